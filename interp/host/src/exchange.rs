@@ -1,0 +1,96 @@
+//! The contract between a front end (Apache, CGI, a terminal, the built-in server) and a page language.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use crate::limits::Limits;
+
+/// One request and the way back to its client.
+pub trait Exchange {
+    /// Facts about the request, borrowed from the front end.
+    fn request(&self) -> Request<'_>;
+
+    fn settings(&self) -> Settings<'_>;
+
+    /// One CGI variable. Front ends may build their table on first use.
+    fn env(&mut self, name: &[u8]) -> Option<Vec<u8>>;
+
+    /// Every CGI variable.
+    fn env_all(&mut self) -> Vec<(Vec<u8>, Vec<u8>)>;
+
+    /// Reads the next part of the request body; 0 is its end.
+    fn read_body(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// Sends the answer. Called at most once. The front end drops the body of an answer to `HEAD`.
+    fn respond(&mut self, response: Response<'_>) -> io::Result<()>;
+
+    /// Writes one entry to the error log. The front end escapes control characters.
+    fn log(&mut self, message: &[u8]);
+}
+
+/// How the interpreter was started.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Apache,
+    Cgi,
+    Console,
+    Mail,
+    Httpd,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    pub mode: Mode,
+    /// The page to run. The built-in server gives none when the configuration picks the page.
+    pub page: Option<&'a Path>,
+    pub document_root: &'a Path,
+    pub method: Option<&'a [u8]>,
+    /// The path and query as the client sent them.
+    pub uri: Option<&'a [u8]>,
+    pub query: Option<&'a [u8]>,
+    pub content_type: Option<&'a [u8]>,
+    /// Absent for a chunked body, and when there is none.
+    pub content_length: Option<u64>,
+    pub cookie: Option<&'a [u8]>,
+    /// The command line, from the script's name on.
+    pub arguments: &'a [Vec<u8>],
+}
+
+/// What the administrator decided for this request.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings<'a> {
+    pub config_file: Option<&'a Path>,
+    /// Whether a missing `config_file` is an error. It is not when the front end only guessed at it.
+    pub config_required: bool,
+    pub log_file: Option<&'a Path>,
+    pub limits: Limits,
+    pub status_allowed: bool,
+    /// Pages may read and run only files of the server's own user or group.
+    pub safe_mode: bool,
+    /// Errors may show source and paths to the client.
+    pub debug: bool,
+    pub profile: bool,
+}
+
+#[derive(Debug)]
+pub struct Response<'a> {
+    /// `None` when the page set no status.
+    pub status: Option<u16>,
+    /// In the page's order, with the length of the body among them. A name may repeat.
+    pub headers: &'a [Header],
+    pub body: Body<'a>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub name: Vec<u8>,
+    pub value: Vec<u8>,
+}
+
+#[derive(Debug)]
+pub enum Body<'a> {
+    Bytes(&'a [u8]),
+    File { file: File, range: Range<u64> },
+}
