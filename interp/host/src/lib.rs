@@ -1,4 +1,9 @@
 //! What any page language needs from the world around it. Nothing here knows a language's values.
 
+#![forbid(unsafe_code)]
+
+pub mod cache;
+pub mod charset;
 pub mod exchange;
+pub mod files;
 pub mod limits;

@@ -1,0 +1,71 @@
+//! Why a file could not be used.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::{fmt, io};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FileError {
+    pub kind: FileErrorKind,
+    /// Bytes, because it holds a file name in the site's charset.
+    pub message: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileErrorKind {
+    Missing,
+    Access,
+    Lock,
+    Read,
+    Write,
+    /// The size limit or safe mode forbids it.
+    Limit,
+}
+
+impl FileErrorKind {
+    /// The type of exception that pages see.
+    pub fn exception_type(self) -> &'static str {
+        match self {
+            Self::Missing => "file.missing",
+            Self::Access => "file.access",
+            Self::Lock => "file.lock",
+            Self::Read => "file.read",
+            Self::Write => "file.write",
+            Self::Limit => "parser.runtime",
+        }
+    }
+}
+
+impl FileError {
+    /// "`action` failed", of a kind that follows from the system's error.
+    pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
+        let kind = match error.kind() {
+            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory | io::ErrorKind::InvalidFilename => {
+                FileErrorKind::Missing
+            }
+            _ => FileErrorKind::Access,
+        };
+        Self::io_as(kind, action, path, error)
+    }
+
+    pub fn io_as(kind: FileErrorKind, action: &str, path: &Path, error: &io::Error) -> Self {
+        Self::about(kind, &format!("{action} failed: {}", describe_os_error(error)), path)
+    }
+
+    pub(super) fn about(kind: FileErrorKind, reason: &str, path: &Path) -> Self {
+        Self { kind, message: [reason.as_bytes(), b", actual filename '", path.as_os_str().as_bytes(), b"'"].concat() }
+    }
+}
+
+/// A system error in the form "No such file or directory (2)".
+pub fn describe_os_error(error: &io::Error) -> String {
+    error.to_string().replace("(os error ", "(")
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&String::from_utf8_lossy(&self.message))
+    }
+}
+
+impl std::error::Error for FileError {}

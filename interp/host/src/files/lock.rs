@@ -1,0 +1,69 @@
+//! `flock` locks, which exclude threads as well as processes and end when the file is closed.
+
+use std::fs::{self, File, Metadata, OpenOptions, TryLockError};
+use std::io;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rustix::fs::OFlags;
+
+use super::{Access, FileError, FileErrorKind, create_parents};
+
+const FIRST_PAUSE: Duration = Duration::from_micros(50);
+const LONGEST_PAUSE: Duration = Duration::from_millis(4);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LockKind {
+    Shared,
+    Exclusive,
+}
+
+/// Locks an open file. `flock` has no time limit without signals, so this polls.
+pub fn lock(file: &File, kind: LockKind, path: &Path, access: &Access) -> Result<(), FileError> {
+    let mut give_up = None;
+    let mut pause = FIRST_PAUSE;
+    loop {
+        let attempt = if kind == LockKind::Shared { file.try_lock_shared() } else { file.try_lock() };
+        match attempt {
+            Err(TryLockError::WouldBlock) => {}
+            // A file system without locks must not make its files unusable.
+            Ok(()) | Err(TryLockError::Error(_)) => return Ok(()),
+        }
+        let (start, wait) = *give_up.get_or_insert_with(|| (Instant::now(), access.deadline.cap(access.lock_wait)));
+        if start.elapsed() >= wait {
+            let error = io::Error::from(rustix::io::Errno::WOULDBLOCK);
+            return Err(FileError::io_as(FileErrorKind::Lock, "shared lock", path, &error));
+        }
+        thread::sleep(pause);
+        pause = LONGEST_PAUSE.min(pause * 2);
+    }
+}
+
+/// Opens a file for writing under an exclusive lock, creating it and its folders if `create` is set.
+/// `action` names the operation in errors.
+pub fn open_locked(path: &Path, action: &str, create: bool, access: &Access) -> Result<(File, Metadata), FileError> {
+    let failed = |error| FileError::io(action, path, &error);
+    let mut options = OpenOptions::new();
+    // Opening a pipe that nobody reads would otherwise wait for ever.
+    options.read(true).write(true).create(create).mode(0o664).custom_flags(OFlags::NONBLOCK.bits() as i32);
+    loop {
+        let file = match options.open(path) {
+            Err(error) if create && error.kind() == io::ErrorKind::NotFound => {
+                create_parents(path).and_then(|()| options.open(path))
+            }
+            opened => opened,
+        };
+        let file = file.map_err(failed)?;
+        lock(&file, LockKind::Exclusive, path, access)?;
+        let metadata = file.metadata().map_err(failed)?;
+        // The lock's last holder may have replaced or deleted the file.
+        if fs::metadata(path).is_ok_and(|now| (now.dev(), now.ino()) == (metadata.dev(), metadata.ino())) {
+            return Ok((file, metadata));
+        }
+        if access.deadline.has_passed() {
+            return Err(FileError::io_as(FileErrorKind::Lock, action, path, &io::ErrorKind::TimedOut.into()));
+        }
+    }
+}

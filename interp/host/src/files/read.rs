@@ -1,0 +1,65 @@
+//! Reading a file into memory.
+
+use std::fs::{File, Metadata, OpenOptions};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::OFlags;
+
+use super::{Access, FileError, FileErrorKind, LockKind, lock};
+use crate::limits::Deadline;
+
+pub fn read(path: &Path, access: &Access) -> Result<Vec<u8>, FileError> {
+    read_part(path, 0, None, access).map(|(content, _)| content)
+}
+
+/// Reads at most `limit` bytes from `offset` on, under a shared lock, so never half of an append.
+pub fn read_part(
+    path: &Path,
+    offset: u64,
+    limit: Option<u64>,
+    access: &Access,
+) -> Result<(Vec<u8>, Metadata), FileError> {
+    let not_opened = |error| FileError::io("read", path, &error);
+    let not_read = |error| FileError::io_as(FileErrorKind::Read, "read", path, &error);
+    let mut options = OpenOptions::new();
+    let mut file = options.read(true).custom_flags(OFlags::NONBLOCK.bits() as i32).open(path).map_err(not_opened)?;
+    lock(&file, LockKind::Shared, path, access)?;
+    let metadata = file.metadata().map_err(not_opened)?;
+    access.check_owner(path, &metadata)?;
+
+    let limit = limit.unwrap_or(u64::MAX);
+    let expected = metadata.len().saturating_sub(offset).min(limit);
+    access.check_size(expected)?;
+    if offset > 0 {
+        file.seek(SeekFrom::Start(offset)).map_err(not_read)?;
+    }
+    let mut content = Vec::with_capacity(expected as usize);
+    let mut rest = file.take(limit.min(access.size_limit() + 1));
+    loop {
+        if !metadata.is_file() {
+            wait_for_input(rest.get_ref(), access.deadline).map_err(not_read)?;
+        }
+        match rest.read_to_end(&mut content) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            Err(error) => return Err(not_read(error)),
+            Ok(_) => break,
+        }
+    }
+    access.check_size(content.len() as u64)?;
+    Ok((content, metadata))
+}
+
+/// A pipe or a terminal may stay silent past the request's deadline.
+fn wait_for_input(file: &File, deadline: Deadline) -> io::Result<()> {
+    loop {
+        let timeout = deadline.remaining().and_then(|left| Timespec::try_from(left).ok());
+        match poll(&mut [PollFd::new(file, PollFlags::IN)], timeout.as_ref()) {
+            Err(rustix::io::Errno::INTR) => {}
+            Ok(0) => return Err(io::ErrorKind::TimedOut.into()),
+            result => return Ok(result.map(drop)?),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::thread;
+use std::time::Duration;
+
+use parser3_host::charset::Charset;
+use parser3_host::files::{self, Access, FileErrorKind, TextError, decode_text};
+use parser3_host::limits::Deadline;
+
+#[test]
+fn saving_keeps_mode_and_links() {
+    let folder = tempfile::tempdir().unwrap();
+    let [file, soft, hard] = ["new/file", "soft", "hard"].map(|name| folder.path().join(name));
+    let access = Access::default();
+    files::save(&file, b"one", &access).unwrap();
+    fs::set_permissions(&file, Permissions::from_mode(0o600)).unwrap();
+    symlink(&file, &soft).unwrap();
+    files::save(&soft, b"second", &access).unwrap();
+    assert_eq!(fs::read(&file).unwrap(), b"second");
+    assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o600);
+    fs::hard_link(&file, &hard).unwrap();
+    files::save(&file, b"3", &access).unwrap();
+    assert_eq!(fs::read(&hard).unwrap(), b"3");
+    assert_eq!(fs::read_dir(file.parent().unwrap()).unwrap().count(), 1);
+}
+
+#[test]
+fn readers_see_whole_saves_and_appends() {
+    let folder = tempfile::tempdir().unwrap();
+    let (saved, log) = (&folder.path().join("saved"), &folder.path().join("log"));
+    let access = &Access::default();
+    thread::scope(|scope| {
+        for id in 0..4 {
+            scope.spawn(move || {
+                for _ in 0..50 {
+                    files::save(saved, &[id; 20_000], access).unwrap();
+                    files::append(log, &[id; 5000], access).unwrap();
+                    let content = files::read(saved, access).unwrap();
+                    assert_eq!(content, [content[0]; 20_000]);
+                    assert_eq!(files::read(log, access).unwrap().len() % 5000, 0);
+                }
+            });
+        }
+    });
+    assert_eq!(fs::metadata(log).unwrap().len(), 4 * 50 * 5000);
+}
+
+#[test]
+fn a_wait_for_a_lock_ends_at_the_deadline() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("lock");
+    let _held = files::open_locked(&path, "lock", true, &Access::default()).unwrap();
+    let deadline = Deadline::after(Some(Duration::from_millis(20)));
+    let access = Access { deadline, lock_wait: Duration::MAX, ..Access::default() };
+    assert_eq!(files::read(&path, &access).unwrap_err().kind, FileErrorKind::Lock);
+}
+
+#[test]
+fn an_endless_file_meets_the_size_limit() {
+    let error = files::read("/dev/zero".as_ref(), &Access { max_size: 100, ..Access::default() }).unwrap_err();
+    assert_eq!(error.to_string(), "content size of 101 bytes exceeds the limit (100 bytes)");
+}
+
+#[test]
+fn text_is_the_same_however_it_was_saved() {
+    let windows = Charset::by_name(b"windows-1251").unwrap();
+    let little: Vec<u8> = "\u{FEFF}я\r\n\r\nb".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big: Vec<u8> = "\u{FEFF}я\r\rb".encode_utf16().flat_map(u16::to_be_bytes).collect();
+    for saved in [&little[..], &big, "\u{FEFF}я\n\r\nb".as_bytes()] {
+        assert_eq!(*decode_text(saved, None, Charset::utf8()).unwrap(), *"я\n\nb".as_bytes());
+        assert_eq!(*decode_text(saved, None, windows).unwrap(), *b"\xFF\n\nb");
+    }
+    assert_eq!(*decode_text(b"\xFF\xFE!", None, windows).unwrap(), *b"\xFF\xFE!");
+    assert_eq!(decode_text(&little[2..], None, windows), Err(TextError::UnmarkedUtf16));
+    assert_eq!(decode_text(&little[..7], None, windows), Err(TextError::BrokenUtf16));
+}
