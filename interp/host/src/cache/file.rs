@@ -54,7 +54,7 @@ impl<T: Send + Sync> FileCache<T> {
     ) -> Result<Cached<T>, E> {
         let metadata = fs::metadata(path).map_err(|error| FileError::io("read", path, &error))?;
         access.check_owner(path, &metadata)?;
-        access.check_size(metadata.len())?;
+        access.check_size(path, metadata.len())?;
         let stamp = Stamp::from(&metadata);
 
         let key = [path.as_os_str().as_bytes(), b"\0", variant].concat();

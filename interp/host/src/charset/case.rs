@@ -52,6 +52,10 @@ fn upper(small: char) -> Option<char> {
 }
 
 fn lower(capital: char) -> Option<char> {
+    if "ςϐϑϕϖϰϱϵ".contains(capital) {
+        // Variant forms of Greek letters become the plain ones.
+        return lower(capital.to_uppercase().next()?);
+    }
     capital.to_lowercase().next().filter(|&small| upper(small) == Some(capital))
 }
 

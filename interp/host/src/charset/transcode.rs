@@ -8,8 +8,8 @@ use encoding_rs::Encoding;
 use super::Charset;
 use super::table::Table;
 
-/// Converts text. From UTF-8, a character that `to` lacks becomes `&#NNNN;`, and a byte that is not UTF-8 becomes
-/// `%XX`. From a single-byte charset, either becomes `?`.
+/// Converts text. From UTF-8, a character that `to` lacks becomes `&#NNNN;`, and bytes that are not UTF-8 or lie
+/// beyond U+FFFF become `%XX`. From a single-byte charset, either becomes `?`.
 pub fn transcode(text: &[u8], from: Charset, to: Charset) -> Cow<'_, [u8]> {
     if from == to || (share_ascii(from, to) && text.is_ascii()) {
         return Cow::Borrowed(text);
@@ -61,6 +61,7 @@ fn encode_one(text: &[u8], table: &Table, out: &mut Vec<u8>) -> usize {
     };
     match table.byte_of(character) {
         Some(byte) => out.push(byte),
+        None if character.len_utf8() == 4 => text[..4].iter().for_each(|byte| drop(write!(out, "%{byte:02X}"))),
         None => drop(write!(out, "&#{};", u32::from(character))),
     }
     character.len_utf8()

@@ -1,12 +1,14 @@
 //! Why a file could not be used.
 
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileError {
     pub kind: FileErrorKind,
+    /// The source of the exception that pages see, where it is not the method's name.
+    pub path: Option<PathBuf>,
     /// Bytes, because it holds a file name in the site's charset.
     pub message: Vec<u8>,
 }
@@ -20,6 +22,7 @@ pub enum FileErrorKind {
     Write,
     /// The size limit or safe mode forbids it.
     Limit,
+    Other,
 }
 
 impl FileErrorKind {
@@ -32,6 +35,7 @@ impl FileErrorKind {
             Self::Read => "file.read",
             Self::Write => "file.write",
             Self::Limit => "parser.runtime",
+            Self::Other => "",
         }
     }
 }
@@ -40,10 +44,12 @@ impl FileError {
     /// "`action` failed", of a kind that follows from the system's error.
     pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
         let kind = match error.kind() {
-            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory | io::ErrorKind::InvalidFilename => {
+            io::ErrorKind::PermissionDenied => FileErrorKind::Access,
+            io::ErrorKind::NotFound => FileErrorKind::Missing,
+            io::ErrorKind::NotADirectory | io::ErrorKind::InvalidFilename if matches!(action, "read" | "use") => {
                 FileErrorKind::Missing
             }
-            _ => FileErrorKind::Access,
+            _ => FileErrorKind::Other,
         };
         Self::io_as(kind, action, path, error)
     }
@@ -53,7 +59,18 @@ impl FileError {
     }
 
     pub(super) fn about(kind: FileErrorKind, reason: &str, path: &Path) -> Self {
-        Self { kind, message: [reason.as_bytes(), b", actual filename '", path.as_os_str().as_bytes(), b"'"].concat() }
+        let message = [reason.as_bytes(), b", actual filename '", path.as_os_str().as_bytes(), b"'"].concat();
+        Self { kind, path: Some(path.to_owned()), message }
+    }
+
+    pub(super) fn not_read(path: &Path, error: &io::Error) -> Self {
+        let message = format!("read failed: {}", describe_os_error(error)).into();
+        Self { kind: FileErrorKind::Read, path: Some(path.to_owned()), message }
+    }
+
+    pub(super) fn not_written(error: io::Error) -> Self {
+        let message = format!("write failed: {}", describe_os_error(&error)).into();
+        Self { kind: FileErrorKind::Write, path: None, message }
     }
 }
 

@@ -43,13 +43,13 @@ impl Default for Access {
 }
 
 impl Access {
-    pub fn check_size(&self, size: u64) -> Result<(), FileError> {
+    pub fn check_size(&self, path: &Path, size: u64) -> Result<(), FileError> {
         let limit = self.size_limit();
         if size <= limit {
             return Ok(());
         }
         let message = format!("content size of {size} bytes exceeds the limit ({limit} bytes)");
-        Err(FileError { kind: FileErrorKind::Limit, message: message.into() })
+        Err(FileError { kind: FileErrorKind::Limit, path: Some(path.to_owned()), message: message.into() })
     }
 
     pub fn check_owner(&self, path: &Path, metadata: &Metadata) -> Result<(), FileError> {

@@ -8,7 +8,7 @@ use std::path::Path;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::OFlags;
 
-use super::{Access, FileError, FileErrorKind, LockKind, lock};
+use super::{Access, FileError, LockKind, lock};
 use crate::limits::Deadline;
 
 pub fn read(path: &Path, access: &Access) -> Result<Vec<u8>, FileError> {
@@ -23,7 +23,7 @@ pub fn read_part(
     access: &Access,
 ) -> Result<(Vec<u8>, Metadata), FileError> {
     let not_opened = |error| FileError::io("read", path, &error);
-    let not_read = |error| FileError::io_as(FileErrorKind::Read, "read", path, &error);
+    let not_read = |error| FileError::not_read(path, &error);
     let mut options = OpenOptions::new();
     let mut file = options.read(true).custom_flags(OFlags::NONBLOCK.bits() as i32).open(path).map_err(not_opened)?;
     lock(&file, LockKind::Shared, path, access)?;
@@ -32,7 +32,7 @@ pub fn read_part(
 
     let limit = limit.unwrap_or(u64::MAX);
     let expected = metadata.len().saturating_sub(offset).min(limit);
-    access.check_size(expected)?;
+    access.check_size(path, expected)?;
     if offset > 0 {
         file.seek(SeekFrom::Start(offset)).map_err(not_read)?;
     }
@@ -48,7 +48,7 @@ pub fn read_part(
             Ok(_) => break,
         }
     }
-    access.check_size(content.len() as u64)?;
+    access.check_size(path, content.len() as u64)?;
     Ok((content, metadata))
 }
 

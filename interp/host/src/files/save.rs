@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustix::fs::{FallocateFlags, XattrFlags, fallocate, fgetxattr, fsetxattr};
 use rustix::io::Errno;
 
-use super::{Access, FileError, FileErrorKind, open_locked};
+use super::{Access, FileError, open_locked};
 
 pub fn create_parents(path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), |folder| DirBuilder::new().recursive(true).mode(0o775).create(folder))
@@ -21,25 +21,24 @@ pub fn create_parents(path: &Path) -> io::Result<()> {
 /// Where that cannot be done (hard links, another user's file, a read-only folder) the file is overwritten under its
 /// lock, after the space has been reserved.
 pub fn save(path: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
-    let not_written = |error| FileError::io_as(FileErrorKind::Write, "write", path, &error);
-    if fs::symlink_metadata(path).is_err() {
+    if fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
         let draft = Draft::beside(path).or_else(|_| create_parents(path).and_then(|()| Draft::beside(path)));
         let draft = draft.map_err(|error| FileError::io("write", path, &error))?;
-        (&draft.file).write_all(content).map_err(not_written)?;
+        (&draft.file).write_all(content).map_err(FileError::not_written)?;
         return draft.publish(path).map_err(|error| FileError::io("write", path, &error));
     }
 
     let (mut file, metadata) = open_locked(path, "write", true, access)?;
     if !metadata.is_file() {
-        return file.write_all(content).map_err(not_written);
+        return file.write_all(content).map_err(FileError::not_written);
     }
     if let Ok((draft, target)) = draft_in_likeness(path, &file, &metadata) {
-        (&draft.file).write_all(content).map_err(not_written)?;
+        (&draft.file).write_all(content).map_err(FileError::not_written)?;
         if draft.publish(&target).is_ok() {
             return Ok(());
         }
     }
-    overwrite(&file, content).map_err(not_written)
+    overwrite(&file, content).map_err(FileError::not_written)
 }
 
 /// Adds to the end of a file: all of `content`, or none of it.
@@ -53,12 +52,12 @@ pub fn append_with<C: AsRef<[u8]>>(
     access: &Access,
     content: impl FnOnce(bool) -> C,
 ) -> Result<(), FileError> {
-    let (mut file, metadata) = open_locked(path, "append", true, access)?;
+    let (mut file, metadata) = open_locked(path, "write", true, access)?;
     // Other programs append to logs without taking the lock.
     let appended = rustix::fs::fcntl_setfl(&file, rustix::fs::OFlags::APPEND).map_err(io::Error::from);
     appended.and_then(|()| file.write_all(content(metadata.len() == 0).as_ref())).map_err(|error| {
         let _ = file.set_len(metadata.len());
-        FileError::io_as(FileErrorKind::Write, "write", path, &error)
+        FileError::not_written(error)
     })
 }
 
