@@ -6,4 +6,8 @@ pub mod cache;
 pub mod charset;
 pub mod exchange;
 pub mod files;
+pub mod form;
+pub mod header;
 pub mod limits;
+pub mod percent;
+pub mod time;

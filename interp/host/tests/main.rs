@@ -1,3 +1,5 @@
 mod cache;
 mod charset;
 mod files;
+mod form;
+mod time;
