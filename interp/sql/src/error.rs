@@ -1,0 +1,65 @@
+use std::fmt;
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// No connection could be had.
+    Connect,
+    /// The statement failed.
+    Execute,
+    /// The request's deadline passed.
+    OutOfTime,
+    /// The result is larger than [`Query::max_size`](crate::Query::max_size).
+    TooLarge,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub kind: ErrorKind,
+    /// In the connection's charset when it comes from the server. It never holds a password.
+    pub message: Vec<u8>,
+}
+
+impl Error {
+    pub(crate) fn connect(message: impl Into<Vec<u8>>) -> Self {
+        Self { kind: ErrorKind::Connect, message: message.into() }
+    }
+
+    pub(crate) fn execute(message: impl Into<Vec<u8>>) -> Self {
+        Self { kind: ErrorKind::Execute, message: message.into() }
+    }
+
+    pub(crate) fn out_of_time() -> Self {
+        Self { kind: ErrorKind::OutOfTime, message: "the time limit passed while waiting for the database".into() }
+    }
+
+    pub(crate) fn too_large() -> Self {
+        Self { kind: ErrorKind::TooLarge, message: "the result does not fit within the memory limit".into() }
+    }
+
+    pub(crate) fn unknown_option() -> Self {
+        Self::connect("unknown connect option")
+    }
+
+    pub(crate) fn nothing_to_bind() -> Self {
+        Self::execute("bind variables not supported yet")
+    }
+
+    pub(crate) fn bad_binding() -> Self {
+        Self::execute("bad bind parameter key")
+    }
+
+    /// A failure of a statement that sets a connection up is a failure to connect.
+    pub(crate) fn while_connecting(self) -> Self {
+        if self.kind == ErrorKind::Execute { Self::connect(self.message) } else { self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&String::from_utf8_lossy(&self.message))
+    }
+}
+
+impl std::error::Error for Error {}

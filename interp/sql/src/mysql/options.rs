@@ -1,0 +1,145 @@
+//! `mysql://user:password@host[:port][,host[:port]]|[/socket]/database?options`
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use mysql::{ClientIdentity, Compression, OptsBuilder, SslOpts};
+
+use super::option_file::OptionFile;
+use crate::address::{CommonOptions, ServerAddress, is_on, seconds};
+use crate::error::{Error, Result};
+
+const DEFAULT_PORT: u16 = 3306;
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+const USUAL_SOCKETS: [&str; 3] = ["/run/mysqld/mysqld.sock", "/var/lib/mysql/mysql.sock", "/tmp/mysql.sock"];
+
+#[derive(Clone, Default)]
+pub(super) struct Options {
+    user: String,
+    password: String,
+    hosts: String,
+    database: String,
+    config_file: Option<PathBuf>,
+    config_group: Option<String>,
+    timeout: Option<Duration>,
+    compress: bool,
+    pub charset: Option<String>,
+    pub local_infile: bool,
+    pub multi_statements: bool,
+    pub autocommit: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Endpoint {
+    Tcp { host: String, port: u16 },
+    Socket(String),
+}
+
+/// What the connect string and the option files say together.
+pub(super) struct Settings {
+    /// In the order in which to try them.
+    pub endpoints: Vec<Endpoint>,
+    pub timeout: Duration,
+    pub client: OptsBuilder,
+    /// The statements that set a new connection up.
+    pub setup: Vec<String>,
+}
+
+impl Options {
+    pub fn parse(address: &[u8]) -> Result<(Self, CommonOptions)> {
+        let ServerAddress { user, password, hosts, database, options } = ServerAddress::parse(address)?;
+        let mut own = Self {
+            user: user.to_owned(),
+            password: password.to_owned(),
+            hosts: hosts.to_owned(),
+            database: database.to_owned(),
+            ..Self::default()
+        };
+        let common = CommonOptions::parse(options, |name, value| {
+            match name.to_ascii_lowercase().as_str() {
+                "charset" => own.charset = Some(value.to_owned()),
+                "timeout" => own.timeout = Some(seconds(name, value)?),
+                "compress" => own.compress = is_on(value),
+                "local_infile" => own.local_infile = is_on(value),
+                "multi_statements" => own.multi_statements = is_on(value),
+                "config_file" => own.config_file = Some(value.into()),
+                "config_group" => own.config_group = Some(value.to_owned()),
+                "named_pipe" => {}
+                _ => return Err(Error::unknown_option()),
+            }
+            Ok(())
+        })?;
+        own.autocommit = common.autocommit;
+        Ok((own, common))
+    }
+
+    /// Reads the option files anew, so that a changed password or certificate needs no restart.
+    pub fn settle(&self) -> Result<Settings> {
+        let file = OptionFile::read(self.config_file.as_deref(), self.config_group.as_deref())?;
+        let either = |own: &str, name| Some(own).filter(|own| !own.is_empty()).or(file.get(name)).map(str::to_owned);
+        let client = OptsBuilder::new()
+            .user(either(&self.user, "user"))
+            .pass(either(&self.password, "password"))
+            .db_name(either(&self.database, "database"))
+            .compress((self.compress || file.is_on("compress")).then(Compression::default))
+            .ssl_opts(tls(&file))
+            .prefer_socket(false)
+            .stmt_cache_size(0)
+            .tcp_keepalive_time_ms(Some(60_000))
+            // The server enforces its own limit. Asking for it would cost a round trip that Sphinx cannot answer.
+            .max_allowed_packet(Some(1 << 30));
+
+        let hosts = either(&self.hosts, "host").unwrap_or_default();
+        let endpoints = hosts.split(',').map(|host| endpoint(host.trim(), &file)).collect::<Result<_>>()?;
+        let timeout_of_file = file.get("connect-timeout").map(|value| seconds("connect-timeout", value)).transpose()?;
+        let timeout = self.timeout.or(timeout_of_file).filter(|timeout| !timeout.is_zero()).unwrap_or(DEFAULT_TIMEOUT);
+
+        let charset = self.charset.as_deref().or(file.get("default-character-set"));
+        let mut setup: Vec<String> = file.get("init-command").map(str::to_owned).into_iter().collect();
+        setup.extend(charset.map(|charset| format!("SET NAMES {charset}")));
+        setup.extend((!self.autocommit).then(|| "SET AUTOCOMMIT=0".to_owned()));
+        Ok(Settings { endpoints, timeout, client, setup })
+    }
+}
+
+fn endpoint(host: &str, file: &OptionFile) -> Result<Endpoint> {
+    if let Some(path) = host.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).filter(|path| path.contains('/'))
+    {
+        return Ok(Endpoint::Socket(path.to_owned()));
+    }
+    let (name, port) = match host.rsplit_once(':') {
+        Some((name, port)) if !port.ends_with(']') => (name, Some(port).filter(|port| !port.is_empty())),
+        _ => (host, None),
+    };
+    let number = |port: &str| port.parse().map_err(|_| Error::connect("the port must be a number up to 65535"));
+    let own_port = port.map(number).transpose()?;
+    let is_local = matches!(name, "" | "localhost");
+    // As in MySQL's own client, `localhost` means the socket: grants often exist only for that.
+    if is_local
+        && own_port.is_none_or(|port| port == DEFAULT_PORT)
+        && let Some(socket) =
+            file.get("socket").or_else(|| USUAL_SOCKETS.into_iter().find(|path| Path::new(path).exists()))
+    {
+        return Ok(Endpoint::Socket(socket.to_owned()));
+    }
+    let port = own_port.or(file.get("port").map(number).transpose()?).unwrap_or(DEFAULT_PORT);
+    Ok(Endpoint::Tcp { host: if is_local { "localhost" } else { name }.to_owned(), port })
+}
+
+fn tls(file: &OptionFile) -> Option<SslOpts> {
+    let path = |name| file.get(name).map(PathBuf::from);
+    let mode = file.get("ssl-mode").unwrap_or_default().to_ascii_uppercase();
+    let checks_name = file.is_on("ssl-verify-server-cert") || mode == "VERIFY_IDENTITY";
+    let authority = path("ssl-ca");
+    let checks_chain = checks_name || authority.is_some() || mode == "VERIFY_CA";
+    let identity =
+        path("ssl-cert").zip(path("ssl-key")).map(|(certificate, key)| ClientIdentity::new(certificate, key));
+    let is_wanted = checks_chain || identity.is_some() || file.is_on("ssl") || mode == "REQUIRED";
+    (is_wanted && mode != "DISABLED").then(|| {
+        SslOpts::default()
+            .with_root_cert_path(authority)
+            .with_client_identity(identity)
+            .with_danger_skip_domain_validation(!checks_name)
+            .with_danger_accept_invalid_certs(!checks_chain)
+    })
+}

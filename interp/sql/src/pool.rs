@@ -1,0 +1,201 @@
+//! One bounded pool for each connect string, shared by the threads of a process.
+//!
+//! r2d2 manages places rather than connections: the request that takes an empty place connects on its own thread.
+//! So a wrong password fails at once, a host that hangs delays only its own requests, and one background thread,
+//! started on first use, is enough for all the pools.
+
+use std::convert::Infallible;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant, SystemTime};
+
+use parser3_host::limits::Deadline;
+use scheduled_thread_pool::ScheduledThreadPool;
+
+use crate::driver::{Connection, Source};
+use crate::error::{Error, Result};
+use crate::{Driver, hide_password, split_protocol};
+
+const MAX_POOLS: usize = 256;
+const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
+
+/// The most recently used pool is the last.
+static POOLS: Mutex<Vec<Arc<Pool>>> = Mutex::new(Vec::new());
+
+static HOUSEKEEPER: LazyLock<Arc<ScheduledThreadPool>> = LazyLock::new(|| {
+    Arc::new(ScheduledThreadPool::builder().num_threads(1).thread_name_pattern("parser3-sql").build())
+});
+
+pub(crate) struct Pool {
+    driver: Driver,
+    url: Vec<u8>,
+    /// The folder that a SQLite file's name starts from.
+    document_root: PathBuf,
+    pub source: Source,
+    places: Option<r2d2::Pool<Places>>,
+    counters: Counters,
+}
+
+#[derive(Default)]
+struct Counters {
+    opened: AtomicU64,
+    failed: AtomicU64,
+    checkouts: AtomicU64,
+    timeouts: AtomicU64,
+    last_used: AtomicU64,
+}
+
+/// A connection between two requests.
+pub(crate) struct Parked {
+    pub connection: Box<dyn Connection>,
+    pub since: Instant,
+}
+
+pub(crate) struct Places;
+
+/// The right to one of a pool's connections. Dropping it hands it back.
+pub(crate) type Place = r2d2::PooledConnection<Places>;
+
+impl r2d2::ManageConnection for Places {
+    type Connection = Option<Parked>;
+    type Error = Infallible;
+
+    fn connect(&self) -> std::result::Result<Option<Parked>, Infallible> {
+        Ok(None)
+    }
+
+    fn is_valid(&self, _: &mut Option<Parked>) -> std::result::Result<(), Infallible> {
+        Ok(())
+    }
+
+    fn has_broken(&self, place: &mut Option<Parked>) -> bool {
+        place.is_none()
+    }
+}
+
+impl Pool {
+    pub fn find(driver: Driver, url: &[u8], document_root: &Path) -> Result<Arc<Self>> {
+        let mut pools = pools();
+        let pool = match pools.iter().rposition(|pool| pool.serves(driver, url, document_root)) {
+            Some(index) => pools.remove(index),
+            None => Arc::new(Self::new(driver, url, document_root)?),
+        };
+        pools.push(Arc::clone(&pool));
+        let evicted = (pools.len() > MAX_POOLS).then(|| pools.remove(0));
+        // Closing its connections may be slow.
+        drop(pools);
+        drop(evicted);
+        Ok(pool)
+    }
+
+    fn new(driver: Driver, url: &[u8], document_root: &Path) -> Result<Self> {
+        let (_, address) =
+            split_protocol(url).ok_or_else(|| Error::connect("connection string must start with protocol://"))?;
+        let source = driver.source(address, document_root)?;
+        let places = (!source.is_private).then(|| {
+            r2d2::Pool::builder()
+                .thread_pool(Arc::clone(&HOUSEKEEPER))
+                .max_size(source.options.pool_size)
+                .min_idle(Some(0))
+                .idle_timeout(Some(IDLE_TIMEOUT))
+                .max_lifetime(None)
+                .test_on_check_out(false)
+                .build_unchecked(Places)
+        });
+        let (url, document_root) = (url.to_vec(), document_root.to_owned());
+        Ok(Self { driver, url, document_root, source, places, counters: Counters::default() })
+    }
+
+    pub fn serves(&self, driver: Driver, url: &[u8], document_root: &Path) -> bool {
+        self.driver == driver && self.url == url && (driver != Driver::Sqlite || self.document_root == document_root)
+    }
+
+    pub fn url(&self) -> &[u8] {
+        &self.url
+    }
+
+    /// Takes a place. A request that holds other places must not wait, or two of them could wait for each other:
+    /// when the pool is full it gets `None`, and connects outside the pool.
+    pub fn take_place(&self, may_wait: bool, deadline: Deadline) -> Result<Option<Place>> {
+        let Some(places) = &self.places else { return Ok(None) };
+        self.counters.checkouts.fetch_add(1, Relaxed);
+        if let Some(place) = places.try_get() {
+            return Ok(Some(place));
+        }
+        let options = &self.source.options;
+        let is_full = places.state().connections >= options.pool_size;
+        if is_full && !may_wait {
+            return Ok(None);
+        }
+        // r2d2 makes a new place on its own thread, which takes a moment even when the pool has room.
+        let wait = if may_wait && is_full { options.pool_timeout } else { Duration::from_secs(1) };
+        match places.get_timeout(deadline.cap(wait)) {
+            Ok(place) => Ok(Some(place)),
+            Err(_) if deadline.has_passed() => Err(Error::out_of_time()),
+            Err(_) if !may_wait => Ok(None),
+            Err(_) if !is_full => self.take_place(may_wait, deadline),
+            Err(_) => {
+                self.counters.timeouts.fetch_add(1, Relaxed);
+                Err(Error::connect(format!(
+                    "all {} connections of the pool stayed busy for {} s (see the connect options pool_size and pool_timeout)",
+                    options.pool_size,
+                    wait.as_secs_f64()
+                )))
+            }
+        }
+    }
+
+    pub fn connect(&self, deadline: Deadline) -> Result<Box<dyn Connection>> {
+        let connection = (self.source.open)(deadline);
+        if connection.is_ok() { &self.counters.opened } else { &self.counters.failed }.fetch_add(1, Relaxed);
+        connection.map_err(|error| if deadline.has_passed() { Error::out_of_time() } else { error.while_connecting() })
+    }
+
+    pub fn note_use(&self) {
+        self.counters.last_used.store(SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs()), Relaxed);
+    }
+}
+
+/// The figures of one pool in this process.
+#[derive(Clone, Debug)]
+pub struct PoolStatistics {
+    /// The connect string without its user and password.
+    pub url: Vec<u8>,
+    pub size_limit: u32,
+    pub busy: u32,
+    pub idle: u32,
+    /// How many times a request took a connection.
+    pub checkouts: u64,
+    /// How many connections were made.
+    pub opened: u64,
+    /// How many attempts to connect failed.
+    pub failed: u64,
+    /// How many requests gave up waiting for a connection.
+    pub timeouts: u64,
+    /// In seconds since 1970, or 0 for a pool that never connected.
+    pub last_used: u64,
+}
+
+pub fn pool_statistics() -> Vec<PoolStatistics> {
+    let describe = |pool: &Arc<Pool>| {
+        let state = pool.places.as_ref().map(r2d2::Pool::state);
+        let (all, idle) = state.map_or((0, 0), |state| (state.connections, state.idle_connections));
+        PoolStatistics {
+            url: hide_password(&pool.url),
+            size_limit: pool.source.options.pool_size,
+            busy: all - idle,
+            idle,
+            checkouts: pool.counters.checkouts.load(Relaxed),
+            opened: pool.counters.opened.load(Relaxed),
+            failed: pool.counters.failed.load(Relaxed),
+            timeouts: pool.counters.timeouts.load(Relaxed),
+            last_used: pool.counters.last_used.load(Relaxed),
+        }
+    };
+    pools().iter().map(describe).collect()
+}
+
+fn pools() -> MutexGuard<'static, Vec<Arc<Pool>>> {
+    POOLS.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,146 @@
+use std::process::Command;
+
+use parser3_sql::Query;
+use parser3_testkit::{Folder, MariaDb, free_port};
+
+use crate::request::{Request, ask, awkward_texts, bind, echo, print, run};
+
+#[test]
+fn a_refusal_comes_in_the_servers_words() {
+    let url = MariaDb::shared().create_database("refusal").replace(MariaDb::PASSWORD, "wrong");
+    assert_eq!(run(&url, &[]), "Connect: Access denied for user 'refusal'@'127.0.0.1' (using password: YES)");
+    let nobody = format!("mysql://u:p@127.0.0.1:{}/d", free_port());
+    assert_eq!(run(&nobody, &[]), "Connect: Can't connect to server on '127.0.0.1' (115)");
+}
+
+#[test]
+fn sockets_compression_and_option_files() {
+    let server = MariaDb::shared();
+    let url = server.create_database("ways");
+    let (password, socket) = (MariaDb::PASSWORD, server.socket());
+    let who = ["select user(), database(), @@character_set_client"];
+    assert_eq!(
+        run(&format!("mysql://ways:{password}@[{}]/ways", socket.display()), &who),
+        "ways@localhost,ways,utf8mb4"
+    );
+    assert_eq!(run(&format!("{url}?compress=1"), &["show status like 'Compression'"]), "Compression,ON");
+
+    let folder = Folder::new();
+    let secret = folder.write("secret.cnf", format!("[site]\npassword = \"{password}\"\ndefault_character_set=koi8r"));
+    let text =
+        format!("[client]\nuser=ways\nsocket={}\n[mysqld]\nuser=no\n!include {}", socket.display(), secret.display());
+    let by_file = format!("mysql://@/ways?config_file={}&config_group=site", folder.write("my.cnf", text).display());
+    assert_eq!(run(&by_file, &who), "ways@localhost,ways,koi8r");
+}
+
+#[test]
+fn an_option_file_asks_for_tls() {
+    let folder = Folder::new();
+    for name in ["server", "stranger"] {
+        let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test \
+                       -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1";
+        let mut openssl = Command::new("openssl");
+        openssl.args(request.split_whitespace()).args([
+            "-keyout",
+            &format!("{name}.key"),
+            "-out",
+            &format!("{name}.pem"),
+        ]);
+        assert!(openssl.current_dir(folder.path()).output().unwrap().status.success());
+    }
+    let root = folder.path().display();
+    let server = MariaDb::start(&[&format!("--ssl-cert={root}/server.pem"), &format!("--ssl-key={root}/server.key")]);
+    let url = server.create_database("secure");
+    let trusting = |name: &str| {
+        let file = folder.write(name, format!("[client]\nssl-ca={root}/{name}.pem\nssl-verify-server-cert"));
+        run(&format!("{url}?config_file={}", file.display()), &["show status like 'Ssl_version'"])
+    };
+    assert!(trusting("server").starts_with("Ssl_version,TLS"), "{}", trusting("server"));
+    assert!(trusting("stranger").starts_with("Connect: "));
+}
+
+#[test]
+fn several_statements_need_the_option() {
+    let url = MariaDb::shared().create_database("several");
+    run(&url, &["create table t (id int)"]);
+    assert!(run(&url, &["insert into t values (1); insert into t values (2)"]).contains("error in your SQL syntax"));
+    assert_eq!(run(&url, &["select count(*), ';' from t;"]), "0,;");
+    assert_eq!(run(&url, &["create procedure p() begin select 1 into @a; select @a + 1; end", "call p()"]), "2");
+
+    let url = format!("{url}?multi_statements=1");
+    assert_eq!(run(&url, &["insert into t values (1); select count(*) from t; do 1"]), "1");
+    assert_eq!(run(&url, &["select 1; select 2"]), "Execute: result must contain exactly one table");
+    assert!(run(&url, &["select 1; nonsense"]).contains("near 'nonsense'"));
+}
+
+#[test]
+fn text_stays_text_without_backslash_escapes() {
+    let mut session = Request::default().open(&MariaDb::shared().create_database("modes")).unwrap();
+    ask(&mut session, "set sql_mode = 'NO_BACKSLASH_ESCAPES'").unwrap();
+    ask(&mut session, "a failure makes the client forget the mode").unwrap_err();
+    for text in awkward_texts(b"''\"\"\\;\0 a") {
+        assert_eq!(echo(&mut session, "select /* \" */ '", &text, "'"), text);
+        assert_eq!(echo(&mut session, "select concat('', \"", &text, "\")"), text);
+    }
+}
+
+#[test]
+fn a_servers_own_mode_holds_from_the_first_statement() {
+    let server = MariaDb::start(&["--sql-mode=NO_BACKSLASH_ESCAPES"]);
+    let url = server.create_database("strict");
+    for _ in 0..2 {
+        let mut session = Request::default().open(&url).unwrap();
+        assert_eq!(echo(&mut session, "select '", br"\' or 1 -- ", "'"), br"\' or 1 -- ");
+        ask(&mut session, "set sql_mode = ''").unwrap();
+    }
+}
+
+#[test]
+fn text_stays_text_in_any_charset() {
+    let url = MariaDb::shared().create_database("charsets");
+    for charset in ["gbk", "big5", "sjis", "cp1251", "binary"] {
+        let by_option = Request::default().open(&format!("{url}?charset={charset}")).unwrap();
+        let mut by_statement = Request::default().open(&url).unwrap();
+        ask(&mut by_statement, &format!("SET NAMES {charset}")).unwrap();
+        for mut session in [by_option, by_statement] {
+            for text in awkward_texts(b"''\\\\\xbf\xe0\x81;\0a") {
+                assert_eq!(echo(&mut session, "select _binary'", &text, "' as a"), text, "{charset}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_reset_connection_is_as_new() {
+    let url = MariaDb::shared().create_database("reset") + "?charset=cp1251&autocommit=0";
+    let state = ["select connection_id(), database(), @@character_set_client, @@autocommit, @a, is_free_lock('l')"];
+    let before = run(&url, &state);
+    assert!(before.ends_with(",reset,cp1251,0,NULL,1"), "{before}");
+    for change in
+        ["use information_schema", "set names utf8, autocommit=1", "select @a := 1", "select get_lock('l', 0)"]
+    {
+        run(&url, &[change]);
+        assert_eq!(run(&url, &state), before, "{change}");
+    }
+}
+
+#[test]
+fn values_are_bound_by_name() {
+    let mut session = Request::default().open(&MariaDb::shared().create_database("named")).unwrap();
+    let bindings = &[bind("a", Some("x'y")), bind("ab", None)];
+    assert_eq!(
+        print(&session.query(&Query { bindings, ..Query::new(b"select :a, ':a', :ab") }).unwrap()),
+        "x'y,:a,NULL"
+    );
+    let unused = session.query(&Query { bindings, ..Query::new(b"select 1") });
+    assert_eq!(unused.unwrap_err().to_string(), "bind variables not supported yet");
+}
+
+#[test]
+fn a_local_file_needs_the_option() {
+    let url = MariaDb::shared().create_database("loading");
+    let folder = Folder::new();
+    let load = format!("load data local infile '{}' into table t", folder.write("ids", "1\n2\n").display());
+    assert!(run(&url, &["create table t (id int)", &load]).contains("local_infile=1"));
+    assert_eq!(run(&format!("{url}?local_infile=1"), &[&load, "select id from t"]), "1;2");
+}

@@ -1,0 +1,50 @@
+use std::thread;
+
+use parser3_sql::{ErrorKind, pool_statistics};
+use parser3_testkit::{MariaDb, Postgres};
+
+use crate::request::{Request, ask, run};
+
+#[test]
+fn a_pooled_statement_costs_one_round_trip() {
+    let url = MariaDb::shared().create_database("trips");
+    let commands = "select sum(variable_value), connection_id() from information_schema.session_status \
+                    where variable_name in ('Questions', 'Com_admin_commands')";
+    let count = || run(&url, &[commands]).split_once(',').map(|(sum, id)| (sum.parse::<u32>().unwrap(), id.to_owned()));
+    let (first, connection) = count().unwrap();
+    assert_eq!(count().unwrap(), (first + 1, connection));
+}
+
+#[test]
+fn many_threads_share_few_connections() {
+    let url = Postgres::shared().create_database("sharing") + "?pool_size=3";
+    thread::scope(|scope| {
+        for _ in 0..8 {
+            scope.spawn(|| (0..25).for_each(|_| assert_eq!(run(&url, &["select 1"]), "1")));
+        }
+    });
+    let pools = pool_statistics();
+    let pool = pools.iter().find(|pool| pool.url.ends_with(b"/sharing?pool_size=3")).unwrap();
+    assert!(pool.url.starts_with(b"pgsql://****@127.0.0.1:"));
+    assert!((1..=3).contains(&pool.opened), "{pool:?}");
+    assert_eq!((pool.checkouts, pool.busy, pool.failed), (200, 0, 0));
+}
+
+#[test]
+fn a_full_pool_says_so_but_lets_blocks_nest() {
+    let url = MariaDb::shared().create_database("crowded") + "?pool_size=1&pool_timeout=0.2";
+    let mut request = Request::default();
+    let (mut outer, mut inner) = (request.open(&url).unwrap(), request.open(&url).unwrap());
+    assert_ne!(ask(&mut outer, "select connection_id()"), ask(&mut inner, "select connection_id()"));
+    assert!(run(&url, &[]).starts_with("Connect: all 1 connections of the pool stayed busy for 0.2 s"));
+    assert_eq!(Request::limited_to(20).block(&url, &[]).unwrap_err().kind, ErrorKind::OutOfTime);
+    drop(outer);
+    assert_eq!(run(&url, &["select 1"]), "1");
+}
+
+#[test]
+fn nesting_is_bounded() {
+    let mut request = Request::default();
+    let sessions: Vec<_> = (0..100).map_while(|_| request.open("sqlite://:memory:").ok()).collect();
+    assert_eq!(sessions.len(), 32);
+}
