@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::limits::Limits;
+use crate::profile::Profile;
 
 /// One request and the way back to its client.
 pub trait Exchange {
@@ -28,6 +29,9 @@ pub trait Exchange {
 
     /// Writes one entry to the error log. The front end escapes control characters.
     fn log(&mut self, message: &[u8]);
+
+    /// Takes the profile that [`Settings::profile`] asked for. Called just before [`Self::respond`].
+    fn report_profile(&mut self, _profile: Profile) {}
 }
 
 /// How the interpreter was started.
@@ -78,7 +82,8 @@ pub struct Settings<'a> {
 pub struct Response<'a> {
     /// `None` when the page set no status.
     pub status: Option<u16>,
-    /// In the page's order, with the length of the body among them. A name may repeat.
+    /// In the page's order, with the length of the body among them. A name may repeat. A `Status` that
+    /// the page set stands among them too: CGI prints it there, and under Apache a later `Location` overrules it.
     pub headers: &'a [Header],
     pub body: Body<'a>,
 }

@@ -10,4 +10,5 @@ pub mod form;
 pub mod header;
 pub mod limits;
 pub mod percent;
+pub mod profile;
 pub mod time;
