@@ -15,6 +15,33 @@ pub struct Limits {
 impl Limits {
     /// The defaults of a server that many requests share.
     pub const SERVER: Self = Self { time: Some(Duration::from_secs(300)), memory: Some(1 << 30) };
+
+    /// These limits, but for those that are given. Zero is no limit.
+    pub fn overridden(self, time: Option<Duration>, memory: Option<usize>) -> Self {
+        Self {
+            time: time.or(self.time).filter(|time| !time.is_zero()),
+            memory: memory.or(self.memory).filter(|&bytes| bytes > 0),
+        }
+    }
+}
+
+/// Reads a time limit as an administrator writes it. The error says what was expected.
+pub fn parse_time(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim_end_matches('s').parse().ok();
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("a number of seconds, or 0 for no limit")
+}
+
+/// Reads a memory limit as an administrator writes it. The error says what was expected.
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let (digits, unit) = text.split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
+    let power = ["", "K", "M", "G"].iter().position(|&name| name == unit.trim_end_matches('B'));
+    let bytes = power.and_then(|power| digits.parse::<usize>().ok()?.checked_mul(1 << (10 * power)));
+    bytes
+        .filter(|&bytes| bytes == 0 || bytes >= 1 << 20)
+        .ok_or("a size of at least 1M, such as 256M or 2G, or 0 for no limit")
 }
 
 /// The moment at which a request runs out of time. Every wait is cut short by it.
