@@ -1,0 +1,192 @@
+//! The two files under their lock.
+//!
+//! The bits of the directory are a binary tree. A set bit says that a page was split by one more bit of the hash.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use parser3_host::files::{self, Access, LockKind};
+use rustix::fs::{Mode, OFlags};
+
+use crate::HashfileError;
+use crate::page::{self, Entry, PAGE_SIZE, Page};
+
+/// Other readers of the format load the directory in blocks of this size.
+const DIRECTORY_BLOCK: u64 = 16_384;
+const MAX_DEPTH: u32 = 31;
+/// Keys that this many splits do not part have all but equal hashes.
+const MAX_SPLITS: usize = 10;
+
+pub(crate) struct Database {
+    directory: File,
+    pages: File,
+}
+
+/// A place in the tree: the page of all hashes whose lowest `depth` bits are `page`.
+#[derive(Clone, Copy, Default)]
+struct Bucket {
+    bit: u64,
+    depth: u32,
+    page: u32,
+}
+
+impl Bucket {
+    fn child(self, side: u32) -> Self {
+        Self { bit: self.bit * 2 + 1 + u64::from(side), depth: self.depth + 1, page: self.page | side << self.depth }
+    }
+
+    fn holds(self, key: &[u8]) -> bool {
+        hash(key) & ((1 << self.depth) - 1) == self.page
+    }
+}
+
+fn hash(key: &[u8]) -> u32 {
+    key.iter().fold(0u32, |hash, &byte| hash.wrapping_mul(65_599).wrapping_add_signed(byte.cast_signed().into()))
+}
+
+pub(crate) fn paths(path: &Path) -> [PathBuf; 2] {
+    [".dir", ".pag"].map(|extension| [path.as_os_str(), extension.as_ref()].join("".as_ref()).into())
+}
+
+impl Database {
+    pub fn open(path: &Path, exclusive: bool, access: &Access) -> Result<Self, HashfileError> {
+        let (mode, kind) =
+            if exclusive { (OFlags::RDWR, LockKind::Exclusive) } else { (OFlags::RDONLY, LockKind::Shared) };
+        let open = |path: &Path| {
+            let flags = mode | OFlags::CREATE | OFlags::CLOEXEC | OFlags::NONBLOCK;
+            let open = || rustix::fs::open(path, flags, Mode::from_raw_mode(0o664));
+            let opened = open().or_else(|error| files::create_parents(path).map_or(Err(error), |()| open()));
+            let file = File::from(opened.map_err(|error| HashfileError::Open { exclusive, error: error.into() })?);
+            let metadata = file.metadata()?;
+            access.check_owner(path, &metadata).map_err(HashfileError::Refused)?;
+            Ok::<_, HashfileError>((file, metadata.ino()))
+        };
+        let [directory_path, pages_path] = paths(path);
+        loop {
+            let (directory, inode) = open(&directory_path)?;
+            files::lock(&directory, kind, &directory_path, access).map_err(HashfileError::Refused)?;
+            // The lock's last holder may have deleted the files.
+            if fs::metadata(&directory_path).is_ok_and(|now| now.ino() == inode) {
+                return Ok(Self { directory, pages: open(&pages_path)?.0 });
+            }
+        }
+    }
+
+    pub fn get(&self, key: &[u8]) -> io::Result<Option<Vec<u8>>> {
+        let page = self.read_page(self.bucket_of(key)?)?;
+        Ok(page::decode(&page)?.into_iter().find(|entry| entry.0 == key).map(|entry| entry.1.to_vec()))
+    }
+
+    pub fn put(&self, key: &[u8], value: &[u8]) -> io::Result<()> {
+        for _ in 0..=MAX_SPLITS {
+            let bucket = self.bucket_of(key)?;
+            let page = self.read_page(bucket)?;
+            let old = entries(&page, bucket)?;
+            let new: Vec<_> = old.iter().copied().filter(|entry| entry.0 != key).chain([(key, value)]).collect();
+            match page::encode(&new) {
+                Some(page) => return self.write_page(bucket, &page),
+                None if bucket.depth < MAX_DEPTH => self.split(bucket, &old)?,
+                None => break,
+            }
+        }
+        Err(io::Error::other("too many large records have nearly the same hash"))
+    }
+
+    pub fn remove(&self, key: &[u8]) -> io::Result<()> {
+        self.retain_in(self.bucket_of(key)?, |entry| entry.0 != key)
+    }
+
+    pub fn retain(&self, keep: impl Fn(&[u8]) -> bool) -> io::Result<()> {
+        self.buckets()?.into_iter().try_for_each(|bucket| self.retain_in(bucket, |entry| keep(entry.1)))
+    }
+
+    pub fn for_each(&self, mut visit: impl FnMut(&[u8], &[u8]) -> io::Result<()>) -> io::Result<()> {
+        self.buckets()?.into_iter().try_for_each(|bucket| {
+            entries(&self.read_page(bucket)?, bucket)?.into_iter().try_for_each(|(key, value)| visit(key, value))
+        })
+    }
+
+    fn retain_in(&self, bucket: Bucket, keep: impl Fn(&Entry<'_>) -> bool) -> io::Result<()> {
+        let page = self.read_page(bucket)?;
+        let old = entries(&page, bucket)?;
+        let new: Vec<_> = old.iter().copied().filter(keep).collect();
+        if new.len() == old.len() { Ok(()) } else { self.write_entries(bucket, &new) }
+    }
+
+    /// The new page is written first and the old one last, so that a kill between the steps loses nothing.
+    fn split(&self, bucket: Bucket, entries: &[Entry<'_>]) -> io::Result<()> {
+        let (moved, kept): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| bucket.child(1).holds(entry.0));
+        self.write_entries(bucket.child(1), &moved)?;
+
+        let at = bucket.bit / 8;
+        if self.directory.metadata()?.len() <= at {
+            self.directory.set_len((at + 1).next_multiple_of(DIRECTORY_BLOCK))?;
+        }
+        self.directory.write_all_at(&[self.directory_byte(at)? | 1 << (bucket.bit % 8)], at)?;
+        self.write_entries(bucket.child(0), &kept)
+    }
+
+    fn bucket_of(&self, key: &[u8]) -> io::Result<Bucket> {
+        let hash = hash(key);
+        let mut bucket = Bucket::default();
+        while self.is_split(bucket)? {
+            bucket = bucket.child(hash >> bucket.depth & 1);
+        }
+        Ok(bucket)
+    }
+
+    fn buckets(&self) -> io::Result<Vec<Bucket>> {
+        let (mut leaves, mut open) = (Vec::new(), vec![Bucket::default()]);
+        while let Some(bucket) = open.pop() {
+            if self.is_split(bucket)? {
+                open.extend([bucket.child(0), bucket.child(1)]);
+            } else {
+                leaves.push(bucket);
+            }
+        }
+        leaves.sort_unstable_by_key(|bucket| bucket.page);
+        Ok(leaves)
+    }
+
+    fn is_split(&self, bucket: Bucket) -> io::Result<bool> {
+        Ok(bucket.depth < MAX_DEPTH && self.directory_byte(bucket.bit / 8)? >> (bucket.bit % 8) & 1 == 1)
+    }
+
+    fn directory_byte(&self, at: u64) -> io::Result<u8> {
+        let mut byte = [0];
+        self.directory.read_at(&mut byte, at).map(|_| byte[0])
+    }
+
+    /// A page beyond the end of the file is empty.
+    fn read_page(&self, bucket: Bucket) -> io::Result<Page> {
+        let mut page = [0; PAGE_SIZE];
+        match self.pages.read_at(&mut page, u64::from(bucket.page) * PAGE_SIZE as u64)? {
+            PAGE_SIZE => Ok(page),
+            _ => Ok([0; PAGE_SIZE]),
+        }
+    }
+
+    fn write_entries(&self, bucket: Bucket, entries: &[Entry<'_>]) -> io::Result<()> {
+        self.write_page(bucket, &page::encode(entries).ok_or(io::ErrorKind::InvalidData)?)
+    }
+
+    fn write_page(&self, bucket: Bucket, page: &Page) -> io::Result<()> {
+        let at = u64::from(bucket.page) * PAGE_SIZE as u64;
+        // Without this, a full disk could take half of a page that fills a hole.
+        if let Err(full @ (rustix::io::Errno::NOSPC | rustix::io::Errno::DQUOT)) =
+            rustix::fs::fallocate(&self.pages, rustix::fs::FallocateFlags::KEEP_SIZE, at, PAGE_SIZE as u64)
+        {
+            return Err(full.into());
+        }
+        self.pages.write_all_at(page, at)
+    }
+}
+
+/// A page's entries, without those that an interrupted split left behind.
+fn entries(page: &Page, bucket: Bucket) -> io::Result<Vec<Entry<'_>>> {
+    let mut entries = page::decode(page)?;
+    entries.retain(|entry| bucket.holds(entry.0));
+    Ok(entries)
+}

@@ -1,0 +1,34 @@
+//! One page: a count and 16-bit offsets at its start, and the keys and values from its end backwards.
+
+use std::io;
+
+pub(crate) const PAGE_SIZE: usize = 8192;
+
+pub(crate) type Page = [u8; PAGE_SIZE];
+pub(crate) type Entry<'a> = (&'a [u8], &'a [u8]);
+
+pub(crate) fn decode(page: &Page) -> io::Result<Vec<Entry<'_>>> {
+    let mut numbers = page.as_chunks().0.iter().map(|&bytes| usize::from(u16::from_ne_bytes(bytes)));
+    let count = numbers.next().unwrap_or(0);
+    let mut end = PAGE_SIZE;
+    let mut item = || {
+        let start = numbers.next().filter(|&start| start >= (count + 1) * 2)?;
+        page.get(start..std::mem::replace(&mut end, start))
+    };
+    let entries: Option<Vec<_>> = (0..count.div_ceil(2)).map(|_| Some((item()?, item()?))).collect();
+    entries.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, "a page of the file is damaged"))
+}
+
+/// `None` when the entries do not fit.
+pub(crate) fn encode(entries: &[Entry<'_>]) -> Option<Page> {
+    let index_size = (entries.len() * 2 + 1) * 2;
+    let mut page = [0; PAGE_SIZE];
+    let mut start = PAGE_SIZE;
+    for (slot, item) in (1..).zip(entries.iter().flat_map(|&(key, value)| [key, value])) {
+        start = start.checked_sub(item.len()).filter(|&start| start >= index_size)?;
+        page[start..][..item.len()].copy_from_slice(item);
+        page[slot * 2..][..2].copy_from_slice(&(start as u16).to_ne_bytes());
+    }
+    page[..2].copy_from_slice(&(entries.len() as u16 * 2).to_ne_bytes());
+    Some(page)
+}

@@ -1,0 +1,70 @@
+//! Outlines.
+
+use super::{Canvas, Point, near};
+
+impl Canvas {
+    pub fn line(&mut self, from: Point, to: Point, color: u32) {
+        let index = self.palette.index_of(color);
+        self.stroke(from, to, index);
+    }
+
+    pub fn polyline(&mut self, points: &[Point], color: u32) {
+        let index = self.palette.index_of(color);
+        points.windows(2).for_each(|ends| self.stroke(ends[0], ends[1], index));
+    }
+
+    pub fn polygon(&mut self, points: &[Point], color: u32) {
+        self.polyline(points, color);
+        if let (Some(&first), Some(&last)) = (points.first(), points.last()) {
+            self.line(last, first, color);
+        }
+    }
+
+    pub fn rectangle(&mut self, (x0, y0): Point, (x1, y1): Point, color: u32) {
+        self.polygon(&[(x0, y0), (x1, y0), (x1, y1), (x0, y1)], color);
+    }
+
+    /// Part of an ellipse, clockwise from `start` to `end` degrees, where 0 points right.
+    pub fn arc(&mut self, center: Point, size: Point, start: i32, end: i32, color: u32) {
+        self.polyline(&arc_points(center, size, start, end), color);
+    }
+
+    /// An arc with both of its ends joined to the centre.
+    pub fn sector(&mut self, center: Point, size: Point, start: i32, end: i32, color: u32) {
+        let points = arc_points(center, size, start, end);
+        self.polyline(&points, color);
+        for &point in points.first().into_iter().chain(points.last()) {
+            self.line(center, point, color);
+        }
+    }
+
+    /// Bresenham's line. It starts from the end that is first along its longer side, and so does the pen's style.
+    pub(super) fn stroke(&mut self, from: Point, to: Point, index: u8) {
+        let (from, to) = (near(from), near(to));
+        let is_steep = (to.1 - from.1).abs() > (to.0 - from.0).abs();
+        let turn = |(x, y): Point| if is_steep { (y, x) } else { (x, y) };
+        let (from, to) = (turn(from).min(turn(to)), turn(from).max(turn(to)));
+        let (long, short) = (i64::from(to.0 - from.0), i64::from(to.1 - from.1));
+        let limit = if is_steep { self.height } else { self.width };
+        for along in from.0.max(-2)..=to.0.min(limit + 1) {
+            let step = i64::from(along - from.0);
+            let across = from.1 + ((2 * step * short.abs() + long) / (2 * long).max(1) * short.signum()) as i32;
+            let style = &self.pen.style;
+            if style.is_empty() || style[step as usize % style.len()] != b' ' {
+                self.plot(turn((along, across)), index);
+            }
+        }
+    }
+}
+
+/// One point for each degree, from sines with ten bits after the point.
+fn arc_points(center: Point, size: Point, start: i32, end: i32) -> Vec<Point> {
+    let (center, size) = (near(center), near(size));
+    let within_turn = |angle: i32| if angle > 0 { (angle - 1) % 360 + 1 } else { angle.rem_euclid(360) };
+    let scale = |ratio: f64, side: i32| (ratio * 1024.0) as i32 * (side / 2) / 1024;
+    let point = |degrees: i32| {
+        let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
+        (center.0 + scale(cosine, size.0), center.1 + scale(sine, size.1))
+    };
+    (within_turn(start)..=within_turn(end)).map(point).collect()
+}

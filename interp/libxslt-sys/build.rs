@@ -1,0 +1,31 @@
+use std::error::Error;
+use std::path::PathBuf;
+
+const HEADERS: [&str; 8] = [
+    "libxslt/xslt.h",
+    "libxslt/xsltInternals.h",
+    "libxslt/imports.h",
+    "libxslt/security.h",
+    "libxslt/transform.h",
+    "libxslt/variables.h",
+    "libxslt/xsltutils.h",
+    "libexslt/exslt.h",
+];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let library = pkg_config::probe_library("libexslt")?;
+    bindgen::builder()
+        .header_contents("libxslt.h", &HEADERS.map(|header| format!("#include <{header}>\n")).concat())
+        .clang_args(library.include_paths.iter().map(|path| format!("-I{}", path.display())))
+        .allowlist_type("_?xslt.*")
+        .allowlist_function("e?xslt.*")
+        // The types of libxml2 are those of the `libxml` crate.
+        .blocklist_type("_?xml.*")
+        .derive_debug(false)
+        .generate_comments(false)
+        .layout_tests(false)
+        .generate()?
+        .write_to_file(PathBuf::from(std::env::var("OUT_DIR")?).join("bindings.rs"))?;
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! A connection that stops waiting at a deadline.
+
+use std::io::{self, Read, Write};
+use std::net::{SocketAddr, TcpStream};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::time::Duration;
+
+use parser3_host::limits::Deadline;
+
+use crate::names::{self, IpVersion};
+
+#[derive(Debug)]
+pub enum ConnectError {
+    UnknownHost,
+    Io(io::Error),
+}
+
+/// Reads and writes fail with [`io::ErrorKind::TimedOut`] once `deadline` has passed.
+pub struct Socket {
+    stream: Stream,
+    pub deadline: Deadline,
+}
+
+enum Stream {
+    Tcp(TcpStream),
+    Unix(UnixStream),
+}
+
+impl Socket {
+    /// Tries each address of the host, IPv4 first.
+    pub fn connect(host: &str, port: u16, deadline: Deadline) -> Result<Self, ConnectError> {
+        let mut addresses = names::addresses(host, IpVersion::Any).unwrap_or_default();
+        addresses.sort_by_key(|address| address.is_ipv6());
+        let mut first_error = None;
+        for address in addresses.into_iter().map(|address| SocketAddr::new(address, port)) {
+            let connected = time_left(deadline).and_then(|left| match left {
+                Some(left) => TcpStream::connect_timeout(&address, left),
+                None => TcpStream::connect(address),
+            });
+            match connected.and_then(|stream| stream.set_nodelay(true).map(|()| stream)) {
+                Ok(stream) => return Ok(Self { stream: Stream::Tcp(stream), deadline }),
+                Err(error) => first_error = first_error.or(Some(error)),
+            }
+        }
+        Err(first_error.map_or(ConnectError::UnknownHost, ConnectError::Io))
+    }
+
+    pub fn connect_unix(path: &Path, deadline: Deadline) -> Result<Self, ConnectError> {
+        Ok(Self { stream: Stream::Unix(UnixStream::connect(path).map_err(ConnectError::Io)?), deadline })
+    }
+}
+
+impl Read for Socket {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let left = time_left(self.deadline)?;
+        name_timeout(match &mut self.stream {
+            Stream::Tcp(stream) => stream.set_read_timeout(left).and_then(|()| stream.read(buffer)),
+            Stream::Unix(stream) => stream.set_read_timeout(left).and_then(|()| stream.read(buffer)),
+        })
+    }
+}
+
+impl Write for Socket {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let left = time_left(self.deadline)?;
+        name_timeout(match &mut self.stream {
+            Stream::Tcp(stream) => stream.set_write_timeout(left).and_then(|()| stream.write(bytes)),
+            Stream::Unix(stream) => stream.set_write_timeout(left).and_then(|()| stream.write(bytes)),
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn time_left(deadline: Deadline) -> io::Result<Option<Duration>> {
+    match deadline.remaining() {
+        Some(Duration::ZERO) => Err(io::ErrorKind::TimedOut.into()),
+        left => Ok(left),
+    }
+}
+
+fn name_timeout(result: io::Result<usize>) -> io::Result<usize> {
+    result
+        .map_err(|error| if error.kind() == io::ErrorKind::WouldBlock { io::ErrorKind::TimedOut.into() } else { error })
+}

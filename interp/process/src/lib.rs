@@ -1,0 +1,55 @@
+//! Runs child programs. The folder, the environment and the signals are set in the child alone.
+
+mod pipes;
+mod spawn;
+
+use std::io;
+use std::path::Path;
+
+use parser3_host::limits::Deadline;
+
+pub struct Program<'a> {
+    pub path: &'a Path,
+    /// Without the program's own name. A zero byte ends an argument or a variable.
+    pub arguments: &'a [Vec<u8>],
+    /// The whole environment.
+    pub environment: &'a [(Vec<u8>, Vec<u8>)],
+    /// The working folder, if it is not the parent's.
+    pub folder: Option<&'a Path>,
+    pub input: &'a [u8],
+}
+
+#[derive(Debug)]
+pub struct Output {
+    /// `None` when a signal ended the program.
+    pub status: Option<i32>,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+#[derive(Debug)]
+pub enum RunError {
+    NotStarted(io::Error),
+    /// The deadline passed. The program and its children were killed.
+    TimedOut,
+    /// The program wrote more than was allowed, and was killed.
+    TooMuchOutput,
+    Io(io::Error),
+}
+
+impl Program<'_> {
+    /// Runs the program until it exits and its output is closed.
+    pub fn run(&self, max_output: usize, deadline: Deadline) -> Result<Output, RunError> {
+        // A group of its own would hide the terminal from the child, so only a program that may be killed gets one.
+        let own_group = deadline.remaining().is_some();
+        let (child, ends) = spawn::spawn(self, own_group).map_err(RunError::NotStarted)?;
+        let [stdout, stderr] = pipes::exchange(ends, self.input, max_output, deadline)?;
+        Ok(Output { status: child.wait(deadline)?, stdout, stderr })
+    }
+}
+
+impl From<rustix::io::Errno> for RunError {
+    fn from(error: rustix::io::Errno) -> Self {
+        Self::Io(error.into())
+    }
+}

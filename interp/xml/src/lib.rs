@@ -1,0 +1,41 @@
+//! XML, XPath and XSLT on libxml2 and libxslt. All text is UTF-8.
+//!
+//! Three invariants make the interface safe:
+//!
+//! - A [`Node`] keeps its [`Document`] alive, and no node is freed before its document. One that leaves the tree
+//!   goes on the document's list of loose nodes. The functions of libxml2 that merge or free nodes are not used.
+//! - A node never moves to another document: it is copied.
+//! - No tree is deeper than [`MAX_DEPTH`], since libxml2 recurses.
+
+mod document;
+mod node;
+mod output;
+mod scope;
+mod strings;
+mod stylesheet;
+mod stylesheet_cache;
+mod transform;
+mod xpath;
+
+pub use document::{Document, Trust};
+pub use node::{Kind, Node};
+pub use output::OutputOptions;
+pub use scope::{Loader, Resource};
+pub use strings::{is_name, is_ncname, is_qualified_name};
+pub use stylesheet::Stylesheet;
+pub use xpath::XPathValue;
+
+pub const MAX_DEPTH: usize = 2048;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum XmlError {
+    /// All that the libraries reported. A warning is an error too.
+    Library(Vec<u8>),
+    /// The name of a `DOMException`.
+    Dom(&'static str),
+    TooDeep,
+    /// The work that fits before the deadline was used up.
+    TimedOut,
+}
+
+type Result<T> = std::result::Result<T, XmlError>;

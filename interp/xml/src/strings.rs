@@ -1,0 +1,61 @@
+//! Strings across the border with C.
+
+use std::ffi::{CStr, CString, c_int};
+
+use libxml::bindings::{xmlValidateNCName, xmlValidateName, xmlValidateQName};
+
+/// A string for libxml2. A zero byte ends it.
+pub(crate) struct XmlString(CString);
+
+impl XmlString {
+    pub fn new(text: &[u8]) -> Self {
+        Self(CString::new(text.split(|&byte| byte == 0).next().unwrap_or_default()).unwrap_or_default())
+    }
+
+    pub fn as_ptr(&self) -> *const u8 {
+        self.0.as_ptr().cast()
+    }
+}
+
+pub(crate) fn or_null(text: &Option<XmlString>) -> *const u8 {
+    text.as_ref().map_or(std::ptr::null(), XmlString::as_ptr)
+}
+
+/// # Safety
+///
+/// `text` is null, or ends with a zero byte and is not changed during `'a`.
+pub(crate) unsafe fn borrowed<'a>(text: *const u8) -> Option<&'a [u8]> {
+    // SAFETY: the caller's promise.
+    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text.cast()) }.to_bytes())
+}
+
+/// # Safety
+///
+/// `text` is null, or a string that libxml2 gave away.
+pub(crate) unsafe fn taken(text: *mut u8) -> Option<Vec<u8>> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let copy = borrowed(text)?.to_vec();
+        libxml::bindings::xmlFree?(text.cast());
+        Some(copy)
+    }
+}
+
+pub fn is_name(text: &[u8]) -> bool {
+    is_valid(text, xmlValidateName)
+}
+
+/// A name with at most one colon, after a prefix.
+pub fn is_qualified_name(text: &[u8]) -> bool {
+    is_valid(text, xmlValidateQName)
+}
+
+/// A name with no colon.
+pub fn is_ncname(text: &[u8]) -> bool {
+    is_valid(text, xmlValidateNCName)
+}
+
+fn is_valid(text: &[u8], validate: unsafe extern "C" fn(*const u8, c_int) -> c_int) -> bool {
+    // SAFETY: the function only reads the string.
+    str::from_utf8(text).is_ok() && unsafe { validate(XmlString::new(text).as_ptr(), 0) } == 0
+}

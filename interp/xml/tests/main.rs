@@ -1,0 +1,168 @@
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parser3_host::cache::Stamp;
+use parser3_host::limits::Deadline;
+use parser3_xml::{
+    Document, Kind, Loader, MAX_DEPTH, Node, OutputOptions, Resource, Stylesheet, Trust, XPathValue, XmlError,
+};
+
+/// Reads any file, for the site alone.
+struct Files;
+
+impl Loader for Files {
+    fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource> {
+        let path = Some(PathBuf::from(OsStr::from_bytes(url))).filter(|_| trust == Trust::Site)?;
+        Some(Resource { content: fs::read(&path).ok()?, origin: Some((path.clone(), Stamp::of(&path).ok()?)) })
+    }
+}
+
+fn parse(xml: &str) -> Result<Document, XmlError> {
+    Document::parse(xml.as_bytes(), b"/", Trust::Site, &mut Files)
+}
+
+fn text(document: &Document) -> String {
+    let options = OutputOptions { omit_declaration: Some(true), ..document.output_options() };
+    String::from_utf8(document.write(&options).unwrap()).unwrap().trim_end().to_owned()
+}
+
+fn sheet(content: &str) -> String {
+    format!("<xsl:stylesheet version='1.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>{content}</xsl:stylesheet>")
+}
+
+fn apply(content: &str, source: &Document, deadline: Deadline) -> Result<Document, XmlError> {
+    Stylesheet::of_document(&parse(&sheet(content))?, &mut Files)?.transform(source, &[], &mut Files, deadline)
+}
+
+fn select(node: &Node, query: &str) -> Vec<Node> {
+    match node.evaluate(query.as_bytes(), &[], Deadline::NEVER) {
+        Ok(XPathValue::Nodes(nodes)) => nodes,
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn a_node_outlives_its_place_and_its_document() {
+    let document = parse("<a x='1'> <b>text</b></a>").unwrap();
+    let root = document.root().unwrap();
+    let (blank, inner) = (root.first_child().unwrap(), root.last_child().unwrap());
+    let value = root.attribute(b"x").unwrap().first_child().unwrap();
+    apply("<xsl:strip-space elements='*'/>", &document, Deadline::NEVER).unwrap();
+    root.set_attribute(b"x", b"2").unwrap();
+    root.set_text(b"new").unwrap();
+    assert_eq!(text(&document), "<a x=\"2\">new</a>");
+    drop((document, root));
+    assert_eq!([blank.text(), inner.text(), value.text()], [&b" "[..], b"text", b"1"]);
+}
+
+#[test]
+fn any_edits_leave_a_sound_tree() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let xml = "<!DOCTYPE html [<!ENTITY e '<i/>'><!ATTLIST b id ID #IMPLIED>]><html xmlns:p='u:1' p:x='1'>\
+        <head><meta http-equiv='Content-Type' content='x'/></head>t&e;<p:c/><b id='k'><![CDATA[c]]><?p d?><!--c--></b></html>";
+    let identity =
+        "<xsl:key name='k' match='*' use='.'/><xsl:template match='/'><xsl:copy-of select='.'/></xsl:template>";
+    for _ in 0..60 {
+        let documents = [parse(xml).unwrap(), parse(xml).unwrap()];
+        let mut nodes: Vec<_> =
+            documents.iter().flat_map(|one| select(&one.node(), "/|//node()|//@*|//namespace::p")).collect();
+        nodes.extend(documents[0].doctype());
+        for _ in 0..80 {
+            let [one, other] = [(); 2].map(|()| nodes[random.usize(..nodes.len())].clone());
+            let document = one.document();
+            nodes.extend(match random.u8(..16) {
+                0..3 => one.append(&other).ok(),
+                3 | 4 => one.insert_before(&other).ok(),
+                5 => one.replace_with(&other).ok(),
+                6 => one.remove().ok().and(document.element_by_id(b"k")),
+                7 => one.set_content(b"a&e;&amp;").ok().and(one.last_child()),
+                8 => one.set_attribute(b"id", b"k2").ok().and(one.first_child()),
+                9 => one.set_attribute_node(&other).ok().flatten(),
+                10 => document.import(&other, random.bool()).ok(),
+                11 => document.create_entity_reference(b"e").ok(),
+                12 => document.create_fragment().ok(),
+                13 => {
+                    document.write(&OutputOptions { method: Some(b"html".into()), ..Default::default() }).ok().and(None)
+                }
+                14 => apply(identity, document, Deadline::NEVER).ok().and_then(|result| result.root()),
+                _ => select(&one, "ancestor::*|following::node()|.//@*").pop(),
+            });
+        }
+        for node in nodes.iter().filter(|node| node.kind() != Kind::Dtd) {
+            assert!(node.children().all(|child| child.parent().as_ref() == Some(node)));
+            assert!(node.children().last() == node.last_child());
+        }
+    }
+}
+
+#[test]
+fn deep_trees_are_refused() {
+    let nested = |depth| parse(&("<a>".repeat(depth) + &"</a>".repeat(depth)));
+    assert_eq!(nested(100_000).err(), Some(XmlError::TooDeep));
+    let deepest = nested(MAX_DEPTH).unwrap();
+    let bottom = deepest.node().descendants().last().unwrap();
+    assert_eq!(bottom.append(&deepest.create_element(b"a").unwrap()).err(), Some(XmlError::TooDeep));
+}
+
+#[test]
+fn endless_recursion_fits_a_small_stack() {
+    let endless = "<xsl:template match='/' name='t'><a><xsl:call-template name='t'/></a></xsl:template>";
+    let work = || apply(endless, &parse("<a/>").unwrap(), Deadline::NEVER).err();
+    let error = std::thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
+    assert!(
+        matches!(error, Some(XmlError::Library(message)) if String::from_utf8_lossy(&message).contains("recursion"))
+    );
+}
+
+#[test]
+fn entities_cannot_multiply() {
+    let levels: String =
+        (1..12).map(|level| format!("<!ENTITY e{level} '{}'>", format!("&e{};", level - 1).repeat(10))).collect();
+    for body in ["<a>&e11;</a>", "<a x='&e11;'/>"] {
+        assert!(parse(&format!("<!DOCTYPE a [<!ENTITY e0 'lol'>{levels}]>{body}")).is_err());
+    }
+}
+
+#[test]
+fn long_work_ends_near_the_deadline() {
+    let source = parse(&format!("<a>{}</a>", "<b/>".repeat(300))).unwrap();
+    let soon = || Deadline::after(Some(Duration::from_millis(5)));
+    let query = "//b[//b[//b[//b[//c]]]]";
+    assert_eq!(source.node().evaluate(query.as_bytes(), &[], soon()).err(), Some(XmlError::TimedOut));
+    let template = format!("<xsl:template match='/'><xsl:copy-of select='{query}'/></xsl:template>");
+    assert_eq!(apply(&template, &source, soon()).err(), Some(XmlError::TimedOut));
+}
+
+#[test]
+fn the_loader_learns_who_asks() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("part");
+    fs::write(&path, "own").unwrap();
+    let xml = format!("<!DOCTYPE a [<!ENTITY e SYSTEM '{}'>]><a>&e;</a>", path.display());
+    assert_eq!(parse(&xml).unwrap().root().unwrap().text(), b"own");
+    assert!(Document::parse(xml.as_bytes(), b"/", Trust::Stranger, &mut Files).is_err());
+}
+
+#[test]
+fn a_changed_import_is_noticed_and_threads_share_the_rest() {
+    let folder = tempfile::tempdir().unwrap();
+    let (main, import) = (folder.path().join("main.xsl"), folder.path().join("import.xsl"));
+    fs::write(&main, sheet("<xsl:import href='import.xsl'/>")).unwrap();
+    let load = || Stylesheet::load(main.as_os_str().as_bytes(), b"", &mut Files).unwrap();
+    for word in ["first", "the second"] {
+        fs::write(&import, sheet(&format!("<xsl:template match='a'><b>{word}</b></xsl:template>"))).unwrap();
+        assert!(Arc::ptr_eq(&load(), &load()));
+        std::thread::scope(|scope| {
+            for _ in 0..4 {
+                scope.spawn(|| {
+                    let result = load().transform(&parse("<a/>").unwrap(), &[], &mut Files, Deadline::NEVER);
+                    assert_eq!(text(&result.unwrap()), format!("<b>{word}</b>"));
+                });
+            }
+        });
+    }
+}
