@@ -28,11 +28,11 @@ impl std::error::Error for TextError {}
 
 /// A file's content as text in the charset `to`, with `\n` for every line end.
 ///
-/// A byte-order mark decides the file's charset; without one it is `declared`, or else `to`.
+/// The file's charset is UTF-16 if its mark says so, else `declared`, else UTF-8 if its mark says so, else `to`.
 pub fn decode_text(content: &[u8], declared: Option<Charset>, to: Charset) -> Result<Cow<'_, [u8]>, TextError> {
     let from_utf16 = |rest, unit| Ok(transcode(&utf16_to_utf8(rest, unit)?, Charset::utf8(), to).into_owned().into());
     let mut text: Cow<'_, [u8]> = match content {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => transcode(rest, Charset::utf8(), to),
+        [0xEF, 0xBB, 0xBF, rest @ ..] if declared.is_none_or(Charset::is_utf8) => transcode(rest, Charset::utf8(), to),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(TextError::Utf32),
         // These marks are also the letters "яю" and "юя" of windows-1251, but such text has no zero bytes.
         [0xFF, 0xFE, rest @ ..] if to.is_utf8() && declared.is_none() || rest.contains(&0) => {
