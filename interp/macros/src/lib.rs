@@ -1,0 +1,134 @@
+//! The attribute that declares built-in methods. `parser3_runtime::methods` documents it.
+
+#![forbid(unsafe_code)]
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Attribute, Error, Expr, FnArg, Item, ItemConst, ItemFn, LitStr, Meta, Pat, Result, ReturnType, Stmt, Type};
+
+#[proc_macro_attribute]
+pub fn methods(_: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    syn::parse(item).and_then(expand).unwrap_or_else(Error::into_compile_error).into()
+}
+
+fn expand(constant: ItemConst) -> Result<TokenStream> {
+    let ItemConst { attrs, vis, ident, ty, expr, .. } = constant;
+    let Expr::Block(block) = *expr else { return Err(Error::new_spanned(expr, "expected a block of functions")) };
+    let mut functions = Vec::new();
+    let mut entries = Vec::new();
+    for statement in block.block.stmts {
+        let Stmt::Item(Item::Fn(mut function)) = statement else {
+            return Err(Error::new_spanned(statement, "expected a function"));
+        };
+        entries.extend(declare(&mut function)?);
+        functions.push(function);
+    }
+    Ok(quote! {
+        #(#attrs)*
+        #vis const #ident: #ty = {
+            #(#[inline] #functions)*
+            &[#(#entries),*]
+        };
+    })
+}
+
+/// One entry for the method, and one for each of its aliases.
+fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
+    let ident = function.sig.ident.clone();
+    let default_name = ident.to_string().trim_start_matches("r#").to_owned();
+    let name = take_strings(&mut function.attrs, "name")?.pop().map_or(default_name, |name| name.value());
+    let aliases = take_strings(&mut function.attrs, "alias")?;
+    let is_constructor =
+        function.attrs.extract_if(.., |attribute| attribute.path().is_ident("constructor")).count() > 0;
+    let most = function.attrs.extract_if(.., |attribute| attribute.path().is_ident("at_most")).next();
+    let doc = documentation(&function.attrs);
+
+    let mut kind = if is_constructor { quote!(Constructor) } else { quote!(Static) };
+    let (mut min, mut count, mut is_variadic) = (0usize, 0usize, false);
+    let mut bindings = Vec::new();
+    let mut values = Vec::new();
+    for input in &mut function.sig.inputs {
+        let FnArg::Typed(input) = input else { return Err(Error::new_spanned(input, "name the receiver `this`")) };
+        let complaint = take_strings(&mut input.attrs, "or")?.pop().map(|text| text.value()).unwrap_or_default();
+        let is_optional = is_named(&input.ty, "Option");
+        let pattern = if let Pat::Ident(pattern) = &*input.pat { pattern.ident.to_string() } else { String::new() };
+        let value = match pattern.trim_start_matches('_') {
+            "rt" => {
+                values.push(quote!(rt));
+                continue;
+            }
+            "this" if is_optional => {
+                kind = quote!(Any);
+                quote!(::parser3_runtime::Receiver::from_this(this).ok())
+            }
+            "this" => {
+                kind = quote!(Dynamic);
+                quote!(::parser3_runtime::Receiver::from_this(this)?)
+            }
+            _ if is_named(&input.ty, "Args") => {
+                is_variadic = true;
+                quote!(arguments.skip(#count))
+            }
+            _ => {
+                let index = count;
+                count += 1;
+                if is_optional {
+                    quote!(arguments.optional(rt, #index, #complaint)?)
+                } else {
+                    min = count;
+                    quote!(arguments.required(rt, #index, #complaint)?)
+                }
+            }
+        };
+        let variable = quote::format_ident!("value_{}", values.len());
+        bindings.push(quote!(let #variable = #value;));
+        values.push(quote!(#variable));
+    }
+    let max = match most {
+        Some(attribute) => attribute.parse_args::<syn::LitInt>()?.base10_parse()?,
+        None if is_variadic => 10_000,
+        None => count,
+    };
+    let call = match &function.sig.output {
+        ReturnType::Type(_, output) if is_named(output, "Result") => quote!(#ident(#(#values),*)?),
+        _ => quote!(#ident(#(#values),*)),
+    };
+
+    let names = [(name, false)].into_iter().chain(aliases.iter().map(|alias| (alias.value(), true)));
+    Ok(names
+        .map(|(name, is_alias)| {
+            quote!(::parser3_runtime::NativeMethod {
+                name: #name,
+                is_alias: #is_alias,
+                kind: ::parser3_runtime::CallKind::#kind,
+                min_arguments: #min,
+                max_arguments: #max,
+                doc: #doc,
+                run: |rt, this, arguments| {
+                    let _ = (&rt, this, &arguments);
+                    #(#bindings)*
+                    Ok(::parser3_runtime::Returned::into_returned(#call))
+                },
+            })
+        })
+        .collect())
+}
+
+fn take_strings(attributes: &mut Vec<Attribute>, name: &str) -> Result<Vec<LitStr>> {
+    attributes.extract_if(.., |attribute| attribute.path().is_ident(name)).map(|taken| taken.parse_args()).collect()
+}
+
+fn documentation(attributes: &[Attribute]) -> String {
+    let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {
+        Meta::NameValue(pair) if pair.path.is_ident("doc") => match &pair.value {
+            Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(line), .. }) => Some(line.value()),
+            _ => None,
+        },
+        _ => None,
+    });
+    lines.map(|line| line.strip_prefix(' ').unwrap_or(&line).to_owned()).collect::<Vec<_>>().join("\n")
+}
+
+fn is_named(ty: &Type, name: &str) -> bool {
+    matches!(ty, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == name))
+}

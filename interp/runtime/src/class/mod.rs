@@ -1,0 +1,159 @@
+//! Classes written in Parser.
+//!
+//! A class belongs to one request, but its methods are tables that every request of the thread shares. So loading a
+//! class costs the same however many methods it has.
+
+mod method;
+mod native;
+mod table;
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::{Rc, Weak};
+
+pub use method::Method;
+pub(crate) use method::{Linkage, Returns};
+pub use native::{CallKind, Library, Methods, NativeClass, NativeMethod, Receiver, Returned, Written};
+pub(crate) use table::{MethodTable, Role};
+
+use crate::{Hash, Key, Map, Text};
+
+pub struct Class {
+    name: Text,
+    file: Text,
+    base: OnceCell<Rc<Class>>,
+    derived: RefCell<Vec<Weak<Class>>>,
+    /// A later table overrides the earlier ones.
+    tables: RefCell<Vec<Rc<MethodTable>>>,
+    /// The filter bits of every property here and in the bases.
+    properties: Cell<u64>,
+    /// Whether there may be a `@GET_DEFAULT` or a `@SET_DEFAULT`, here or in the bases.
+    has_hooks: Cell<bool>,
+    statics: Hash,
+    pub(crate) options: Cell<ClassOptions>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ClassOptions {
+    pub is_partial: bool,
+    pub all_local: bool,
+    pub calls: Option<CallKind>,
+}
+
+impl Class {
+    pub(crate) fn new(name: Text, file: Text, options: ClassOptions) -> Rc<Self> {
+        Rc::new(Self {
+            name,
+            file,
+            base: OnceCell::new(),
+            derived: RefCell::default(),
+            tables: RefCell::default(),
+            properties: Cell::new(0),
+            has_hooks: Cell::new(false),
+            statics: Hash::new(),
+            options: options.into(),
+        })
+    }
+
+    pub fn name(&self) -> &Text {
+        &self.name
+    }
+
+    pub fn file(&self) -> &Text {
+        &self.file
+    }
+
+    #[inline]
+    pub fn base(&self) -> Option<&Rc<Self>> {
+        self.base.get()
+    }
+
+    /// This class, then its bases.
+    #[inline]
+    pub fn lineage(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |class| class.base().map(|base| &**base))
+    }
+
+    pub(crate) fn derives_from(&self, ancestor: &Self) -> bool {
+        self.lineage().skip(1).any(|class| std::ptr::eq(class, ancestor))
+    }
+
+    /// The caller has made sure that there is no base yet, and that this closes no circle.
+    pub(crate) fn set_base(self: &Rc<Self>, base: Rc<Self>) {
+        base.derived.borrow_mut().push(Rc::downgrade(self));
+        self.note_members(base.properties.get(), base.has_hooks.get());
+        self.base.get_or_init(|| base);
+    }
+
+    pub(crate) fn add_table(&self, table: Rc<MethodTable>) {
+        if !self.statics.is_empty() {
+            for property in table.properties() {
+                self.statics.edit().remove(property);
+            }
+        }
+        self.note_members(table.property_filter(), table.has_hooks());
+        let mut tables = self.tables.borrow_mut();
+        tables.retain(|earlier| !Rc::ptr_eq(earlier, &table));
+        tables.push(table);
+        MethodTable::merge_small(&mut tables);
+    }
+
+    fn note_members(&self, properties: u64, has_hooks: bool) {
+        self.properties.set(self.properties.get() | properties);
+        self.has_hooks.set(self.has_hooks.get() | has_hooks);
+        for derived in self.derived.borrow().iter().filter_map(Weak::upgrade) {
+            derived.note_members(properties, has_hooks);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn may_have_property(&self, name: &Key) -> bool {
+        self.properties.get() & name.filter_bit() != 0
+    }
+
+    #[inline]
+    pub(crate) fn has_hooks(&self) -> bool {
+        self.has_hooks.get()
+    }
+
+    pub(crate) fn find_own(&self, name: &Key, role: Role) -> Option<Rc<Method>> {
+        self.tables.borrow().iter().rev().find_map(|table| table.find(name, role).cloned())
+    }
+
+    pub(crate) fn find(&self, name: &Key, role: Role) -> Option<Rc<Method>> {
+        self.lineage().find_map(|class| class.find_own(name, role))
+    }
+
+    /// A method of this class or of a base.
+    pub fn method(&self, name: &Key) -> Option<Rc<Method>> {
+        self.find(name, Role::Method)
+    }
+
+    /// Every method, from the furthest base on, in the order in which each name was first defined.
+    pub fn methods(&self) -> Vec<(Key, Rc<Method>)> {
+        let mut all = MethodTable::default();
+        for class in self.lineage().collect::<Vec<_>>().into_iter().rev() {
+            class.tables.borrow().iter().for_each(|table| all.absorb(table));
+        }
+        all.methods().map(|(name, method)| (name.clone(), method.clone())).collect()
+    }
+
+    /// The static fields that were first set through this very class.
+    #[inline]
+    pub fn own_statics(&self) -> &Hash {
+        &self.statics
+    }
+
+    /// A copy of the static fields, inherited ones too.
+    pub fn static_fields(&self) -> Map {
+        let mut fields = Map::new();
+        for class in self.lineage().collect::<Vec<_>>().into_iter().rev() {
+            fields.extend(class.statics.map().iter().map(|(name, value)| (name.clone(), value.clone())));
+        }
+        fields
+    }
+
+    /// Static fields may hold the class and its objects, which hold it in turn.
+    pub(crate) fn release(&self) {
+        drop(self.statics.0.map.take());
+    }
+}

@@ -1,0 +1,269 @@
+//! Finding the method that a call names. Each site remembers what it found last.
+
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+use parser3_syntax::tree::{Path, Root};
+
+use super::Compiler;
+use super::access::{Access, ClassName, Getter, Holder, Name, literal_name};
+use crate::class::{Class, Method, NativeClass, NativeMethod};
+use crate::error::{Place, Traced};
+use crate::vm::{Caller, Change};
+use crate::{BoundMethod, Callable, Error, Key, Object, Result, Runtime, Text, Value, message};
+
+pub(super) enum Callee {
+    /// `^name[]`: an operator, or else a variable, a field or a method of `$self`.
+    Bare { name: Name, operator: Lookup, own: Lookup },
+    /// `^holder.name[]`
+    Member { holder: Getter, name: Name, lookup: Lookup },
+    /// `^class:name[]`
+    Static { class: ClassName, name: Name, lookup: Lookup },
+    /// `^class::name[]`
+    Constructor { class: ClassName, name: Name, lookup: Lookup },
+    /// `^holder.inc[]`, which changes the holder if that turns out to be a number.
+    Changer { holder: Access, slot: Option<usize>, change: Change, name: Key, lookup: Lookup },
+}
+
+/// One site's memory of a method of one name.
+#[derive(Default)]
+pub(super) struct Lookup {
+    /// The epoch and the address of the class for which `parser` holds.
+    parser_key: Cell<(u64, usize)>,
+    /// Weak, because a method's code may call the method.
+    parser: RefCell<Weak<Method>>,
+    native: Cell<Option<(&'static NativeClass, Option<&'static NativeMethod>)>>,
+    /// A site with a computed name remembers nothing.
+    is_off: bool,
+}
+
+impl Lookup {
+    fn of(name: &Name) -> Self {
+        Self { is_off: !matches!(name, Name::Fixed(_)), ..Self::default() }
+    }
+
+    #[inline(always)]
+    fn parser(&self, rt: &Runtime, class: &Rc<Class>, name: &Key) -> Option<Rc<Method>> {
+        let key = (rt.epoch, Rc::as_ptr(class).addr());
+        if self.parser_key.get() == key { self.parser.borrow().upgrade() } else { self.find_parser(key, class, name) }
+    }
+
+    fn find_parser(&self, key: (u64, usize), class: &Class, name: &Key) -> Option<Rc<Method>> {
+        let found = class.method(name);
+        if !self.is_off {
+            self.parser_key.set(key);
+            self.parser.replace(found.as_ref().map(Rc::downgrade).unwrap_or_default());
+        }
+        found
+    }
+
+    #[inline(always)]
+    fn native(&self, class: &'static NativeClass, name: &Key) -> Option<&'static NativeMethod> {
+        match self.native.get() {
+            Some((known, method)) if std::ptr::eq(known, class) => method,
+            _ => {
+                let found = class.method(name);
+                self.native.set((!self.is_off).then_some((class, found)));
+                found
+            }
+        }
+    }
+
+    /// `^this.name[]`
+    #[inline(always)]
+    pub fn member(&self, rt: &mut Runtime, this: Value, name: &Key) -> Result<BoundMethod> {
+        let method = match &this {
+            Value::Object(object) if object.fields().map().contains(name) => None,
+            Value::Object(object) => self.unshadowed(rt, object.class(), name),
+            Value::Class(class) => self.unshadowed(rt, class, name),
+            _ => rt.library.class_of(&this).and_then(|class| self.native(class, name)).map(Callable::Native),
+        };
+        match method {
+            Some(method) => Ok(BoundMethod { this, method }),
+            None => member_in_field(rt, &this, name),
+        }
+    }
+
+    /// A method, unless a static field or a property may hide it.
+    #[inline(always)]
+    fn unshadowed(&self, rt: &Runtime, class: &Rc<Class>, name: &Key) -> Option<Callable> {
+        let may_be_hidden =
+            class.may_have_property(name) || class.lineage().any(|class| class.own_statics().map().contains(name));
+        if may_be_hidden { None } else { self.parser(rt, class, name).map(Callable::Parser) }
+    }
+}
+
+fn member_in_field(rt: &mut Runtime, this: &Value, name: &Key) -> Result<BoundMethod> {
+    let has_fields =
+        matches!(this, Value::Hash(_) | Value::Object(_) | Value::Class(_)) || this.downcast::<Caller>().is_some();
+    let field = if has_fields { rt.field(this, name)? } else { Value::Void };
+    callable(rt, field)?.ok_or_else(|| method_not_found(rt, this, name))
+}
+
+#[cold]
+fn method_not_found(rt: &Runtime, this: &Value, name: &Key) -> Error {
+    Error::runtime(message!(this.type_name(), " method not found"))
+        .source_text(name.text().clone())
+        .suggesting(name, rt.method_names(this))
+}
+
+#[cold]
+fn undefined_method(rt: &Runtime, name: &Key) -> Error {
+    let known = rt.method_names(rt.this()).into_iter().chain(rt.method_names(&Value::Class(rt.main.clone())));
+    Error::runtime("undefined method").suggesting(name, known)
+}
+
+/// `None` for void.
+fn callable(rt: &mut Runtime, field: Value) -> Result<Option<BoundMethod>> {
+    match rt.evaluate(field)? {
+        Value::Method(bound) => Ok(Some(BoundMethod::clone(&bound))),
+        Value::Void => Ok(None),
+        other => Err(other.lacks("not a method or junction, cannot call it")),
+    }
+}
+
+impl Name {
+    /// Runs `work` with the name, and adds `place` to its failure.
+    #[inline(always)]
+    fn with_key<T>(
+        &self,
+        rt: &mut Runtime,
+        place: &Place,
+        work: impl FnOnce(&mut Runtime, &Key) -> Result<T>,
+    ) -> Result<T> {
+        let computed;
+        let name = match self {
+            Self::Fixed(name) => name,
+            _ => {
+                computed = self.key(rt, place)?;
+                &computed
+            }
+        };
+        work(rt, name).map_err(|error| error.at_name(place, name))
+    }
+}
+
+impl Callee {
+    #[inline(always)]
+    pub fn find(&self, rt: &mut Runtime, place: &Place) -> Result<BoundMethod> {
+        match self {
+            Self::Bare { name, operator, own } => name.with_key(rt, place, |rt, name| {
+                let method = match operator.parser(rt, &rt.main, name) {
+                    Some(method) => Callable::Parser(method),
+                    None => match operator.native(rt.library.operators, name) {
+                        Some(method) => Callable::Native(method),
+                        None => return not_operator(rt, name, own),
+                    },
+                };
+                Ok(BoundMethod { this: Value::Class(rt.main.clone()), method })
+            }),
+            Self::Member { holder, name, lookup } => {
+                let this = holder.get(rt)?;
+                if let (Getter::This, Name::Fixed(name)) = (holder, name) {
+                    return own_method(rt, name, lookup).at(place);
+                }
+                name.with_key(rt, place, |rt, name| lookup.member(rt, this, name))
+            }
+            _ => self.find_other(rt, place),
+        }
+    }
+
+    fn find_other(&self, rt: &mut Runtime, place: &Place) -> Result<BoundMethod> {
+        match self {
+            Self::Static { class, name, lookup } => {
+                let named = class.resolve(rt)?;
+                name.with_key(rt, place, |rt, name| {
+                    let Value::Class(class) = &named else { return lookup.member(rt, named, name) };
+                    let this = rt.this_through(&named);
+                    if let Some(method) = lookup.unshadowed(rt, class, name) {
+                        return Ok(BoundMethod { this, method });
+                    }
+                    let field = rt.member(&this, class, name)?;
+                    callable(rt, field)?.ok_or_else(|| method_not_found(rt, &named, name))
+                })
+            }
+            Self::Constructor { class, name, lookup } => {
+                let class = class.resolve(rt)?;
+                name.with_key(rt, place, |rt, name| {
+                    let known = match &class {
+                        Value::Class(class) => lookup.parser(rt, class, name).map(Callable::Parser),
+                        Value::Builtin(class) => lookup.native(class, name).map(Callable::Native),
+                        _ => None,
+                    };
+                    let method =
+                        known.filter(Callable::can_construct).map_or_else(|| rt.constructor(&class, name), Ok)?;
+                    let this = match class {
+                        Value::Class(class) => Object::new(class).into(),
+                        builtin => builtin,
+                    };
+                    Ok(BoundMethod { this, method })
+                })
+            }
+            Self::Changer { holder, name, lookup, .. } => {
+                let located = holder.locate(rt)?;
+                let this = match holder.get_located(rt, &located)? {
+                    number @ (Value::Int(_) | Value::Double(_)) => {
+                        rt.number_place(&number, located.holder, located.name)
+                    }
+                    other => other,
+                };
+                lookup.member(rt, this, name).at(place)
+            }
+            Self::Bare { .. } | Self::Member { .. } => self.find(rt, place),
+        }
+    }
+}
+
+fn not_operator(rt: &mut Runtime, name: &Key, own: &Lookup) -> Result<BoundMethod> {
+    match rt.local(name) {
+        Some(local) => callable(rt, local)?.ok_or_else(|| undefined_method(rt, name)),
+        None => own_method(rt, name, own),
+    }
+}
+
+#[inline]
+fn own_method(rt: &mut Runtime, name: &Key, lookup: &Lookup) -> Result<BoundMethod> {
+    let this = rt.this().clone();
+    let is_hidden = matches!(&this, Value::Object(object) if object.fields().map().contains(name));
+    if !is_hidden && let Some(method) = this.user_class().and_then(|class| lookup.unshadowed(rt, class, name)) {
+        return Ok(BoundMethod { this, method });
+    }
+    let field = rt.field(&this, name)?;
+    callable(rt, field)?.ok_or_else(|| undefined_method(rt, name))
+}
+
+impl Compiler {
+    pub(super) fn callee(&mut self, Path { root, steps }: &Path) -> Callee {
+        let (before, last) = (&steps[..steps.len() - 1], &steps[steps.len() - 1]);
+        if let (Some(change), Some(holder)) = (literal_name(last).and_then(Change::named), before.last())
+            && !matches!(literal_name(holder), Some(b"self" | b"caller" | b"CLASS" | b"CLASS_NAME"))
+        {
+            let holder = self.access(root, before, false);
+            let slot = match (&holder.holder, &holder.name) {
+                (Holder::Scope, Name::Fixed(name)) => self.scope.variable(name),
+                _ => None,
+            };
+            self.name(last);
+            let name = Text::clean(literal_name(last).unwrap_or_default()).into();
+            return Callee::Changer { holder, slot, change, name, lookup: Lookup::default() };
+        }
+        match root {
+            _ if !before.is_empty() => {
+                let (holder, name) = (self.getter_of(root, before), self.name(last));
+                Callee::Member { holder, lookup: Lookup::of(&name), name }
+            }
+            Root::Class(class) => {
+                let (class, name) = (self.class_name(class), self.name(last));
+                Callee::Static { class, lookup: Lookup::of(&name), name }
+            }
+            Root::Constructor(class) => {
+                let (class, name) = (self.class_name(class), self.name(last));
+                Callee::Constructor { class, lookup: Lookup::of(&name), name }
+            }
+            Root::Scope | Root::Output => {
+                let name = self.name(last);
+                Callee::Bare { operator: Lookup::of(&name), own: Lookup::of(&name), name }
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Parser 3's values, its compiler and the machine that runs the result. It knows nothing of Apache, and of the
+//! built-in classes only what a [`Library`] tells it.
+//!
+//! Syntax trees are shared by all threads. Everything compiled from them belongs to one thread, and everything that a
+//! page can change belongs to one [`Runtime`], which lasts for one request.
+
+#![forbid(unsafe_code)]
+
+mod class;
+mod compile;
+mod error;
+mod load;
+mod spelling;
+mod text;
+mod value;
+mod vm;
+
+pub use class::{CallKind, Class, Library, Method, Methods, NativeClass, NativeMethod, Receiver, Returned, Written};
+pub use error::{Error, Exception, Location, Result, Step};
+pub use load::{ProcessOptions, ThreadCache, UseOptions};
+/// Declares built-in methods. The name, arity, conversions and reference text of each come from its function.
+///
+/// ```ignore
+/// #[methods]
+/// pub const SLICING: Methods = {
+///     /// The first `count` characters.
+///     fn left(rt: &mut Runtime, this: &Text, #[or("n must be int")] count: i32) -> Result<Text> { .. }
+/// };
+/// ```
+///
+/// - `rt` is optional.
+/// - `this` is any [`Receiver`]. Without it the method is static. As an `Option` it may be called either way.
+/// - Other parameters are any [`FromArg`], or an `Option` of one. `#[or("..")]` is the complaint about a wrong one.
+///   [`Args`] takes all the rest, `#[at_most(n)]` on the function limiting the total.
+/// - The function returns any [`Returned`], or a [`Result`] of one.
+/// - `#[constructor]`, `#[name("js-escape")]` and `#[alias("_count")]` go on the function.
+pub use parser3_macros::methods;
+pub use text::{Escaping, SqlQuoting, Taint, Text, TextBuilder};
+pub use value::{
+    Array, BoundMethod, Callable, Closure, Columns, Grid, Hash, Items, Key, Map, Native, Object, Row, Table, Value,
+    Walk, format_number,
+};
+pub use vm::{
+    Arg, Args, Caller, Change, CodeArg, Config, Delimiter, FromArg, Options, Runtime, StackFrame, Subject, Variable,
+};

@@ -1,0 +1,69 @@
+//! A bounded cache for what belongs to one thread.
+
+use std::cell::{Cell, RefCell};
+
+use foldhash::HashMap;
+
+/// Added to each weight, so that the bound on size also bounds the count.
+const ENTRY_WEIGHT: usize = 512;
+
+/// Hits are added to the shared statistics this many at a time.
+const HIT_BATCH: u64 = 64;
+
+type Generation<V> = HashMap<Box<[u8]>, (V, usize)>;
+
+/// Keeps two generations. When the young one is full the old one goes, with all that was not used meanwhile.
+pub struct ThreadCache<V> {
+    young: RefCell<Generation<V>>,
+    old: RefCell<Generation<V>>,
+    young_weight: Cell<usize>,
+    max_weight: usize,
+    hits: Cell<u64>,
+}
+
+impl<V: Clone> ThreadCache<V> {
+    pub fn new(max_weight: usize) -> Self {
+        Self {
+            young: RefCell::default(),
+            old: RefCell::default(),
+            young_weight: Cell::new(0),
+            max_weight,
+            hits: Cell::new(0),
+        }
+    }
+
+    pub fn get(&self, key: &[u8]) -> Option<V> {
+        if let Some((value, _)) = self.young.borrow().get(key) {
+            return Some(value.clone());
+        }
+        let (value, weight) = self.old.borrow_mut().remove(key)?;
+        self.insert(key, value.clone(), weight);
+        Some(value)
+    }
+
+    /// Keeps a value that takes about `weight` bytes, unless that is more than half of the cache.
+    pub fn insert(&self, key: &[u8], value: V, weight: usize) {
+        let cost = |weight: usize| weight.saturating_add(ENTRY_WEIGHT);
+        self.old.borrow_mut().remove(key);
+        if let Some((_, replaced)) = self.young.borrow_mut().remove(key) {
+            self.young_weight.set(self.young_weight.get() - cost(replaced));
+        }
+        if cost(weight) > self.max_weight / 2 {
+            return;
+        }
+        if self.young_weight.get() + cost(weight) > self.max_weight / 2 {
+            self.old.replace(self.young.take());
+            self.young_weight.set(0);
+        }
+        self.young_weight.set(self.young_weight.get() + cost(weight));
+        self.young.borrow_mut().insert(key.into(), (value, weight));
+    }
+
+    /// Counts a hit, and now and then hands the count to `report`, which may touch what threads share.
+    pub fn count_hit(&self, report: impl FnOnce(u64)) {
+        self.hits.set((self.hits.get() + 1) % HIT_BATCH);
+        if self.hits.get() == 0 {
+            report(HIT_BATCH);
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The storage behind long strings.
+//!
+//! A string made of long parts is first only a list of them, and is copied together when somebody looks at its bytes.
+//! The copy grows the first part's buffer if nobody else holds it. So `$s[$s more]` in a loop is linear, whether or
+//! not the loop reads `$s`.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::{Repr, Taint, Text, TextBuilder};
+
+/// Roughly what one unjoined buffer costs. A string is joined before these outweigh it.
+const JOIN_OVERHEAD: usize = 128;
+
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub start: usize,
+    pub taint: Taint,
+}
+
+#[derive(Default)]
+pub(super) struct Flat {
+    pub bytes: Vec<u8>,
+    /// Empty where the handles know the one taint.
+    pub runs: Vec<Run>,
+}
+
+pub(super) struct Buffer {
+    flat: OnceCell<Flat>,
+    parts: Cell<Vec<Text>>,
+    len: usize,
+    /// How many unjoined buffers there are below this one, itself included.
+    unjoined: usize,
+    /// The number of characters before each block of the bytes, as far as anybody has asked.
+    pub character_counts: RefCell<Vec<u32>>,
+}
+
+impl Buffer {
+    pub fn flat(flat: Flat) -> Self {
+        let len = flat.bytes.len();
+        Self { flat: flat.into(), parts: Cell::default(), len, unjoined: 0, character_counts: RefCell::default() }
+    }
+
+    pub fn joining(parts: Vec<Text>, len: usize) -> Self {
+        let mut unjoined = 1;
+        for part in &parts {
+            if let Repr::Shared { buffer, .. } = &part.0
+                && buffer.flat.get().is_none()
+            {
+                if buffer.unjoined * JOIN_OVERHEAD > buffer.len {
+                    buffer.content();
+                } else {
+                    unjoined += buffer.unjoined;
+                }
+            }
+        }
+        Self { flat: OnceCell::new(), parts: parts.into(), len, unjoined, character_counts: RefCell::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn content(&self) -> &Flat {
+        self.flat.get_or_init(|| self.join())
+    }
+
+    #[cold]
+    fn join(&self) -> Flat {
+        let mut joined = TextBuilder::default();
+        let mut pending = self.parts.take();
+        pending.reverse();
+        while let Some(mut part) = pending.pop() {
+            let is_first = joined.is_empty();
+            if let Repr::Shared { taint, start: 0, len, buffer } = &mut part.0
+                && *len as usize == buffer.len
+            {
+                if buffer.flat.get().is_none() {
+                    let is_shared = Rc::strong_count(buffer) > 1;
+                    let parts = buffer.parts.take();
+                    if is_shared {
+                        buffer.parts.set(parts.clone());
+                    }
+                    let taint = *taint;
+                    let inherit = |part: Text| if let Some(taint) = taint { part.with_taint(taint) } else { part };
+                    pending.extend(parts.into_iter().rev().map(inherit));
+                    continue;
+                }
+                if is_first
+                    && let Some(buffer) = Rc::get_mut(buffer)
+                    && let Some(mut flat) = buffer.flat.take()
+                {
+                    if let Some(taint) = *taint {
+                        flat.runs = vec![Run { start: 0, taint }];
+                    }
+                    flat.bytes.reserve(self.len - flat.bytes.len());
+                    joined = TextBuilder::from_flat(flat);
+                    self.character_counts.swap(&buffer.character_counts);
+                    continue;
+                }
+            }
+            if is_first {
+                joined = TextBuilder::with_capacity(self.len);
+            }
+            joined.copy(&part);
+        }
+        joined.into_flat()
+    }
+}
+
+/// A long chain of parts is let go of in a loop, not by recursion.
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        let mut pending = self.parts.take();
+        while let Some(part) = pending.pop() {
+            if let Repr::Shared { buffer, .. } = &part.0
+                && Rc::strong_count(buffer) == 1
+            {
+                pending.append(&mut buffer.parts.take());
+            }
+        }
+    }
+}
+
+impl Flat {
+    fn runs_from(&self, offset: usize) -> &[Run] {
+        &self.runs[self.runs.partition_point(|run| run.start <= offset).saturating_sub(1)..]
+    }
+
+    /// The taint of a range that lies within one run.
+    pub fn taint_of(&self, range: Range<usize>) -> Option<Taint> {
+        match self.runs_from(range.start) {
+            [_, next, ..] if next.start < range.end => None,
+            runs => Some(runs.first().map_or(Taint::Clean, |run| run.taint)),
+        }
+    }
+
+    pub fn pieces(&self, range: Range<usize>) -> Pieces<'_> {
+        let (taint, later) = match self.runs_from(range.start) {
+            [first, later @ ..] => (first.taint, later),
+            [] => (Taint::Clean, &[][..]),
+        };
+        Pieces { offset: range.start, rest: &self.bytes[range], taint, later }
+    }
+}
+
+pub(super) struct Pieces<'a> {
+    rest: &'a [u8],
+    offset: usize,
+    taint: Taint,
+    later: &'a [Run],
+}
+
+impl<'a> Pieces<'a> {
+    #[inline]
+    pub fn uniform(bytes: &'a [u8], taint: Taint) -> Self {
+        Self { rest: bytes, offset: 0, taint, later: &[] }
+    }
+}
+
+impl<'a> Iterator for Pieces<'a> {
+    type Item = (Taint, &'a [u8]);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let (taint, mut len) = (self.taint, self.rest.len());
+        if let [next, later @ ..] = self.later {
+            len = len.min(next.start - self.offset);
+            (self.offset, self.taint, self.later) = (next.start, next.taint, later);
+        }
+        let (piece, rest) = self.rest.split_at(len);
+        self.rest = rest;
+        Some((taint, piece))
+    }
+}

@@ -1,0 +1,195 @@
+//! Text under construction.
+
+use super::buffer::{Buffer, Flat, Run};
+use super::{INLINE, Repr, Taint, Text};
+use crate::Result;
+
+/// Text this long is referred to, not copied.
+const SPLICE: usize = 512;
+
+/// Collects pieces of text. Its end can be cut off as a [`Text`], so one builder serves a whole stack of writers.
+#[derive(Default)]
+pub struct TextBuilder {
+    flat: Flat,
+    /// The taint of the last run.
+    taint: Option<Taint>,
+    /// Long texts, each in place of the one byte at its offset.
+    splices: Vec<(usize, Text)>,
+}
+
+impl TextBuilder {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self::from_flat(Flat { bytes: Vec::with_capacity(capacity), runs: Vec::new() })
+    }
+
+    pub(super) fn from_flat(flat: Flat) -> Self {
+        Self { taint: flat.runs.last().map(|run| run.taint), flat, splices: Vec::new() }
+    }
+
+    pub(super) fn into_flat(self) -> Flat {
+        self.flat
+    }
+
+    /// For a builder that has only been given [`Self::copy`] and [`Self::push_bytes`].
+    pub(super) fn into_flat_text(self) -> Text {
+        match self.flat.runs[..] {
+            [] => Text::EMPTY,
+            [only] => Text::from_vec(self.flat.bytes, only.taint),
+            _ => Text::shared(Buffer::flat(self.flat), None),
+        }
+    }
+
+    pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.flat.bytes
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.flat.bytes.is_empty()
+    }
+
+    /// The present end, which grows with every piece that is not empty. It is the length but for long pieces.
+    #[inline]
+    pub fn mark(&self) -> usize {
+        self.flat.bytes.len()
+    }
+
+    #[inline]
+    fn begin_run(&mut self, taint: Taint) {
+        if self.taint != Some(taint) {
+            self.taint = Some(taint);
+            self.flat.runs.push(Run { start: self.flat.bytes.len(), taint });
+        }
+    }
+
+    #[inline]
+    pub fn push_bytes(&mut self, bytes: &[u8], taint: Taint) {
+        if !bytes.is_empty() {
+            self.begin_run(taint);
+            self.flat.bytes.extend_from_slice(bytes);
+        }
+    }
+
+    #[inline]
+    pub fn push_clean(&mut self, bytes: impl AsRef<[u8]>) {
+        self.push_bytes(bytes.as_ref(), Taint::Clean);
+    }
+
+    #[inline]
+    pub fn push(&mut self, text: &Text) {
+        match &text.0 {
+            Repr::Inline { len: 0, .. } => {}
+            Repr::Inline { taint, len, bytes } => {
+                self.begin_run(taint.of_part());
+                // A copy of fixed size is a few moves; one of the true size is a call.
+                let end = self.flat.bytes.len() + usize::from(*len);
+                self.flat.bytes.extend_from_slice(bytes);
+                self.flat.bytes.truncate(end);
+            }
+            Repr::Shared { .. } => self.push_shared(text),
+        }
+    }
+
+    fn push_shared(&mut self, text: &Text) {
+        if text.len() < SPLICE {
+            return self.copy(text);
+        }
+        self.begin_run(self.taint.unwrap_or(Taint::Clean));
+        self.splices.push((self.mark(), text.clone()));
+        self.flat.bytes.push(0);
+    }
+
+    /// Adds a range of `text`.
+    pub fn push_part(&mut self, text: &Text, range: std::ops::Range<usize>) {
+        match (&text.0, text.uniform_taint()) {
+            (Repr::Shared { start, buffer, .. }, None) => {
+                let start = *start as usize;
+                for (taint, bytes) in buffer.content().pieces(start + range.start..start + range.end) {
+                    self.push_bytes(bytes, taint);
+                }
+            }
+            (_, taint) => self.push_bytes(&text[range], taint.unwrap_or(Taint::Clean).of_part()),
+        }
+    }
+
+    pub(super) fn copy(&mut self, text: &Text) {
+        self.push_part(text, 0..text.len());
+    }
+
+    /// Forgets everything after `mark`.
+    #[inline]
+    pub fn truncate(&mut self, mark: usize) {
+        if mark < self.mark() {
+            self.flat.bytes.truncate(mark);
+            while self.flat.runs.pop_if(|run| run.start >= mark).is_some() {}
+            while self.splices.pop_if(|(offset, _)| *offset >= mark).is_some() {}
+            self.taint = self.flat.runs.last().map(|run| run.taint);
+        }
+    }
+
+    /// Cuts off everything after `mark`.
+    #[inline]
+    pub fn take(&mut self, mark: usize) -> Result<Text> {
+        let text = if self.splices.last().is_some_and(|(offset, _)| *offset >= mark) {
+            self.spliced(mark)
+        } else {
+            Text::check_size(self.mark() - mark).map(|()| self.part(mark, self.mark()))
+        };
+        self.truncate(mark);
+        text
+    }
+
+    pub fn finish(mut self) -> Result<Text> {
+        if self.splices.is_empty() {
+            Text::check_size(self.mark())?;
+            return Ok(self.into_flat_text());
+        }
+        self.take(0)
+    }
+
+    #[inline]
+    fn part(&self, start: usize, end: usize) -> Text {
+        let bytes = &self.flat.bytes[start..end];
+        match self.flat.runs.last() {
+            _ if bytes.is_empty() => Text::EMPTY,
+            Some(last) if last.start <= start && bytes.len() <= INLINE => Text::inline(bytes, last.taint),
+            _ => self.long_part(start, end),
+        }
+    }
+
+    fn long_part(&self, start: usize, end: usize) -> Text {
+        let bytes = &self.flat.bytes[start..end];
+        let runs = &self.flat.runs[..self.flat.runs.partition_point(|run| run.start < end)];
+        match &runs[runs.iter().rposition(|run| run.start <= start).unwrap_or(0)..] {
+            [only] => Text::new(bytes, only.taint),
+            runs => {
+                let runs = runs.iter().map(|run| Run { start: run.start.saturating_sub(start), ..*run }).collect();
+                Text::shared(Buffer::flat(Flat { bytes: bytes.to_vec(), runs }), None)
+            }
+        }
+    }
+
+    fn spliced(&mut self, mark: usize) -> Result<Text> {
+        let splices = self.splices.split_off(self.splices.partition_point(|(offset, _)| *offset < mark));
+        let mut parts = Vec::with_capacity(2 * splices.len());
+        let mut start = mark;
+        for (offset, text) in splices {
+            if start < offset {
+                parts.push(self.part(start, offset));
+            }
+            parts.push(text);
+            start = offset + 1;
+        }
+        if start < self.mark() {
+            parts.push(self.part(start, self.mark()));
+        }
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
+        let len = parts.iter().map(Text::len).sum();
+        Text::check_size(len)?;
+        let taint =
+            parts[0].uniform_taint().filter(|&first| parts.iter().all(|part| part.uniform_taint() == Some(first)));
+        Ok(Text::shared(Buffer::joining(parts, len), taint))
+    }
+}

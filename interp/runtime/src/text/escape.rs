@@ -1,0 +1,257 @@
+//! Turning taint into escapes, once, where text leaves the interpreter.
+
+use std::borrow::Cow;
+
+use parser3_host::charset::{Charset, transcode};
+
+use super::{Taint, Text};
+use crate::{Error, Result};
+
+/// How the current SQL connection quotes text inside a string literal.
+pub trait SqlQuoting {
+    fn quote(&self, text: &[u8], out: &mut Vec<u8>) -> Result<()>;
+}
+
+/// Everything that the escaping of a text depends on.
+#[derive(Clone, Copy)]
+pub struct Escaping<'a> {
+    /// For the parts that are just tainted. If it is optimized, clean parts lose their repeated white space too.
+    pub default: Taint,
+    pub source: Charset,
+    /// The charset in which `uri` spells bytes. Where it is not UTF-8, `json` escapes all but ASCII.
+    pub client: Charset,
+    pub sql: Option<&'a dyn SqlQuoting>,
+}
+
+/// A set of bytes.
+struct Special([bool; 256]);
+
+impl Special {
+    const fn of(bytes: &[u8]) -> Self {
+        let mut set = [false; 256];
+        let mut index = 0;
+        while index < bytes.len() {
+            set[bytes[index] as usize] = true;
+            index += 1;
+        }
+        Self(set)
+    }
+
+    const fn with(mut self, first: u8, last: u8, is_member: bool) -> Self {
+        let mut byte = first as usize;
+        while byte <= last as usize {
+            self.0[byte] = is_member;
+            byte += 1;
+        }
+        self
+    }
+
+    /// Copies `text`, leaving each member of the set to `replace`.
+    #[inline]
+    fn escape(&self, mut text: &[u8], out: &mut Vec<u8>, replace: impl Fn(u8, &mut Vec<u8>)) {
+        while let Some(at) = text.iter().position(|&byte| self.0[usize::from(byte)]) {
+            out.extend_from_slice(&text[..at]);
+            replace(text[at], out);
+            text = &text[at + 1..];
+        }
+        out.extend_from_slice(text);
+    }
+}
+
+static HTML: Special = Special::of(b"&<>\"");
+static XML: Special = Special::of(b"&<>\"'").with(0, 0x1F, true).with(9, 10, false).with(13, 13, false);
+static FILE_SPEC: Special = Special::of(b"*?\"<>|:\\\0");
+static HTTP_HEADER: Special = Special::of(b"\r\n");
+static JS: Special = Special::of(b"\"'\\\n\r\xFF");
+static PARSER_CODE: Special = Special::of(b"^$;@()[]{}\":#");
+static REGEX: Special = Special::of(b"\\^$.[]|()?*+{}-");
+static JSON: Special = Special::of(b"\"\\/\xE2").with(0, 0x1F, true);
+static URI: Special = Special::of(b"")
+    .with(0, 255, true)
+    .with(b'-', b'9', false)
+    .with(b'A', b'Z', false)
+    .with(b'a', b'z', false)
+    .with(b'_', b'_', false)
+    .with(b'*', b'*', false);
+
+fn push_hex(prefix: u8, byte: u8, out: &mut Vec<u8>) {
+    let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
+    out.extend_from_slice(&[prefix, digit(byte >> 4), digit(byte & 15)]);
+}
+
+fn push_entity(byte: u8, out: &mut Vec<u8>) {
+    out.extend_from_slice(match byte {
+        b'&' => b"&amp;",
+        b'<' => b"&lt;",
+        b'>' => b"&gt;",
+        b'"' => b"&quot;",
+        b'\'' => b"&apos;",
+        _ => b"!",
+    });
+}
+
+impl Escaping<'_> {
+    pub fn apply<'t>(&self, text: &'t Text) -> Result<Cow<'t, [u8]>> {
+        let taint = text.uniform_taint().map(|taint| self.resolve(taint));
+        if matches!(taint, Some(Taint::Clean | Taint::Symbol | Taint::AsIs)) {
+            return Ok(Cow::Borrowed(text));
+        }
+        let mut out = Vec::with_capacity(text.len() + text.len() / 16);
+        self.apply_into(text, &mut out)?;
+        Ok(Cow::Owned(out))
+    }
+
+    pub fn apply_into(&self, text: &Text, out: &mut Vec<u8>) -> Result<()> {
+        // Where the present stretch of optimized pieces starts.
+        let mut optimized_from = None;
+        for (taint, bytes) in text.pieces() {
+            let taint = self.resolve(taint);
+            match (taint.is_optimized(), optimized_from) {
+                (true, None) => optimized_from = Some(out.len()),
+                (false, Some(start)) => {
+                    fold_white_space(out, start);
+                    optimized_from = None;
+                }
+                _ => {}
+            }
+            self.escape(taint, bytes, out)?;
+        }
+        if let Some(start) = optimized_from {
+            fold_white_space(out, start);
+        }
+        Text::check_size(out.len())
+    }
+
+    #[inline]
+    fn resolve(&self, taint: Taint) -> Taint {
+        match taint {
+            Taint::Tainted => self.default,
+            Taint::Clean | Taint::Symbol if self.default.is_optimized() => Taint::OptimizedAsIs,
+            other => other,
+        }
+    }
+
+    /// Appends `text` escaped for `taint`. White space stays as it is.
+    #[inline]
+    pub fn escape(&self, taint: Taint, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        match taint {
+            Taint::Clean | Taint::Symbol | Taint::Tainted | Taint::AsIs | Taint::OptimizedAsIs => {
+                out.extend_from_slice(text);
+            }
+            Taint::Html | Taint::OptimizedHtml => HTML.escape(text, out, push_entity),
+            Taint::Xml | Taint::OptimizedXml => XML.escape(text, out, push_entity),
+            Taint::FileSpec => FILE_SPEC.escape(text, out, |byte, out| push_hex(b'_', byte, out)),
+            Taint::HttpHeader => HTTP_HEADER.escape(text, out, |_, out| out.push(b' ')),
+            Taint::MailHeader => self.mail_header(text, out),
+            Taint::Uri => {
+                URI.escape(&transcode(text, self.source, self.client), out, |byte, out| push_hex(b'%', byte, out));
+            }
+            Taint::Js => JS.escape(text, out, |byte, out| {
+                out.extend_from_slice(&match byte {
+                    b'\n' => *b"\\n",
+                    b'\r' => *b"\\r",
+                    _ => [b'\\', byte],
+                });
+            }),
+            Taint::Json => self.json(text, out),
+            Taint::ParserCode => PARSER_CODE.escape(text, out, |byte, out| out.extend_from_slice(&[b'^', byte])),
+            Taint::Regex => REGEX.escape(text, out, |byte, out| out.extend_from_slice(&[b'\\', byte])),
+            Taint::Sql => match self.sql {
+                Some(sql) => sql.quote(text, out)?,
+                None => return Err(Error::untyped("untaint in SQL language failed - no connection specified")),
+            },
+        }
+        Ok(())
+    }
+
+    fn json(&self, mut text: &[u8], out: &mut Vec<u8>) {
+        let only_ascii = !self.client.is_utf8();
+        while let Some(at) = text.iter().position(|&byte| JSON.0[usize::from(byte)] || only_ascii && byte >= 0x80) {
+            out.extend_from_slice(&text[..at]);
+            text = &text[at..];
+            let mut len = 1;
+            match text[0] {
+                byte @ (b'"' | b'\\' | b'/') => out.extend_from_slice(&[b'\\', byte]),
+                b'\n' => out.extend_from_slice(b"\\n"),
+                b'\r' => out.extend_from_slice(b"\\r"),
+                b'\t' => out.extend_from_slice(b"\\t"),
+                8 => out.extend_from_slice(b"\\b"),
+                12 => out.extend_from_slice(b"\\f"),
+                byte => match self.first_character(text) {
+                    // JavaScript takes these two for line ends.
+                    Some(character) if only_ascii || matches!(character, ..' ' | '\u{2028}' | '\u{2029}') => {
+                        for unit in character.encode_utf16(&mut [0; 2]) {
+                            out.extend_from_slice(format!("\\u{unit:04X}").as_bytes());
+                        }
+                        len = if self.source.is_utf8() { character.len_utf8() } else { 1 };
+                    }
+                    _ => out.push(byte),
+                },
+            }
+            text = &text[len..];
+        }
+        out.extend_from_slice(text);
+    }
+
+    fn first_character(&self, text: &[u8]) -> Option<char> {
+        if self.source.is_utf8() {
+            text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next()
+        } else {
+            self.source.char_of(text[0])
+        }
+    }
+
+    /// Quoted-printable words, from a byte that needs them up to the next punctuation of an address list.
+    fn mail_header(&self, text: &[u8], out: &mut Vec<u8>) {
+        let mut is_encoding = false;
+        for (index, &byte) in text.iter().enumerate() {
+            let ends_word = matches!(&text[index..], [b'"' | b',' | b'<', ..] | [b' ', b'<', ..]);
+            if is_encoding && ends_word {
+                out.extend_from_slice(b"?=");
+                is_encoding = false;
+            } else if !is_encoding && (byte >= 0x80 || index == 0 && byte == b' ') {
+                out.extend_from_slice(b"=?UTF-8?Q?");
+                is_encoding = true;
+            }
+            match byte {
+                b' ' if is_encoding => out.push(b'_'),
+                _ if is_encoding && !byte.is_ascii_alphanumeric() && !b"!*+-/".contains(&byte) => {
+                    push_hex(b'=', byte, out);
+                }
+                b'\r' | b'\n' => out.push(b' '),
+                _ => out.push(byte),
+            }
+        }
+        if is_encoding {
+            out.extend_from_slice(b"?=");
+        }
+    }
+}
+
+/// Shrinks each run of white space after `start` to its first character.
+fn fold_white_space(out: &mut Vec<u8>, start: usize) {
+    const STRIDE: usize = 16;
+    let is_space = |byte: u8| (byte == b' ') | (byte == b'\n') | (byte == b'\t');
+    let text = &mut out[start..];
+    let (mut read, mut written) = (1.min(text.len()), 1.min(text.len()));
+    while read < text.len() {
+        // `text[read - 1]` may have been written over, but only with a byte of the same kind.
+        if let Some(window) = text[read - 1..].first_chunk::<{ STRIDE + 1 }>()
+            && !(0..STRIDE).fold(false, |found, at| found | is_space(window[at]) & is_space(window[at + 1]))
+        {
+            text.copy_within(read..read + STRIDE, written);
+            (read, written) = (read + STRIDE, written + STRIDE);
+            continue;
+        }
+        let mut follows_space = is_space(text[written - 1]);
+        let end = text.len().min(read + STRIDE);
+        for at in read..end {
+            let byte = text[at];
+            text[written] = byte;
+            written += usize::from(!(follows_space & is_space(byte)));
+            follows_space = is_space(byte);
+        }
+        read = end;
+    }
+    out.truncate(start + written);
+}

@@ -1,0 +1,256 @@
+//! Strings: bytes in the site's charset, with runs of taint.
+
+mod buffer;
+mod builder;
+mod characters;
+mod escape;
+mod taint;
+
+use std::fmt;
+use std::ops::{Deref, Range};
+use std::rc::Rc;
+
+use buffer::{Buffer, Flat};
+pub use builder::TextBuilder;
+pub use escape::{Escaping, SqlQuoting};
+use parser3_host::limits::MAX_VALUE_SIZE;
+pub use taint::Taint;
+
+use crate::{Error, Result};
+
+/// What fits in the handle itself.
+const INLINE: usize = 21;
+
+/// An immutable string. Cloning and slicing copy no more than the handle.
+///
+/// Equality and order look at the bytes alone.
+#[derive(Clone)]
+pub struct Text(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    /// The bytes past `len` are zero.
+    Inline { taint: Taint, len: u8, bytes: [u8; INLINE] },
+    /// With no `taint` of its own, the text has the buffer's runs.
+    Shared { taint: Option<Taint>, start: u32, len: u32, buffer: Rc<Buffer> },
+}
+
+impl Text {
+    pub const EMPTY: Self = Self(Repr::Inline { taint: Taint::Clean, len: 0, bytes: [0; INLINE] });
+
+    #[inline]
+    pub fn new(bytes: &[u8], taint: Taint) -> Self {
+        if bytes.len() <= INLINE { Self::inline(bytes, taint) } else { Self::from_vec(bytes.to_vec(), taint) }
+    }
+
+    #[inline]
+    fn inline(text: &[u8], taint: Taint) -> Self {
+        let mut bytes = [0; INLINE];
+        bytes[..text.len()].copy_from_slice(text);
+        Self(Repr::Inline { taint, len: text.len() as u8, bytes })
+    }
+
+    /// Whoever makes text that may be huge calls [`Text::check_size`] first.
+    pub fn from_vec(bytes: Vec<u8>, taint: Taint) -> Self {
+        if bytes.len() <= INLINE {
+            return Self::inline(&bytes, taint);
+        }
+        Self::shared(Buffer::flat(Flat { bytes, runs: Vec::new() }), Some(taint))
+    }
+
+    fn shared(buffer: Buffer, taint: Option<Taint>) -> Self {
+        let len = u32::try_from(buffer.len()).unwrap_or(u32::MAX);
+        Self(Repr::Shared { taint, start: 0, len, buffer: Rc::new(buffer) })
+    }
+
+    #[inline]
+    pub fn clean(bytes: impl AsRef<[u8]>) -> Self {
+        Self::new(bytes.as_ref(), Taint::Clean)
+    }
+
+    #[inline]
+    pub fn tainted(bytes: impl AsRef<[u8]>) -> Self {
+        Self::new(bytes.as_ref(), Taint::Tainted)
+    }
+
+    /// Text as it stands in source code.
+    pub(crate) fn literal(bytes: &[u8]) -> Self {
+        let is_symbol = matches!(bytes, b"_default" | b"fields" | b"self" | b"caller" | b"result");
+        Self::new(bytes, if is_symbol { Taint::Symbol } else { Taint::Clean })
+    }
+
+    /// Fails if a value of this many bytes would be too large.
+    #[inline]
+    pub fn check_size(size: usize) -> Result<()> {
+        if size <= MAX_VALUE_SIZE { Ok(()) } else { Err(Error::value_too_large()) }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Repr::Inline { len, .. } => usize::from(*len),
+            Repr::Shared { len, .. } => *len as usize,
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Empty, or white space only.
+    pub fn is_blank(&self) -> bool {
+        self.iter().all(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'))
+    }
+
+    #[inline]
+    pub fn as_bytes(&self) -> &[u8] {
+        match &self.0 {
+            Repr::Inline { len, bytes, .. } => &bytes[..usize::from(*len)],
+            Repr::Shared { start, len, buffer, .. } => &buffer.content().bytes[*start as usize..][..*len as usize],
+        }
+    }
+
+    /// The taint of the whole text, if it is known to have just one.
+    #[inline]
+    pub fn uniform_taint(&self) -> Option<Taint> {
+        match &self.0 {
+            Repr::Inline { taint, .. } => Some(*taint),
+            Repr::Shared { taint, .. } => *taint,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_symbol(&self, symbol: &str) -> bool {
+        matches!(self.0, Repr::Inline { taint: Taint::Symbol, .. }) && *self == *symbol
+    }
+
+    /// The same bytes, all with one taint.
+    #[inline]
+    pub fn with_taint(mut self, new: Taint) -> Self {
+        match &mut self.0 {
+            Repr::Inline { taint, .. } => *taint = new,
+            Repr::Shared { taint, .. } => *taint = Some(new),
+        }
+        self
+    }
+
+    /// Gives `taint` to the parts whose escaping is still undecided.
+    pub fn untainted(self, taint: Taint) -> Self {
+        match self.uniform_taint() {
+            Some(Taint::Tainted) => self.with_taint(taint),
+            Some(_) => self,
+            None => {
+                let mut builder = TextBuilder::with_capacity(self.len());
+                for (own, bytes) in self.pieces() {
+                    builder.push_bytes(bytes, if own == Taint::Tainted { taint } else { own });
+                }
+                builder.into_flat_text()
+            }
+        }
+    }
+
+    /// A range of bytes, which keep their taint.
+    #[inline]
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        let bytes = &self.as_bytes()[range.clone()];
+        match &self.0 {
+            Repr::Inline { taint, .. } => Self::inline(bytes, taint.of_part()),
+            Repr::Shared { taint, start, buffer, .. } => {
+                let start = *start as usize + range.start;
+                match taint.or_else(|| buffer.content().taint_of(start..start + bytes.len())) {
+                    Some(taint) if bytes.len() <= INLINE => Self::inline(bytes, taint),
+                    taint => Self(Repr::Shared {
+                        taint,
+                        start: start as u32,
+                        len: bytes.len() as u32,
+                        buffer: buffer.clone(),
+                    }),
+                }
+            }
+        }
+    }
+
+    /// The runs of equal taint, in order. None is empty.
+    #[inline]
+    pub fn pieces(&self) -> impl Iterator<Item = (Taint, &[u8])> {
+        match &self.0 {
+            Repr::Shared { taint: None, start, len, buffer } => {
+                buffer.content().pieces(*start as usize..*start as usize + *len as usize)
+            }
+            _ => buffer::Pieces::uniform(self.as_bytes(), self.uniform_taint().unwrap_or(Taint::Clean).of_part()),
+        }
+    }
+
+    /// A copy with its bytes changed in place, so that each keeps its taint.
+    pub fn edited(&self, edit: impl FnOnce(&mut [u8])) -> Self {
+        if let Repr::Inline { taint, len, mut bytes } = self.0 {
+            edit(&mut bytes[..usize::from(len)]);
+            return Self(Repr::Inline { taint: taint.of_part(), len, bytes });
+        }
+        let mut builder = TextBuilder::with_capacity(self.len());
+        builder.copy(self);
+        edit(builder.bytes_mut());
+        builder.into_flat_text()
+    }
+
+    /// For messages and for names that must be UTF-8.
+    pub fn to_string_lossy(&self) -> std::borrow::Cow<'_, str> {
+        String::from_utf8_lossy(self)
+    }
+}
+
+impl Default for Text {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+impl Deref for Text {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        self.as_bytes()
+    }
+}
+
+impl AsRef<[u8]> for Text {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl PartialEq for Text {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Repr::Inline { len, bytes, .. }, Repr::Inline { len: other_len, bytes: other_bytes, .. }) => {
+                len == other_len && bytes == other_bytes
+            }
+            _ => self.len() == other.len() && self.as_bytes() == other.as_bytes(),
+        }
+    }
+}
+
+impl Eq for Text {}
+
+impl PartialEq<str> for Text {
+    #[inline]
+    fn eq(&self, other: &str) -> bool {
+        self.len() == other.len() && self.as_bytes() == other.as_bytes()
+    }
+}
+
+/// Words of the interpreter itself are clean.
+impl From<&str> for Text {
+    fn from(text: &str) -> Self {
+        Self::clean(text)
+    }
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_string_lossy().fmt(formatter)
+    }
+}

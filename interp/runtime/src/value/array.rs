@@ -1,0 +1,125 @@
+//! Arrays, which may have holes.
+
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::rc::Rc;
+
+use parser3_syntax::numeral;
+
+use super::{Value, cycles};
+use crate::{Error, Result, Text};
+
+/// `None` is a hole.
+pub type Items = Vec<Option<Value>>;
+
+#[derive(Default)]
+pub(crate) struct Elements {
+    pub items: RefCell<Items>,
+    /// How many items are not holes, while that is known.
+    count: Cell<Option<usize>>,
+    pub is_watched: Cell<bool>,
+}
+
+impl Drop for Elements {
+    fn drop(&mut self) {
+        let items = self.items.get_mut();
+        if items.iter().flatten().any(Value::is_container) {
+            cycles::drop_without_recursion(std::mem::take(items));
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Array(pub(crate) Rc<Elements>);
+
+impl Array {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// No page code may run while this is held.
+    #[inline]
+    pub fn items(&self) -> Ref<'_, Items> {
+        self.0.items.borrow()
+    }
+
+    /// No page code may run while this is held.
+    pub fn edit(&self) -> RefMut<'_, Items> {
+        cycles::watch_array(&self.0);
+        self.0.count.set(None);
+        self.0.items.borrow_mut()
+    }
+
+    /// Holes included.
+    #[inline]
+    pub fn extent(&self) -> usize {
+        self.items().len()
+    }
+
+    /// Holes left out.
+    pub fn count(&self) -> usize {
+        let count = self.0.count.get().unwrap_or_else(|| self.items().iter().flatten().count());
+        self.0.count.set(Some(count));
+        count
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Value> {
+        self.items().get(index)?.clone()
+    }
+
+    /// The caller has checked `index` with [`crate::Runtime::check_array_index`].
+    #[inline]
+    pub fn set(&self, index: usize, value: Value) {
+        if value.is_container() {
+            cycles::watch_array(&self.0);
+        }
+        let mut items = self.0.items.borrow_mut();
+        if index >= items.len() {
+            items.resize_with(index + 1, || None);
+        }
+        if items[index].replace(value).is_none() {
+            self.0.count.set(self.0.count.get().map(|count| count + 1));
+        }
+    }
+
+    #[inline]
+    pub fn push(&self, value: Value) {
+        self.set(self.extent(), value);
+    }
+
+    /// Takes the last place away, hole or not.
+    pub fn pop(&self) -> Option<Value> {
+        let popped = self.0.items.borrow_mut().pop()??;
+        self.0.count.set(self.0.count.get().map(|count| count - 1));
+        Some(popped)
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// The index that a name stands for.
+    #[inline]
+    pub fn index(name: &Text) -> Result<usize> {
+        let complaint = match numeral::parse_int(name) {
+            Ok(_) if name.iter().any(|byte| matches!(byte, b'x' | b'X')) => "invalid number (int)",
+            Ok(index @ 0..=0xFFFF_FFFF) => return Ok(index as usize),
+            Ok(..0) => "out of range (negative)",
+            Ok(_) => "out of range (int)",
+            Err(error) => error.message(),
+        };
+        Err(Error::new("number.format", complaint).source_text(name.clone()))
+    }
+}
+
+impl From<Items> for Array {
+    fn from(items: Items) -> Self {
+        Self(Rc::new(Elements { items: items.into(), count: Cell::new(None), is_watched: Cell::new(false) }))
+    }
+}
+
+impl<V: Into<Value>> FromIterator<V> for Array {
+    fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
+        values.into_iter().map(|value| Some(value.into())).collect::<Items>().into()
+    }
+}

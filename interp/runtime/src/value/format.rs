@@ -1,0 +1,176 @@
+//! Numbers in the formats of C's `printf`.
+
+use super::number;
+use crate::{Error, Result, Taint, Text, message};
+
+/// Far above any real format, and far below what would cost memory.
+const MAX_WIDTH: usize = 10_000;
+
+#[derive(Default)]
+struct Format {
+    is_left_aligned: bool,
+    is_zero_padded: bool,
+    is_alternate: bool,
+    positive_sign: &'static str,
+    width: usize,
+    precision: Option<usize>,
+    conversion: u8,
+}
+
+/// `format` is one conversion and nothing else, such as `%05d` or `%.2f`. An empty one gives the usual text.
+pub fn format_number(number: f64, format: &[u8]) -> Result<Text> {
+    if format.is_empty() {
+        return Ok(number::double_text(number));
+    }
+    let parsed = Format::parse(format)
+        .ok_or_else(|| Error::runtime(message!("Incorrect format string '", format, "' was specified.")))?;
+    if parsed.width.max(parsed.precision.unwrap_or(0)) > MAX_WIDTH {
+        return Err(Error::runtime(format!("a format's width and precision cannot be more than {MAX_WIDTH}")));
+    }
+    Ok(Text::new(parsed.apply(number + 0.0).as_bytes(), Taint::Clean))
+}
+
+/// `%.15g`
+pub(super) fn shortest(number: f64) -> String {
+    let sign = if number < 0.0 { "-" } else { "" };
+    [sign, &general(number.abs(), 15, false)].concat()
+}
+
+impl Format {
+    fn parse(text: &[u8]) -> Option<Self> {
+        let mut format = Self::default();
+        let mut rest = text.strip_prefix(b"%")?;
+        loop {
+            match rest.first()? {
+                b'-' => format.is_left_aligned = true,
+                b'0' => format.is_zero_padded = true,
+                b'#' => format.is_alternate = true,
+                b'+' => format.positive_sign = "+",
+                b' ' if format.positive_sign.is_empty() => format.positive_sign = " ",
+                b' ' => {}
+                _ => break,
+            }
+            rest = &rest[1..];
+        }
+        format.width = take_digits(&mut rest);
+        format.precision = rest.strip_prefix(b".").map(|after| {
+            rest = after;
+            take_digits(&mut rest)
+        });
+        let &[conversion] = rest else { return None };
+        b"diuoxXfeEgG".contains(&conversion).then_some(Self { conversion, ..format })
+    }
+
+    fn apply(&self, number: f64) -> String {
+        let is_integer = !b"feEgG".contains(&self.conversion);
+        let (prefix, digits) = if is_integer { self.integer(number::truncate(number)) } else { self.fraction(number) };
+        let padding = self.width.saturating_sub(prefix.len() + digits.len());
+        if padding == 0 && prefix.is_empty() {
+            digits
+        } else if self.is_left_aligned {
+            [prefix, &digits, &" ".repeat(padding)].concat()
+        } else if self.is_zero_padded && !(is_integer && self.precision.is_some()) {
+            [prefix, &"0".repeat(padding), &digits].concat()
+        } else {
+            [&" ".repeat(padding), prefix, &digits].concat()
+        }
+    }
+
+    fn integer(&self, number: i64) -> (&'static str, String) {
+        // Unsigned conversions show a negative number as 32 bits.
+        let unsigned = u64::try_from(number).unwrap_or(u64::from(number.max(i32::MIN.into()) as u32));
+        let marked = |mark| if self.is_alternate && number != 0 { mark } else { "" };
+        let (prefix, digits) = match self.conversion {
+            b'u' => ("", unsigned.to_string()),
+            b'o' => ("", format!("{}{unsigned:o}", marked("0"))),
+            b'x' => (marked("0x"), format!("{unsigned:x}")),
+            b'X' => (marked("0X"), format!("{unsigned:X}")),
+            _ => (if number < 0 { "-" } else { self.positive_sign }, itoa::Buffer::new().format(number.abs()).into()),
+        };
+        match self.precision {
+            Some(0) if number == 0 => (prefix, String::new()),
+            Some(precision) => (prefix, format!("{digits:0>precision$}")),
+            None => (prefix, digits),
+        }
+    }
+
+    fn fraction(&self, number: f64) -> (&'static str, String) {
+        let precision = self.precision.unwrap_or(6);
+        let mut digits = match self.conversion {
+            b'f' => fixed(number.abs(), precision),
+            b'e' | b'E' => scientific(number.abs(), precision),
+            _ => general(number.abs(), precision.max(1), self.is_alternate),
+        };
+        if self.is_alternate && !digits.contains('.') {
+            digits.insert(digits.find('e').unwrap_or(digits.len()), '.');
+        }
+        if self.conversion.is_ascii_uppercase() {
+            digits.make_ascii_uppercase();
+        }
+        (if number < 0.0 { "-" } else { self.positive_sign }, digits)
+    }
+}
+
+fn take_digits(text: &mut &[u8]) -> usize {
+    let (digits, rest) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    *text = rest;
+    digits.iter().fold(0, |number: usize, digit| number.saturating_mul(10).saturating_add(usize::from(digit - b'0')))
+}
+
+fn fixed(number: f64, precision: usize) -> String {
+    // Prices and the like round the same in integers, unless they are very near a tie.
+    if let Some(scale) = [1e1, 1e2, 1e3, 1e4].get(precision.wrapping_sub(1))
+        && let scaled = number * scale
+        && scaled < 1e11
+        && let whole = (scaled + 0.5) as u64
+        && (scaled - whole as f64).abs() < 0.499
+    {
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(whole);
+        return match digits.len().checked_sub(precision) {
+            Some(point @ 1..) => [&digits[..point], ".", &digits[point..]].concat(),
+            _ => ["0.", &"0000"[..precision - digits.len()], digits].concat(),
+        };
+    }
+    format!("{number:.precision$}")
+}
+
+fn scientific(number: f64, precision: usize) -> String {
+    let (mantissa, exponent) = split_exponent(number, precision);
+    format!("{mantissa}e{exponent:+03}")
+}
+
+fn split_exponent(number: f64, precision: usize) -> (String, i32) {
+    let mut text = format!("{number:.precision$e}");
+    let mark = text.rfind('e').unwrap_or(text.len());
+    let exponent = text.get(mark + 1..).and_then(|exponent| exponent.parse().ok()).unwrap_or(0);
+    text.truncate(mark);
+    (text, exponent)
+}
+
+fn general(number: f64, significant: usize, keeps_zeros: bool) -> String {
+    let trim = |mut digits: String| {
+        if !keeps_zeros && digits.contains('.') {
+            digits.truncate(digits.trim_end_matches('0').trim_end_matches('.').len());
+        }
+        digits
+    };
+    // Where the shortest text that reads back is short enough, more digits would all be zeros.
+    if significant == 15 && !keeps_zeros && (1e-4..1e15).contains(&number) {
+        let shortest = number.to_string();
+        if shortest.len() <= significant {
+            return shortest;
+        }
+    }
+    let (mantissa, exponent) = split_exponent(number, significant - 1);
+    if exponent < -4 || exponent >= significant as i32 {
+        return format!("{}e{exponent:+03}", trim(mantissa));
+    }
+    let mut digits = mantissa.replace('.', "");
+    match usize::try_from(exponent) {
+        Ok(exponent) if exponent + 1 == digits.len() => {}
+        Ok(exponent) => digits.insert(exponent + 1, '.'),
+        Err(_) => digits.insert_str(0, &"0.000"[..1 + exponent.unsigned_abs() as usize]),
+    }
+    trim(digits)
+}

@@ -1,0 +1,160 @@
+//! Hashes and objects. Both are a record of named values, and a hash can be a view of an object's fields.
+
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::rc::Rc;
+
+use super::{Key, Map, Value, cycles};
+use crate::class::Class;
+
+#[derive(Default)]
+pub(crate) struct Record {
+    pub map: RefCell<Map>,
+    pub default: RefCell<Option<Box<Value>>>,
+    pub is_watched: Cell<bool>,
+    /// Of an object.
+    pub class: Option<Rc<Class>>,
+    pub hooks: Hooks,
+}
+
+/// Which of `@GET_DEFAULT` and `@SET_DEFAULT` are switched off: each while it runs, and the setter until the
+/// constructor or `@auto` has finished.
+#[derive(Default)]
+pub(crate) struct Hooks {
+    pub getter_is_off: Cell<bool>,
+    pub setter_is_off: Cell<bool>,
+}
+
+impl Drop for Record {
+    #[inline]
+    fn drop(&mut self) {
+        let (map, default) = (self.map.get_mut(), self.default.get_mut());
+        if default.is_some() || map.values().any(Value::is_container) {
+            cycles::drop_without_recursion((map.take(), default.take()));
+        }
+    }
+}
+
+/// A shared, mutable, ordered map with a value for absent keys.
+#[derive(Clone, Default)]
+pub struct Hash(pub(crate) Rc<Record>);
+
+impl Hash {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// No page code may run while this is held.
+    #[inline]
+    pub fn map(&self) -> Ref<'_, Map> {
+        self.0.map.borrow()
+    }
+
+    /// No page code may run while this is held.
+    pub fn edit(&self) -> RefMut<'_, Map> {
+        cycles::watch_record(&self.0);
+        self.0.map.borrow_mut()
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.map().len()
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The key's own value, never the default.
+    #[inline]
+    pub fn get(&self, key: &Key) -> Option<Value> {
+        self.map().get(key).cloned()
+    }
+
+    #[inline]
+    pub fn set(&self, key: &Key, value: Value) {
+        if let Some(value) = self.replace(key, value) {
+            self.0.map.borrow_mut().push(key.clone(), value);
+        }
+    }
+
+    /// Changes the value of a key that is there. Otherwise gives `value` back.
+    #[inline]
+    pub(crate) fn replace(&self, key: &Key, value: Value) -> Option<Value> {
+        if value.is_container() {
+            cycles::watch_record(&self.0);
+        }
+        match self.0.map.borrow_mut().get_mut(key) {
+            Some(old) => old.assign(value),
+            None => return Some(value),
+        }
+        None
+    }
+
+    /// What `_default` holds.
+    #[inline]
+    pub fn default_value(&self) -> Option<Value> {
+        self.0.default.borrow().as_deref().cloned()
+    }
+
+    pub fn set_default_value(&self, value: Option<Value>) {
+        if value.as_ref().is_some_and(Value::is_container) {
+            cycles::watch_record(&self.0);
+        }
+        self.0.default.replace(value.map(Box::new));
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// `$hash.name`
+    #[inline]
+    pub(crate) fn field(&self, key: &Key) -> Value {
+        match self.get(key) {
+            Some(value) => value,
+            None if key.is_symbol("fields") => Value::Hash(self.clone()),
+            None => self.default_value().unwrap_or_default(),
+        }
+    }
+
+    /// `$hash.name[value]`
+    #[inline]
+    pub(crate) fn set_field(&self, key: &Key, value: Value) {
+        if key.is_symbol("_default") { self.set_default_value(Some(value)) } else { self.set(key, value) }
+    }
+}
+
+impl From<Map> for Hash {
+    #[inline]
+    fn from(map: Map) -> Self {
+        let mut record = Record::default();
+        *record.map.get_mut() = map;
+        Self(Rc::new(record))
+    }
+}
+
+/// An instance of a class written in Parser.
+#[derive(Clone)]
+pub struct Object(pub(crate) Hash);
+
+impl Object {
+    #[inline]
+    pub(crate) fn new(class: Rc<Class>) -> Self {
+        let mut record = Record::default();
+        record.class = Some(class);
+        record.hooks.setter_is_off.set(true);
+        Self(Hash(Rc::new(record)))
+    }
+
+    #[inline]
+    pub fn class(&self) -> &Rc<Class> {
+        self.0.0.class.as_ref().expect("an object is made with its class")
+    }
+
+    /// The object's own fields. Changing them changes the object.
+    #[inline]
+    pub fn fields(&self) -> &Hash {
+        &self.0
+    }
+}

@@ -1,0 +1,330 @@
+//! The ordered map behind hashes, fields and column names.
+
+use std::hash::{BuildHasher, Hasher};
+use std::ops::Deref;
+use std::sync::LazyLock;
+
+use hashbrown::HashTable;
+
+use super::Value;
+use crate::Text;
+
+/// Up to this many entries, looking at each hash is quicker than an index.
+const SCANNED: usize = 8;
+
+/// Seeded at random, so that visitors cannot choose keys that collide.
+static SEED: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
+
+/// A name with its hash. Names in source code are hashed once, when they are compiled.
+#[derive(Clone, Debug)]
+pub struct Key {
+    text: Text,
+    hash: u32,
+}
+
+impl Key {
+    #[inline]
+    pub fn new(text: Text) -> Self {
+        let mut hasher = SEED.build_hasher();
+        hasher.write(&text);
+        Self { hash: hasher.finish() as u32, text }
+    }
+
+    #[inline]
+    pub fn text(&self) -> &Text {
+        &self.text
+    }
+
+    /// One bit of a 64-bit filter that tells at once that most absent names are absent.
+    #[inline]
+    pub(crate) fn filter_bit(&self) -> u64 {
+        1 << (self.hash >> 26)
+    }
+
+    #[inline]
+    pub(crate) fn table_hash(&self) -> u64 {
+        spread(self.hash)
+    }
+}
+
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.hash == other.hash && self.text == other.text
+    }
+}
+
+impl Deref for Key {
+    type Target = Text;
+
+    #[inline]
+    fn deref(&self) -> &Text {
+        &self.text
+    }
+}
+
+impl AsRef<[u8]> for Key {
+    fn as_ref(&self) -> &[u8] {
+        &self.text
+    }
+}
+
+impl From<Text> for Key {
+    #[inline]
+    fn from(text: Text) -> Self {
+        Self::new(text)
+    }
+}
+
+impl From<&str> for Key {
+    fn from(text: &str) -> Self {
+        Self::new(text.into())
+    }
+}
+
+impl From<usize> for Key {
+    fn from(number: usize) -> Self {
+        itoa::Buffer::new().format(number).into()
+    }
+}
+
+#[derive(Clone)]
+struct Entry {
+    key: Key,
+    /// Rises along the map and never changes, so a walk can find its place again after any change.
+    serial: u64,
+    /// `None` once removed.
+    value: Option<Value>,
+}
+
+/// Keeps the order in which keys were added. Removal takes constant time, and is safe during a [`Walk`].
+#[derive(Clone, Default)]
+pub struct Map {
+    entries: Vec<Entry>,
+    index: Option<Box<HashTable<u32>>>,
+    filter: u64,
+    last_serial: u64,
+    len: u32,
+    /// Every entry before this one is removed.
+    first: u32,
+}
+
+/// A place in a [`Map`] that stays right while the map changes.
+#[derive(Clone, Copy, Default)]
+pub struct Walk {
+    position: usize,
+    /// Of the entry visited last; 0 before the first.
+    serial: u64,
+}
+
+impl Map {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn with_capacity(capacity: usize) -> Self {
+        let index = (capacity > SCANNED).then(|| Box::new(HashTable::with_capacity(capacity)));
+        Self { entries: Vec::with_capacity(capacity), index, ..Self::default() }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    #[inline]
+    fn position(&self, key: &Key) -> Option<usize> {
+        if self.filter & key.filter_bit() == 0 {
+            return None;
+        }
+        match &self.index {
+            None => self.entries.iter().position(|entry| entry.key == *key && entry.value.is_some()),
+            Some(index) => {
+                index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).map(|&at| at as usize)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, key: &Key) -> Option<&Value> {
+        self.entries[self.position(key)?].value.as_ref()
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, key: &Key) -> Option<&mut Value> {
+        let position = self.position(key)?;
+        self.entries[position].value.as_mut()
+    }
+
+    #[inline]
+    pub fn contains(&self, key: &Key) -> bool {
+        self.position(key).is_some()
+    }
+
+    /// A key that is already there keeps its place. Returns the value that it had.
+    #[inline]
+    pub fn insert(&mut self, key: impl Into<Key>, value: impl Into<Value>) -> Option<Value> {
+        let (key, value) = (key.into(), value.into());
+        match self.position(&key) {
+            Some(position) => self.entries[position].value.replace(value),
+            None => {
+                self.push(key, value);
+                None
+            }
+        }
+    }
+
+    /// Adds a key that is known to be absent.
+    #[inline]
+    pub fn push(&mut self, key: Key, value: Value) {
+        self.filter |= key.filter_bit();
+        self.last_serial += 1;
+        self.len += 1;
+        let (hash, position) = (key.table_hash(), self.entries.len());
+        self.entries.push(Entry { key, serial: self.last_serial, value: Some(value) });
+        if let Some(index) = &mut self.index {
+            index.insert_unique(hash, position as u32, |&at| self.entries[at as usize].key.table_hash());
+        } else if position >= SCANNED {
+            self.rebuild();
+        }
+    }
+
+    pub fn remove(&mut self, key: &Key) -> Option<Value> {
+        let position = self.position(key)?;
+        if let Some(index) = &mut self.index
+            && let Ok(found) = index.find_entry(key.table_hash(), |&at| at as usize == position)
+        {
+            found.remove();
+        }
+        let removed = self.entries[position].value.take();
+        self.len -= 1;
+        while self.entries.pop_if(|last| last.value.is_none()).is_some() {}
+        self.first = self.first.min(self.entries.len() as u32);
+        while self.entries.get(self.first as usize).is_some_and(|entry| entry.value.is_none()) {
+            self.first += 1;
+        }
+        if self.entries.len() > SCANNED + 2 * self.len() {
+            self.rebuild();
+        }
+        removed
+    }
+
+    /// Gives an entry a new key in its old place. An entry that has the new key already is removed.
+    pub fn rename(&mut self, old: &Key, new: Key) {
+        if *old == new || !self.contains(old) {
+            return;
+        }
+        self.remove(&new);
+        let Some(position) = self.position(old) else { return };
+        self.filter |= new.filter_bit();
+        let hash = new.table_hash();
+        self.entries[position].key = new;
+        if let Some(index) = &mut self.index {
+            if let Ok(found) = index.find_entry(old.table_hash(), |&at| at as usize == position) {
+                found.remove();
+            }
+            index.insert_unique(hash, position as u32, |&at| self.entries[at as usize].key.table_hash());
+        }
+    }
+
+    /// Closes the gaps and makes the index afresh.
+    #[cold]
+    fn rebuild(&mut self) {
+        self.entries.retain(|entry| entry.value.is_some());
+        self.first = 0;
+        self.filter = self.entries.iter().fold(0, |filter, entry| filter | entry.key.filter_bit());
+        self.index = (self.entries.len() > SCANNED).then(|| {
+            let hash_at = |&at: &u32| self.entries[at as usize].key.table_hash();
+            let mut index = HashTable::with_capacity(2 * self.entries.len());
+            for at in 0..self.len {
+                index.insert_unique(hash_at(&at), at, hash_at);
+            }
+            Box::new(index)
+        });
+    }
+
+    /// Empties the map and returns what it held. Walks over it go on with whatever is added later.
+    pub fn take(&mut self) -> Self {
+        let last_serial = self.last_serial;
+        std::mem::replace(self, Self { last_serial, ..Self::default() })
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Key, &Value)> {
+        let live = &self.entries[self.first as usize..];
+        live.iter().filter_map(|entry| Some((&entry.key, entry.value.as_ref()?)))
+    }
+
+    pub fn keys(&self) -> impl DoubleEndedIterator<Item = &Key> {
+        self.iter().map(|(key, _)| key)
+    }
+
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = &Value> {
+        self.iter().map(|(_, value)| value)
+    }
+
+    /// The entry with this ordinal number.
+    pub fn at(&self, ordinal: usize) -> Option<(&Key, &Value)> {
+        let live = &self.entries[self.first as usize..];
+        if live.len() == self.len() {
+            live.get(ordinal).and_then(|entry| Some((&entry.key, entry.value.as_ref()?)))
+        } else if ordinal < self.len() / 2 {
+            self.iter().nth(ordinal)
+        } else {
+            self.iter().nth_back(self.len().checked_sub(ordinal + 1)?)
+        }
+    }
+
+    /// The entry after the one that `walk` visited last.
+    #[inline]
+    pub fn next(&self, walk: &mut Walk) -> Option<(&Key, &Value)> {
+        let start = match self.entries.get(walk.position) {
+            Some(last) if last.serial == walk.serial => walk.position + 1,
+            _ => self.entries.partition_point(|entry| entry.serial <= walk.serial),
+        };
+        self.visit(start + self.entries[start..].iter().position(|entry| entry.value.is_some())?, walk)
+    }
+
+    /// The entry before the one that `walk` visited last, starting from the end.
+    pub fn previous(&self, walk: &mut Walk) -> Option<(&Key, &Value)> {
+        let end = self.entries.partition_point(|entry| walk.serial == 0 || entry.serial < walk.serial);
+        self.visit(self.entries[..end].iter().rposition(|entry| entry.value.is_some())?, walk)
+    }
+
+    #[inline]
+    fn visit(&self, position: usize, walk: &mut Walk) -> Option<(&Key, &Value)> {
+        let entry = &self.entries[position];
+        *walk = Walk { position, serial: entry.serial };
+        Some((&entry.key, entry.value.as_ref()?))
+    }
+
+    pub fn into_entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
+        self.entries.into_iter().filter_map(|entry| Some((entry.key, entry.value?)))
+    }
+}
+
+impl<K: Into<Key>, V: Into<Value>> Extend<(K, V)> for Map {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
+        for (key, value) in entries {
+            self.insert(key, value);
+        }
+    }
+}
+
+impl<K: Into<Key>, V: Into<Value>> FromIterator<(K, V)> for Map {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let entries = entries.into_iter();
+        let mut map = Self::with_capacity(entries.size_hint().0);
+        map.extend(entries);
+        map
+    }
+}

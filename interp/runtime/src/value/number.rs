@@ -1,0 +1,108 @@
+//! Numbers: their ranges, their arithmetic where it is not the processor's, and their text.
+
+use parser3_syntax::numeral::{self, MAX_INT, NumeralError};
+use parser3_syntax::tree::{Arithmetic, Integer};
+
+use super::format;
+use crate::{Error, Result, Text};
+
+#[inline]
+pub fn clip(number: i64) -> i64 {
+    number.clamp(-MAX_INT, MAX_INT)
+}
+
+#[inline]
+pub fn truncate(number: f64) -> i64 {
+    clip(number as i64)
+}
+
+/// No value is infinite or not a number.
+#[inline]
+pub fn finite(number: f64) -> Result<f64> {
+    if number.is_finite() { Ok(number) } else { Err(not_finite(number)) }
+}
+
+#[cold]
+fn not_finite(number: f64) -> Error {
+    let error = if number.is_nan() { NumeralError::InvalidDouble } else { NumeralError::DoubleOutOfRange };
+    Error::new("number.format", error.message())
+}
+
+#[inline]
+pub fn parse_double(text: &Text) -> Result<f64> {
+    numeral::parse_double(text).map_err(|error| bad_numeral(error, text))
+}
+
+#[inline]
+pub fn parse_int(text: &Text) -> Result<i64> {
+    numeral::parse_int(text).map_err(|error| bad_numeral(error, text))
+}
+
+#[cold]
+fn bad_numeral(error: NumeralError, text: &Text) -> Error {
+    Error::new("number.format", error.message()).source_text(text.clone())
+}
+
+#[inline]
+pub fn int_text(number: i64) -> Text {
+    Text::clean(itoa::Buffer::new().format(number))
+}
+
+/// Fifteen significant digits.
+#[inline]
+pub fn double_text(number: f64) -> Text {
+    let whole = number as i64;
+    if whole as f64 == number && whole.unsigned_abs() < 1_000_000_000_000_000 {
+        return int_text(whole);
+    }
+    Text::clean(format::shortest(number))
+}
+
+/// May be infinite or not a number; see [`arithmetic_error`].
+#[inline(always)]
+pub fn arithmetic(operator: Arithmetic, left: f64, right: f64) -> f64 {
+    match operator {
+        Arithmetic::Add => left + right,
+        Arithmetic::Subtract => left - right,
+        Arithmetic::Multiply => left * right,
+        Arithmetic::Divide => left / right,
+        Arithmetic::Remainder => {
+            // Most operands are small and whole, and dividing those is many times quicker than `fmod`.
+            let (dividend, divisor) = (left as u32, right as u32);
+            if f64::from(dividend) == left && f64::from(divisor) == right && divisor != 0 {
+                f64::from(dividend % divisor)
+            } else {
+                left % right
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn checked_arithmetic(operator: Arithmetic, left: f64, right: f64) -> Result<f64> {
+    let result = arithmetic(operator, left, right);
+    if result.is_finite() { Ok(result) } else { Err(arithmetic_error(operator, right, result)) }
+}
+
+/// Why an operation did not give a finite number.
+#[cold]
+pub fn arithmetic_error(operator: Arithmetic, right: f64, result: f64) -> Error {
+    match operator {
+        Arithmetic::Divide if right == 0.0 => Error::new("number.zerodivision", "Division by zero"),
+        Arithmetic::Remainder if right == 0.0 => Error::new("number.zerodivision", "Modulus by zero"),
+        _ => not_finite(result),
+    }
+}
+
+#[inline]
+pub fn integer_arithmetic(operator: Integer, left: i64, right: i64) -> Result<i64> {
+    Ok(clip(match operator {
+        Integer::Divide if right == 0 => return Err(arithmetic_error(Arithmetic::Divide, 0.0, 0.0)),
+        Integer::Divide => left / right,
+        Integer::ShiftLeft => left.wrapping_shl(right as u32),
+        Integer::ShiftRight => left.wrapping_shr(right as u32),
+        Integer::And => left & right,
+        Integer::Or => left | right,
+        Integer::Xor => left ^ right,
+    }))
+}

@@ -1,0 +1,407 @@
+//! Calling methods and running closures.
+
+use std::rc::Rc;
+
+use parser3_host::profile::Kind;
+use parser3_syntax::tree::Rest;
+use smallvec::SmallVec;
+
+use super::frame::Frame;
+use super::{Args, Operand, RESULT_SLOT, Runtime, SinkKind, Slot};
+use crate::class::{CallKind, Class, Method, NativeClass, NativeMethod, Returns};
+use crate::compile::{Argument, Block, Body, Code};
+use crate::error::Jump;
+use crate::{BoundMethod, Callable, Closure, Error, Key, Map, Object, Result, Text, Value, message};
+
+/// What a call is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Use {
+    /// To write to the current output.
+    Output,
+    /// For its value.
+    Value,
+    /// To set up `$self`, which is its value unless it sets `$result`.
+    Construction,
+    /// To set up a class, which any kind of method may do.
+    Initialization,
+    /// To be the page.
+    Page,
+}
+
+/// A call of a method written in Parser. Its slots are on the stack from `base`: `$result`, then the arguments.
+pub(crate) struct Invocation {
+    pub this: Value,
+    pub base: usize,
+    pub purpose: Use,
+    /// How far it counts toward `$LIMITS.max_recursion`.
+    pub depth: u32,
+    pub early: Option<Rc<[Argument]>>,
+}
+
+impl Runtime<'_> {
+    /// Calls a method for its value.
+    pub fn call(&mut self, bound: &BoundMethod, arguments: impl IntoIterator<Item = Value>) -> Result<Value> {
+        match &bound.method {
+            Callable::Parser(method) => self.call_parser(method, bound.this.clone(), arguments),
+            Callable::Native(method) => {
+                let operands: SmallVec<[_; 4]> = arguments.into_iter().map(Operand::Value).collect();
+                self.descend(1, |rt| rt.for_value(|rt| rt.call_native(method, &bound.this, &operands)))
+            }
+        }
+    }
+
+    /// Calls a method whose output is the page: text, unless it sets `$result`.
+    pub fn call_as_page(&mut self, method: &Rc<Method>, class: &Rc<Class>) -> Result<Value> {
+        self.call_for(Use::Page, method, Value::Class(class.clone()), [])
+    }
+
+    pub(crate) fn call_parser(
+        &mut self,
+        method: &Rc<Method>,
+        this: Value,
+        arguments: impl IntoIterator<Item = Value>,
+    ) -> Result<Value> {
+        self.call_for(Use::Value, method, this, arguments)
+    }
+
+    pub(crate) fn call_for(
+        &mut self,
+        purpose: Use,
+        method: &Rc<Method>,
+        this: Value,
+        arguments: impl IntoIterator<Item = Value>,
+    ) -> Result<Value> {
+        let base = self.slots.len();
+        self.slots.push(Slot::Unset);
+        self.slots.extend(arguments.into_iter().map(Slot::Value));
+        let mark = self.output.mark();
+        match self.invoke(method, Invocation { this, base, purpose, depth: 1, early: None }) {
+            Ok(Some(value)) => Ok(value),
+            Ok(None) => self.output.text.take(mark).map(Value::Text),
+            Err(error) => {
+                self.output.text.truncate(mark);
+                Err(error)
+            }
+        }
+    }
+
+    /// Runs a call that either gives a value or writes, and gives a value either way.
+    #[inline(always)]
+    pub(crate) fn for_value(&mut self, call: impl FnOnce(&mut Self) -> Result<Option<Value>>) -> Result<Value> {
+        let opened = self.output.open(SinkKind::Code);
+        match call(self) {
+            Ok(Some(value)) => {
+                self.output.discard(&opened);
+                Ok(value)
+            }
+            outcome => self.output.collect(&opened, outcome.map(drop)),
+        }
+    }
+
+    /// `^class::name[arguments]`
+    pub fn construct(&mut self, class: &Value, name: &Key, arguments: Args<'_>) -> Result<Value> {
+        match (self.constructor(class, name)?, class) {
+            (Callable::Parser(method), Value::Class(class)) => {
+                let arguments: Vec<_> = arguments.iter().map(|argument| argument.keep(self)).collect();
+                self.call_for(Use::Construction, &method, Object::new(class.clone()).into(), arguments)
+            }
+            (Callable::Native(method), _) => self.for_value(|rt| rt.run_native(method, class, arguments.operands())),
+            _ => Err(class.lacks("it is not a class")),
+        }
+    }
+
+    pub(crate) fn constructor(&self, class: &Value, name: &Key) -> Result<Callable> {
+        let found = match class {
+            Value::Class(class) => class.method(name).map(Callable::Parser),
+            Value::Builtin(class) => class.method(name).map(Callable::Native),
+            _ => None,
+        };
+        let complaint = match &found {
+            None => {
+                let error = Error::runtime(message!(class.type_name(), " constructor not found"));
+                return Err(error.source_text(name.text().clone()).suggesting(name, self.method_names(class)));
+            }
+            Some(Callable::Parser(method)) if method.kind == CallKind::Static => None,
+            Some(Callable::Native(method)) if method.kind == CallKind::Static => None,
+            Some(Callable::Native(method)) if method.kind != CallKind::Constructor => Some(message!(
+                "is not a constructor, system class '",
+                class.type_name(),
+                "' can be constructed only implicitly"
+            )),
+            Some(constructor) => return Ok(constructor.clone()),
+        };
+        let is_static = || message!("method of '", class.type_name(), "' is static and cannot be used as constructor");
+        Err(Error::runtime(complaint.unwrap_or_else(is_static)).source_text(name.text().clone()))
+    }
+
+    /// For suggestions.
+    pub(crate) fn method_names(&self, of: &Value) -> Vec<Text> {
+        let natives = |class: &'static NativeClass| class.all_methods().map(|method| method.name.into());
+        match of.user_class() {
+            Some(class) => {
+                let operators = natives(self.library.operators).filter(|_| Rc::ptr_eq(class, &self.main));
+                class.methods().into_iter().map(|(name, _)| name.text().clone()).chain(operators).collect()
+            }
+            None => self.library.class_of(of).into_iter().flat_map(natives).collect(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn call_native(
+        &mut self,
+        method: &'static NativeMethod,
+        this: &Value,
+        operands: &[Operand<'_>],
+    ) -> Result<Option<Value>> {
+        let is_class = matches!(this, Value::Builtin(_) | Value::Class(_));
+        match (method.kind, is_class) {
+            (CallKind::Dynamic, false) | (CallKind::Static, true) | (CallKind::Any, _) => {
+                self.run_native(method, this, operands)
+            }
+            (CallKind::Constructor, false) => self.reconstruct(method, this, operands),
+            _ => Err(wrong_call_kind(method.name.into(), this, is_class)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn run_native(
+        &mut self,
+        method: &'static NativeMethod,
+        this: &Value,
+        operands: &[Operand<'_>],
+    ) -> Result<Option<Value>> {
+        if !(method.min_arguments..=method.max_arguments).contains(&operands.len()) {
+            return Err(wrong_native_arity(method, this, operands.len()));
+        }
+        self.tick()?;
+        (method.run)(self, this, Args::new(operands))
+    }
+
+    #[cold]
+    fn reconstruct(
+        &mut self,
+        constructor: &'static NativeMethod,
+        this: &Value,
+        operands: &[Operand<'_>],
+    ) -> Result<Option<Value>> {
+        let Some(reconstruct) = self.library.class_of(this).and_then(|class| class.reconstruct) else {
+            return Err(wrong_call_kind(constructor.name.into(), this, false));
+        };
+        let made = self.run_native(constructor, this, operands)?.unwrap_or_default();
+        reconstruct(self, this, made).map(|()| None)
+    }
+
+    /// Runs a method and pops its slots. `None` means that its output is text, and is in the buffer.
+    #[inline]
+    pub(crate) fn invoke(&mut self, method: &Rc<Method>, call: Invocation) -> Result<Option<Value>> {
+        let Invocation { this, base, purpose, depth, early } = call;
+        let body = match self.prepare(method, &this, base, purpose) {
+            Ok(body) => body,
+            Err(error) => {
+                self.slots.truncate(base);
+                return Err(error);
+            }
+        };
+        if let Some(profiler) = &mut self.profiler {
+            profiler.enter(Kind::Method, &qualified_name(&this, method));
+        }
+        self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
+        let (caller, caller_base, serial) = (self.current, self.base, self.last_frame_serial);
+        (self.current, self.base) = (self.frames.len(), base);
+        let frame = Frame {
+            this,
+            method: Some(method.clone()),
+            base,
+            caller,
+            serial,
+            has_closures: false,
+            early,
+            computed: None,
+        };
+        self.frames.push(frame);
+
+        let outcome = self.descend(depth, |rt| rt.run_body(method, body, purpose));
+
+        (self.current, self.base) = (caller, caller_base);
+        self.frames.pop();
+        self.slots.truncate(base);
+        if let Some(profiler) = &mut self.profiler {
+            profiler.leave();
+        }
+        outcome
+    }
+
+    /// Checks a call and fills the rest of its slots.
+    #[inline(always)]
+    fn prepare<'m>(&mut self, method: &'m Method, this: &Value, base: usize, purpose: Use) -> Result<&'m Body> {
+        self.tick()?;
+        let body = method.body(self.library);
+        if method.kind != CallKind::Any
+            && purpose != Use::Initialization
+            && (method.kind == CallKind::Static) != matches!(this, Value::Class(_))
+        {
+            return Err(wrong_call_kind(method.name().text().clone(), this, method.kind != CallKind::Static));
+        }
+        let mut given = self.slots.len() - base - 1;
+        if !body.has_plain_parameters || given > method.tree.parameters.len() {
+            return self.arrange_arguments(method, body, this, base).map(|()| body);
+        }
+        if given == 0 && !method.tree.parameters.is_empty() {
+            // `^method[]` passes an empty string, if there is a parameter to take it.
+            self.slots.push(Slot::Value(Value::EMPTY));
+            given = 1;
+        }
+        self.slots.extend(body.initial_slots[1 + given..].iter().cloned());
+        Ok(body)
+    }
+
+    /// Deals the arguments out to parameters that are variadic, named, or called `result`. Fills every slot.
+    fn arrange_arguments(&mut self, method: &Method, body: &Body, this: &Value, base: usize) -> Result<()> {
+        let tree = &method.tree;
+        let mut given: Vec<Value> = self.slots.drain(base + 1..).filter_map(|slot| slot.get()).collect();
+        if let Some(most) = method.max_arguments().filter(|&most| given.len() > most) {
+            let counts = format!("' accepts maximum {most} parameter(s) ({} present)", given.len());
+            return Err(Error::runtime(message!("method of '", this.type_name(), counts))
+                .source_text(method.name().text().clone()));
+        }
+        let rest = given.split_off(given.len().min(tree.parameters.len()));
+        if given.is_empty() && !tree.parameters.is_empty() {
+            given.push(Value::EMPTY);
+        }
+        given.resize(tree.parameters.len(), Value::Void);
+        match (&tree.rest, rest.first()) {
+            (Rest::Variadic(_), Some(_)) => given.push(rest.into_iter().enumerate().collect::<Map>().into()),
+            (Rest::Named(names), Some(named)) if named.as_string().is_none_or(|text| !text.is_blank()) => {
+                let named = named.to_hash(self)?;
+                let named = named.ok_or_else(|| Error::runtime("named parameter must have hash representation"))?;
+                given.extend(names.iter().map(|name| named.get(&Text::clean(name).into()).unwrap_or_default()));
+            }
+            _ => {}
+        }
+        self.slots.extend(body.initial_slots[1..].iter().cloned());
+        for (slot, value) in body.parameter_slots.iter().zip(given) {
+            self.slots[base + slot].set(value);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn run_body(&mut self, method: &Method, body: &Body, purpose: Use) -> Result<Option<Value>> {
+        let returns = method.returns(self.serial);
+        if returns == Returns::Output && purpose == Use::Output {
+            return self.run_until_return(&body.writing).map(|()| None);
+        }
+        if returns != Returns::Result {
+            return self.run_collecting(method, body, purpose);
+        }
+        let opened = self.output.open(SinkKind::Discard);
+        let outcome = self.run_until_return(body.silent(method));
+        self.output.discard(&opened);
+        if purpose == Use::Construction {
+            self.finish_construction();
+        }
+        outcome.map(|()| Some(self.take_result().unwrap_or_default()))
+    }
+
+    /// Runs a method that may give either `$result` or its output.
+    fn run_collecting(&mut self, method: &Method, body: &Body, purpose: Use) -> Result<Option<Value>> {
+        let opened = self.output.open(if purpose == Use::Page { SinkKind::Page } else { SinkKind::Method });
+        let outcome = if purpose == Use::Construction {
+            let this = self.this().clone();
+            let outcome = self.output.hold(this).and_then(|()| self.run_until_return(&body.writing));
+            self.finish_construction();
+            outcome
+        } else {
+            self.run_until_return(&body.writing)
+        };
+        let (object, result) = (self.output.close(&opened), self.take_result());
+        if result.is_some() {
+            self.output.text.truncate(opened.mark);
+        }
+        outcome?;
+        if method.returns(self.serial) == Returns::Unsettled {
+            method.settle(self.serial, if result.is_some() { Returns::Result } else { Returns::Output });
+        } else if method.returns(self.serial) == Returns::Result {
+            // A call from within this one has settled it meanwhile.
+            self.output.text.truncate(opened.mark);
+            return Ok(Some(result.unwrap_or_default()));
+        }
+        Ok(result.or(object))
+    }
+
+    fn finish_construction(&self) {
+        if let Value::Object(object) = self.this() {
+            object.fields().0.hooks.setter_is_off.set(false);
+        }
+    }
+
+    #[inline(always)]
+    fn take_result(&mut self) -> Option<Value> {
+        match std::mem::replace(self.slot_mut(RESULT_SLOT), Slot::Unset) {
+            Slot::Value(result) => Some(result),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn run_until_return(&mut self, block: &Block) -> Result<()> {
+        match block.run(self) {
+            Err(error) if error.as_jump() == Some(Jump::Return(self.frame_id())) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// Runs code that is in a value, as reading a variable does. Any other value is itself.
+    #[inline(always)]
+    pub fn evaluate(&mut self, value: Value) -> Result<Value> {
+        match &value {
+            Value::Code(closure) => self.evaluate_closure(closure),
+            _ => Ok(value),
+        }
+    }
+
+    pub(crate) fn evaluate_closure(&mut self, closure: &Closure) -> Result<Value> {
+        self.in_frame(closure.frame, |rt| {
+            rt.descend(1, |rt| match &*closure.code {
+                Code::Expression(expression) => expression.scalar(rt),
+                Code::Block(block) => {
+                    let opened = rt.output.open_closure(closure.keys_go_to);
+                    let outcome = block.run(rt);
+                    rt.output.collect(&opened, outcome)
+                }
+            })
+        })
+    }
+
+    pub(crate) fn write_closure(&mut self, closure: &Closure) -> Result<()> {
+        let Code::Block(block) = &*closure.code else {
+            let value = self.evaluate_closure(closure)?;
+            return self.write(value);
+        };
+        let opened = self.output.open_closure(closure.keys_go_to);
+        let outcome = self.in_frame(closure.frame, |rt| rt.descend(1, |rt| block.run(rt)));
+        self.pass_on(&opened, outcome)
+    }
+}
+
+#[cold]
+fn qualified_name(this: &Value, method: &Method) -> Vec<u8> {
+    message!(this.type_name(), ":", method.name())
+}
+
+#[cold]
+fn wrong_call_kind(method: Text, this: &Value, is_static_call: bool) -> Error {
+    let how = if is_static_call { "statically" } else { "dynamically" };
+    Error::runtime(message!("method of '", this.type_name(), "' is not allowed to be called ", how)).source_text(method)
+}
+
+#[cold]
+fn wrong_native_arity(method: &NativeMethod, this: &Value, given: usize) -> Error {
+    let (bound, limit) = if given < method.min_arguments {
+        ("minimum", method.min_arguments)
+    } else {
+        ("maximum", method.max_arguments)
+    };
+    let counts = format!("' accepts {bound} {limit} parameter(s) ({given} present)");
+    Error::runtime(message!("native method of '", this.type_name(), counts)).source(method.name)
+}

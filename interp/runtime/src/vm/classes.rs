@@ -1,0 +1,96 @@
+//! The classes of a request, by name.
+
+use std::rc::Rc;
+
+use super::{Runtime, next_serial};
+use crate::class::{Class, Method, MethodTable};
+use crate::{BoundMethod, Callable, Error, Key, Map, Result, Value};
+
+impl Runtime<'_> {
+    /// A class that is loaded or built in.
+    #[inline]
+    pub fn loaded_class(&self, name: &Key) -> Option<Value> {
+        match self.classes.get(name) {
+            Some(class) => Some(class.clone()),
+            None if **name == *"MAIN" => Some(Value::Class(self.main.clone())),
+            None => self.library.class(name).map(Value::Builtin),
+        }
+    }
+
+    /// A class, which `@autouse` is asked to load if need be.
+    #[inline]
+    pub fn find_class(&mut self, name: &Key) -> Result<Option<Value>> {
+        match self.loaded_class(name) {
+            Some(Value::Builtin(class)) if let Some(guard) = class.guard => {
+                guard(self).map(|()| Some(Value::Builtin(class)))
+            }
+            Some(class) => Ok(Some(class)),
+            None => self.autouse(name),
+        }
+    }
+
+    #[cold]
+    fn autouse(&mut self, name: &Key) -> Result<Option<Value>> {
+        let main = self.main.clone();
+        let hook = "autouse".into();
+        match main.own_statics().get(&hook).or_else(|| self.bound(Value::Class(main.clone()), &hook)) {
+            Some(Value::Method(autouse)) => self.call(&autouse, [name.text().clone().into()])?,
+            _ => return Ok(None),
+        };
+        Ok(self.loaded_class(name))
+    }
+
+    #[inline]
+    pub fn class(&mut self, name: &Key) -> Result<Value> {
+        match self.find_class(name)? {
+            Some(class) => Ok(class),
+            None => Err(self.undefined_class(name)),
+        }
+    }
+
+    #[cold]
+    fn undefined_class(&self, name: &Key) -> Error {
+        Error::runtime("class is undefined")
+            .source_text(name.text().clone())
+            .suggesting(name, self.all_classes().keys())
+    }
+
+    /// The built-in classes, `MAIN`, and then the loaded ones.
+    pub fn all_classes(&self) -> Map {
+        let mut all: Map = self.library.classes.iter().map(|&class| (class.name, Value::Builtin(class))).collect();
+        all.insert("MAIN", self.main.clone());
+        all.extend(self.classes.clone().into_entries());
+        all
+    }
+
+    /// Makes `name` stand for `class`, whatever it stood for before.
+    pub fn name_class(&mut self, name: Key, class: Value) {
+        self.hides_builtin |= self.library.class(&name).is_some();
+        self.classes.remove(&name);
+        self.classes.insert(name, class);
+    }
+
+    /// A method of an object or a class of either kind, whatever fields it has.
+    pub fn bound(&self, this: Value, name: &Key) -> Option<Value> {
+        let method = match this.user_class() {
+            Some(class) => self.method_of(class, name)?,
+            None => Callable::Native(self.library.class_of(&this)?.method(name)?),
+        };
+        Some(BoundMethod { this, method }.into())
+    }
+
+    pub(crate) fn add_methods(&mut self, class: &Rc<Class>, table: Rc<MethodTable>) {
+        if Rc::ptr_eq(class, &self.main) {
+            self.overridden |= table.overrides();
+        }
+        class.add_table(table);
+        self.epoch = next_serial();
+    }
+
+    /// Gives a class methods, or replaces those that it has under these names.
+    pub fn define_methods(&mut self, class: &Rc<Class>, methods: impl IntoIterator<Item = (Key, Rc<Method>)>) {
+        let mut table = MethodTable::default();
+        methods.into_iter().for_each(|(name, method)| table.add(name, method));
+        self.add_methods(class, Rc::new(table));
+    }
+}

@@ -1,0 +1,272 @@
+//! Reading and writing `$value.name`, with properties and the `DEFAULT` hooks.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::{Caller, Runtime};
+use crate::class::{Class, Method, Role};
+use crate::{Array, BoundMethod, Callable, Error, Hash, Key, Result, Value, message};
+
+/// The record that holds the hook switches, and the new fields, of an object or a class.
+fn record_of(this: &Value) -> Option<&Hash> {
+    match this {
+        Value::Object(object) => Some(object.fields()),
+        Value::Class(class) => Some(class.own_statics()),
+        _ => None,
+    }
+}
+
+fn while_off<T>(switch: &Cell<bool>, work: impl FnOnce() -> T) -> T {
+    switch.set(true);
+    let result = work();
+    switch.set(false);
+    result
+}
+
+impl Value {
+    /// `$value.name` where that is plain storage, and neither fails nor runs any code.
+    #[inline(always)]
+    pub(crate) fn plain_field(&self, name: &Key) -> Option<Self> {
+        match self {
+            Self::Hash(hash) => Some(hash.field(name)),
+            Self::Object(object) => object.fields().get(name),
+            Self::Table(table) => table.cell(name).map(Self::Text),
+            Self::Class(class) => class.own_statics().get(name),
+            _ => None,
+        }
+    }
+}
+
+/// Assigns where that is plain storage. Otherwise gives `value` back.
+#[inline(always)]
+fn set_plain_field(holder: &Value, name: &Key, value: Value) -> Option<Value> {
+    match holder {
+        Value::Hash(hash) => {
+            hash.set_field(name, value);
+            None
+        }
+        Value::Object(object) => object.fields().replace(name, value),
+        Value::Class(class) => class.own_statics().replace(name, value),
+        _ => Some(value),
+    }
+}
+
+impl Runtime<'_> {
+    /// `$name`, where that is no local variable.
+    #[inline]
+    pub(crate) fn own_field(&mut self, name: &Key) -> Result<Value> {
+        match self.this().plain_field(name) {
+            Some(value) => Ok(value),
+            None => self.field(&self.this().clone(), name),
+        }
+    }
+
+    /// `$name[value]`, where that is no local variable.
+    #[inline]
+    pub(crate) fn set_own_field(&mut self, name: &Key, value: Value) -> Result<()> {
+        match set_plain_field(self.this(), name, value) {
+            None => Ok(()),
+            Some(value) => self.set_other_field(&self.this().clone(), name, value),
+        }
+    }
+
+    /// `$holder.name`. Code in the field is not run.
+    pub fn field(&mut self, holder: &Value, name: &Key) -> Result<Value> {
+        match holder {
+            Value::Hash(hash) => Ok(hash.field(name)),
+            Value::Table(table) => table.field(name),
+            Value::Array(array) => Ok(array.get(Array::index(name)?).unwrap_or_default()),
+            Value::Object(object) => match object.fields().get(name) {
+                Some(value) => Ok(value),
+                None => self.member(holder, object.class(), name),
+            },
+            Value::Class(class) => self.member(holder, class, name),
+            Value::Void => Ok(Value::Void),
+            // So that an empty string can stand in for an empty hash.
+            Value::Text(text) if text.is_blank() => Ok(Value::Void),
+            Value::Builtin(class) => {
+                let field = class.get.map(|get| get(self, name)).transpose()?.flatten();
+                Ok(field.or_else(|| self.native_method(holder, name)).unwrap_or_default())
+            }
+            Value::Native(object) => match object.get(self, name)?.or_else(|| self.native_method(holder, name)) {
+                Some(value) => Ok(value),
+                None => object.missing(name),
+            },
+            Value::Method(bound) if **name == *"name" => Ok(bound.method.name().into()),
+            Value::Int(_) | Value::Double(_) => self
+                .native_method(holder, name)
+                .ok_or_else(|| Error::runtime(message!(holder.type_name(), " method not found"))),
+            Value::Bool(_) if let Some(method) = self.native_method(holder, name) => Ok(method),
+            _ => Err(Error::runtime(message!("element cannot be fetched from ", holder.type_name()))),
+        }
+    }
+
+    fn native_method(&self, this: &Value, name: &Key) -> Option<Value> {
+        let method = self.library.class_of(this)?.method(name)?;
+        Some(BoundMethod { this: this.clone(), method: Callable::Native(method) }.into())
+    }
+
+    /// A field of an object or a class as it is stored, with no getter run.
+    pub fn stored_field(&self, holder: &Value, name: &Key) -> Option<Value> {
+        let own = record_of(holder)?.get(name);
+        own.or_else(|| holder.user_class()?.lineage().find_map(|class| class.own_statics().get(name)))
+    }
+
+    /// A static field, a property or a method of `class`, for `this`.
+    pub(crate) fn member(&mut self, this: &Value, class: &Rc<Class>, name: &Key) -> Result<Value> {
+        let may_be_property = class.may_have_property(name);
+        for class in class.lineage() {
+            if let Some(value) = class.own_statics().get(name) {
+                return Ok(value);
+            }
+            if may_be_property && let Some(getter) = class.find_own(name, Role::Getter) {
+                return self.call_accessor(this, &getter, [], "getter method must have no parameters");
+            }
+        }
+        if let Some(method) = self.method_of(class, name) {
+            return Ok(BoundMethod { this: this.clone(), method }.into());
+        }
+        if class.has_hooks()
+            && let Some(record) = record_of(this)
+            && !record.0.hooks.getter_is_off.get()
+            && let Some(getter) = class.method(&"GET_DEFAULT".into())
+        {
+            return while_off(&record.0.hooks.getter_is_off, || match getter.tree.parameters.len() {
+                0 => self.call_parser(&getter, this.clone(), []),
+                _ => {
+                    let rule = "default getter method can't have more than 1 parameter";
+                    self.call_accessor(this, &getter, [name.text().clone().into()], rule)
+                }
+            });
+        }
+        if may_be_property && class.find(name, Role::Setter).is_some() {
+            return Err(Error::runtime(message!("this property has no getter method (@GET_", name, "[])")));
+        }
+        Ok(Value::Void)
+    }
+
+    /// A method of a class. Those of `MAIN` include the operators.
+    pub fn method_of(&self, class: &Class, name: &Key) -> Option<Callable> {
+        class.method(name).map(Callable::Parser).or_else(|| {
+            let is_main = class.lineage().any(|class| std::ptr::eq(class, &*self.main));
+            is_main.then(|| self.library.operators.method(name)).flatten().map(Callable::Native)
+        })
+    }
+
+    fn call_accessor<const N: usize>(
+        &mut self,
+        this: &Value,
+        method: &Rc<Method>,
+        arguments: [Value; N],
+        rule: &str,
+    ) -> Result<Value> {
+        match method.tree.parameters.len() {
+            count if count == N => self.call_parser(method, this.clone(), arguments),
+            count => Err(Error::runtime(format!("{rule} (has {count} parameters)"))),
+        }
+    }
+
+    /// `$holder.name[value]`
+    #[inline]
+    pub fn set_field(&mut self, holder: &Value, name: &Key, value: Value) -> Result<()> {
+        match set_plain_field(holder, name, value) {
+            None => Ok(()),
+            Some(value) => self.set_other_field(holder, name, value),
+        }
+    }
+
+    fn set_other_field(&mut self, holder: &Value, name: &Key, value: Value) -> Result<()> {
+        match holder {
+            Value::Object(object) => self.set_member(holder, object.class(), object.fields(), name, value),
+            Value::Class(class) => self.set_static(holder, class, name, value),
+            Value::Table(table) => table.set_field(name, &value, self.config.max_loop.min(1 << 20) as usize),
+            Value::Array(array) => self.set_item(array, Array::index(name)?, value),
+            Value::Native(object) => object.put(self, name, value),
+            Value::Builtin(class) if let Some(put) = class.put => put(self, name, value),
+            _ => Err(Error::runtime(message!("element cannot be stored into ", holder.type_name()))
+                .source_text(name.text().clone())),
+        }
+    }
+
+    #[inline]
+    pub fn set_item(&mut self, array: &Array, index: usize, value: Value) -> Result<()> {
+        if index >= array.extent() {
+            self.check_array_index(index)?;
+            self.reserve((index - array.extent()) * size_of::<Value>())?;
+        }
+        array.set(index, value);
+        Ok(())
+    }
+
+    /// `$class:name[value]`, where a setter runs on `this`.
+    pub(crate) fn set_static(&mut self, this: &Value, class: &Rc<Class>, name: &Key, value: Value) -> Result<()> {
+        self.set_member(this, class, class.own_statics(), name, value)
+    }
+
+    /// Assigns through `class`. A name that is new goes to `fields`, which are an object's or the class's own.
+    fn set_member(&mut self, this: &Value, class: &Class, fields: &Hash, name: &Key, value: Value) -> Result<()> {
+        let is_static = fields.is_same(class.own_statics());
+        let may_be_property = class.may_have_property(name);
+        for class in class.lineage() {
+            if class.own_statics().map().contains(name) {
+                let shares = is_static || !self.config.object_prototype;
+                (if shares { class.own_statics() } else { fields }).set(name, value);
+                return Ok(());
+            }
+            if may_be_property && let Some(setter) = class.find_own(name, Role::Setter) {
+                return self.call_accessor(this, &setter, [value], "setter method must have ONE parameter").map(drop);
+            }
+        }
+        if class.has_hooks()
+            && let Some(record) = record_of(this)
+            && !record.0.hooks.setter_is_off.get()
+            && let Some(setter) = class.method(&"SET_DEFAULT".into())
+        {
+            let arguments = [name.text().clone().into(), value];
+            let rule = "default setter method must have TWO parameters";
+            return while_off(&record.0.hooks.setter_is_off, || self.call_accessor(this, &setter, arguments, rule))
+                .map(drop);
+        }
+        if is_static
+            && self.config.class_getter_protected
+            && may_be_property
+            && class.find(name, Role::Getter).is_some()
+        {
+            return Err(Error::runtime(message!("this property has no setter method (@SET_", name, "[value])")));
+        }
+        fields.set(name, value);
+        Ok(())
+    }
+
+    /// Asks an object what it is as a `kind`, and converts the answer. `None` if it has no `@GET[]`.
+    pub(crate) fn convert_object<T>(
+        &mut self,
+        value: &Value,
+        kind: &str,
+        convert: fn(&Value, &mut Runtime) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let Value::Object(object) = value else { return Ok(None) };
+        let Some(getter) = object.class().method(&"GET".into()) else { return Ok(None) };
+        let answer = match getter.tree.parameters.len() {
+            0 => self.call_parser(&getter, value.clone(), [])?,
+            _ => self.call_accessor(
+                value,
+                &getter,
+                [kind.into()],
+                "scalar getter method can't have more than 1 parameter",
+            )?,
+        };
+        self.descend(1, |rt| convert(&answer, rt)).map(Some)
+    }
+
+    /// `$value.CLASS`
+    pub fn class_of(&self, value: &Value) -> Value {
+        if let Some(this) = value.downcast::<Caller>().and_then(|caller| self.this_of(caller)) {
+            return self.class_of(&this);
+        }
+        match value.user_class() {
+            Some(class) => Value::Class(class.clone()),
+            None => self.library.class_of(value).map_or(Value::Void, Value::Builtin),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What all loops share: delimiters, `^break[]` and `^continue[]`, and the counter of `^for`.
+
+use super::output::is_exception;
+use super::{Arg, Runtime, SinkKind, Variable};
+use crate::error::Jump;
+use crate::{Error, Result, Text, Value};
+
+/// What goes before each body that writes something, but the first.
+pub enum Delimiter<'a> {
+    None,
+    Text(Text),
+    /// It runs after the body that it goes before.
+    Other(Arg<'a>),
+}
+
+impl<'a> Delimiter<'a> {
+    pub fn of(arg: Option<Arg<'a>>) -> Self {
+        match (arg, arg.and_then(Arg::as_string)) {
+            (None, _) => Self::None,
+            (_, Some(text)) => Self::Text(text.clone()),
+            (Some(other), None) => Self::Other(other),
+        }
+    }
+}
+
+#[cold]
+fn endless_loop() -> Error {
+    Error::runtime("endless loop detected")
+}
+
+impl Runtime<'_> {
+    /// Runs `body` for as long as `advance` says that there is more.
+    #[inline(always)]
+    pub fn repeat(
+        &mut self,
+        mut advance: impl FnMut(&mut Self) -> Result<bool>,
+        body: impl Fn(&mut Self) -> Result<()>,
+        delimiter: &Delimiter<'_>,
+    ) -> Result<()> {
+        self.as_loop(|rt| {
+            let mut has_written = false;
+            while advance(rt)? {
+                rt.tick()?;
+                let outcome = match delimiter {
+                    Delimiter::None => body(rt),
+                    _ => rt.delimited(&body, delimiter, &mut has_written),
+                };
+                match outcome {
+                    Err(error) if !error.is_continue() => return Err(error),
+                    _ => {}
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `work` as a loop, which `^break[]` ends.
+    #[inline(always)]
+    pub fn as_loop(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.loops += 1;
+        let outcome = work(self);
+        self.loops -= 1;
+        outcome.or_else(|error| if error.is_break() { Ok(()) } else { Err(error) })
+    }
+
+    fn delimited(
+        &mut self,
+        body: &dyn Fn(&mut Self) -> Result<()>,
+        delimiter: &Delimiter<'_>,
+        has_written: &mut bool,
+    ) -> Result<()> {
+        let start = self.output.mark();
+        if let (Delimiter::Text(text), true) = (delimiter, *has_written) {
+            self.write_text(text);
+        }
+        let opened = self.output.open(SinkKind::Code);
+        let outcome = body(self);
+        let outcome = self.pass_on(&opened, outcome);
+        if self.output.mark() == opened.mark {
+            self.output.text.truncate(start);
+            return outcome;
+        }
+        let is_first = !std::mem::replace(has_written, true);
+        match delimiter {
+            Delimiter::Other(delimiter) if !is_first && !is_exception(&outcome) => {
+                let written = self.output.text.take(start)?;
+                let delimited = self.write_or_undo(|rt| delimiter.write(rt));
+                self.write_text(&written);
+                delimited.and(outcome)
+            }
+            _ => outcome,
+        }
+    }
+
+    /// Gives the jump for `^break[]`, or the error if there is no loop to leave.
+    pub fn leave_loop(&self) -> Error {
+        if self.loops == 0 {
+            Error::new("parser.break", "without cycle").source("break")
+        } else {
+            Error::jump(Jump::Break)
+        }
+    }
+
+    pub fn leave_iteration(&self) -> Error {
+        match self.loops {
+            0 => Error::new("parser.continue", "without cycle").source("continue"),
+            _ => Error::jump(Jump::Continue),
+        }
+    }
+
+    /// `^while`
+    #[inline]
+    pub fn repeat_while(
+        &mut self,
+        condition: impl Fn(&mut Self) -> Result<bool>,
+        body: impl Fn(&mut Self) -> Result<()>,
+        delimiter: &Delimiter<'_>,
+    ) -> Result<()> {
+        let mut rounds = 0;
+        let advance = |rt: &mut Self| {
+            rounds += 1;
+            if rounds >= rt.config.max_loop { Err(endless_loop()) } else { condition(rt) }
+        };
+        self.repeat(advance, body, delimiter)
+    }
+
+    /// `^for`. Once the body has assigned the variable anything but an `int`, the loop leaves it alone.
+    #[inline]
+    pub fn repeat_counting(
+        &mut self,
+        counter: &Variable,
+        (first, last): (i64, i64),
+        body: impl Fn(&mut Self) -> Result<()>,
+        delimiter: &Delimiter<'_>,
+    ) -> Result<()> {
+        if last >= first && last.abs_diff(first) >= self.config.max_loop {
+            return Err(endless_loop());
+        }
+        counter.set(self, Value::Int(if last >= first { first } else { 0 }))?;
+        let is_stored = counter.stored(self).is_some();
+        let mut numbers = first..last + 1;
+        let advance = |rt: &mut Self| {
+            let Some(number) = numbers.next() else { return Ok(false) };
+            if is_stored {
+                counter.update_int(rt, number);
+            } else if number != first {
+                counter.set(rt, Value::Int(number))?;
+            }
+            Ok(true)
+        };
+        self.repeat(advance, body, delimiter)
+    }
+}

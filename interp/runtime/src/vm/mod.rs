@@ -1,0 +1,179 @@
+//! The state of one running request, and the operations that compiled code and built-in methods perform on it.
+
+mod arguments;
+mod budget;
+mod call;
+mod caller;
+mod classes;
+mod config;
+mod fields;
+mod frame;
+mod loops;
+mod numbers;
+mod options;
+mod output;
+mod switch;
+mod world;
+
+use std::any::Any;
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub(crate) use arguments::Operand;
+pub use arguments::{Arg, Args, CodeArg, FromArg};
+use budget::Budget;
+pub(crate) use call::{Invocation, Use};
+pub use caller::{Caller, StackFrame};
+pub use config::Config;
+use frame::Frame;
+pub use frame::Variable;
+pub(crate) use frame::{FrameId, RESULT_SLOT, Slot};
+pub use loops::Delimiter;
+pub use numbers::Change;
+pub use options::Options;
+use output::Output;
+pub(crate) use output::{Level, SinkKind};
+use parser3_host::charset::Charset;
+use parser3_host::exchange::Exchange;
+use parser3_host::profile::Profiler;
+use parser3_host::time::Zone;
+pub use switch::Subject;
+pub(crate) use world::folder_of;
+
+use crate::class::{Class, ClassOptions, Library};
+use crate::compile::Operators;
+use crate::value::cycles;
+use crate::{Map, SqlQuoting, Text, Value};
+
+/// One request. Nothing that a page can change outlives it.
+pub struct Runtime<'x> {
+    /// The parameters and locals of every call in progress.
+    pub(crate) slots: Vec<Slot>,
+    /// Where the slots of the current frame start.
+    pub(crate) base: usize,
+    frames: Vec<Frame>,
+    /// The frame whose code is running. It is not the last while a caller's `{code}` runs.
+    current: usize,
+    last_frame_serial: u32,
+    pub(crate) output: Output,
+    budget: Budget,
+    /// How many loops are in progress.
+    loops: u32,
+
+    pub(crate) library: &'static Library,
+    pub(crate) main: Rc<Class>,
+    /// The classes written in Parser, and aliases, by name.
+    pub(crate) classes: Map,
+    /// Replaced classes too. Keeping them keeps their addresses unique, which call sites rely on.
+    pub(crate) every_class: Vec<Rc<Class>>,
+    /// Whether a name in `classes` hides a built-in class.
+    pub(crate) hides_builtin: bool,
+    pub(crate) overridden: Operators,
+    /// Changes whenever any class gains a method. Never the same in two requests of a thread.
+    pub(crate) epoch: u64,
+    pub(crate) serial: u64,
+    /// The files that have been loaded, as keys.
+    pub(crate) used: Map,
+
+    exchange: &'x mut dyn Exchange,
+    pub config: Config,
+    /// `$request:charset`, that of every string.
+    pub charset: Charset,
+    /// `$response:charset`
+    pub client_charset: Charset,
+    pub document_root: Text,
+    /// What relative paths start from, with its final slash.
+    pub page_folder: Text,
+    /// The zone of dates that name none.
+    pub zone: Zone,
+    /// That of the innermost `^connect`.
+    pub sql_quoting: Option<Rc<dyn SqlQuoting>>,
+    pub profiler: Option<Box<Profiler>>,
+    states: Vec<Rc<dyn Any>>,
+}
+
+pub(crate) fn next_serial() -> u64 {
+    thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
+    LAST.with(|last| {
+        last.set(last.get() + 1);
+        last.get()
+    })
+}
+
+impl<'x> Runtime<'x> {
+    /// A thread runs one request at a time, and always with the same library.
+    pub fn new(library: &'static Library, exchange: &'x mut dyn Exchange) -> Self {
+        let (request, settings) = (exchange.request(), exchange.settings());
+        let main = Class::new("MAIN".into(), Text::EMPTY, ClassOptions::default());
+        let document_root = Text::tainted(request.document_root.as_os_str().as_encoded_bytes());
+        let page_folder = match request.page {
+            Some(page) => folder_of(&Text::tainted(page.as_os_str().as_encoded_bytes())),
+            None => Text::tainted(crate::message!(document_root, "/")),
+        };
+        let serial = next_serial();
+        let mut frames = Vec::with_capacity(16);
+        frames.push(Frame::outermost(Value::Class(main.clone())));
+        Self {
+            budget: Budget::new(settings.limits),
+            slots: Vec::with_capacity(64),
+            base: 0,
+            frames,
+            current: 0,
+            last_frame_serial: 0,
+            output: Output::new(),
+            loops: 0,
+            library,
+            classes: Map::new(),
+            every_class: Vec::new(),
+            main,
+            hides_builtin: false,
+            overridden: Operators::default(),
+            epoch: serial,
+            serial,
+            used: Map::new(),
+            config: Config::default(),
+            charset: Charset::utf8(),
+            client_charset: Charset::utf8(),
+            document_root,
+            page_folder,
+            zone: Zone::default(),
+            sql_quoting: None,
+            profiler: settings.profile.then(|| Box::new(Profiler::start())),
+            states: Vec::new(),
+            exchange,
+        }
+    }
+
+    pub fn exchange(&mut self) -> &mut dyn Exchange {
+        self.exchange
+    }
+
+    pub fn library(&self) -> &'static Library {
+        self.library
+    }
+
+    pub fn main_class(&self) -> &Rc<Class> {
+        &self.main
+    }
+
+    /// What a built-in class keeps for the length of the request. There is one of each type, made on first use.
+    pub fn state<T: Default + 'static>(&mut self) -> Rc<T> {
+        self.existing_state().unwrap_or_else(|| {
+            let state = Rc::new(T::default());
+            self.states.push(state.clone());
+            state
+        })
+    }
+
+    pub fn existing_state<T: 'static>(&self) -> Option<Rc<T>> {
+        self.states.iter().find(|state| state.is::<T>())?.clone().downcast().ok()
+    }
+}
+
+impl Drop for Runtime<'_> {
+    fn drop(&mut self) {
+        self.main.release();
+        self.every_class.iter().for_each(|class| class.release());
+        cycles::release_all();
+    }
+}

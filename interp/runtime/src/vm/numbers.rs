@@ -1,0 +1,117 @@
+//! `^number.inc[]` and its like. Numbers are not shared, so these change the variable or field that holds one.
+
+use parser3_syntax::tree::Arithmetic;
+
+use super::{Caller, Runtime};
+use crate::class::NativeClass;
+use crate::value::number;
+use crate::{Array, Key, Native, Result, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Change {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Change {
+    /// The change that a method of this name makes.
+    pub(crate) fn named(name: &[u8]) -> Option<Self> {
+        Some(match name {
+            b"inc" | b"++" => Self::Add,
+            b"dec" | b"--" => Self::Subtract,
+            b"mul" => Self::Multiply,
+            b"div" => Self::Divide,
+            b"mod" => Self::Remainder,
+            _ => return None,
+        })
+    }
+
+    /// An `int` stays one.
+    #[inline(always)]
+    pub(crate) fn apply(self, number: &Value, operand: f64) -> Result<Value> {
+        let operator = match self {
+            Self::Add => Arithmetic::Add,
+            Self::Subtract => Arithmetic::Subtract,
+            Self::Multiply => Arithmetic::Multiply,
+            Self::Divide => Arithmetic::Divide,
+            Self::Remainder => Arithmetic::Remainder,
+        };
+        let Value::Int(old) = *number else {
+            return number::checked_arithmetic(operator, number.as_number().unwrap_or(0.0), operand).map(Value::Double);
+        };
+        let operand =
+            if matches!(self, Self::Multiply | Self::Divide) { operand } else { number::truncate(operand) as f64 };
+        Ok(Value::Int(number::truncate(number::checked_arithmetic(operator, old as f64, operand)?)))
+    }
+}
+
+/// Where a number is stored: `$self` of a method that changes it.
+struct NumberPlace {
+    class: &'static NativeClass,
+    holder: Value,
+    name: Key,
+}
+
+impl Native for NumberPlace {
+    fn class(&self) -> &'static NativeClass {
+        self.class
+    }
+}
+
+impl Runtime<'_> {
+    /// `this` for a method that changes the number in `$holder.name`, or in `$name` where there is no holder.
+    pub(crate) fn number_place(&self, number: &Value, holder: Option<Value>, name: Key) -> Value {
+        let class = if matches!(number, Value::Int(_)) { self.library.int } else { self.library.double };
+        Value::native(NumberPlace { class, holder: holder.unwrap_or_else(|| self.scope()), name })
+    }
+
+    /// Changes the number that a method was called on, and gives what it was before.
+    pub fn change_number(&mut self, this: &Value, change: Change, operand: f64) -> Result<Value> {
+        let Some(NumberPlace { holder, name, .. }) = this.downcast() else {
+            return change.apply(this, operand).map(|_| this.clone());
+        };
+        let old = self.field(holder, name)?;
+        let old = self.evaluate(old)?;
+        if old.as_number().is_some() {
+            self.overwrite_field(holder, name, change.apply(&old, operand)?);
+        }
+        Ok(old)
+    }
+
+    /// Replaces a number where reading `$holder.name` finds it. One that a getter or code gave is not stored anywhere.
+    pub(crate) fn overwrite_field(&mut self, holder: &Value, name: &Key, value: Value) {
+        let is_number = |old: Option<Value>| old.is_some_and(|old| old.as_number().is_some());
+        match holder {
+            Value::Hash(hash) if is_number(hash.get(name)) => hash.set(name, value),
+            Value::Hash(hash) if !hash.map().contains(name) && is_number(hash.default_value()) => {
+                hash.set_default_value(Some(value));
+            }
+            Value::Array(array) => {
+                if let Some(index) = Array::index(name).ok().filter(|&index| is_number(array.get(index))) {
+                    array.set(index, value);
+                }
+            }
+            Value::Object(object) if is_number(object.fields().get(name)) => object.fields().set(name, value),
+            Value::Object(_) | Value::Class(_) => {
+                let lineage = holder.user_class().into_iter().flat_map(|class| class.lineage());
+                if let Some(statics) =
+                    lineage.map(|class| class.own_statics()).find(|statics| is_number(statics.get(name)))
+                {
+                    statics.set(name, value);
+                }
+            }
+            _ => {
+                if let Some(caller) = holder.downcast::<Caller>() {
+                    // A call that has returned has no variables left to change.
+                    let _ = caller.enter(self, |rt| {
+                        rt.overwrite_variable(name, value);
+                        Ok(())
+                    });
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! Where code writes.
+//!
+//! All text goes to one buffer. Whatever collects output, such as `[...]` or a method, opens a *sink*: it notes the
+//! buffer's end and later cuts off what came after. Text that a method passes on to its caller stays where it is.
+//! A sink may instead receive one object, which then counts in place of its text.
+
+use super::Runtime;
+use crate::{Error, Hash, Result, Taint, Text, TextBuilder, Value, message};
+
+/// A sink's place in the stack of open sinks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Level(u32);
+
+impl Level {
+    /// Code written straight in a method's body has no `[...]` around it to take keys.
+    const METHOD: Self = Self(u32::MAX);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SinkKind {
+    /// `[...]`, which makes a hash of `$.name[value]`, and stays void if void is all it gets.
+    Brackets,
+    /// `{...}`, which passes `$.name[value]` on to the sink around the place where it was written.
+    Code,
+    Method,
+    /// `@main[]`, which takes no object.
+    Page,
+    /// A method that gives `$result`.
+    Discard,
+}
+
+#[derive(Clone, Copy)]
+struct Sink {
+    level: Level,
+    keys_go_to: Level,
+    kind: SinkKind,
+}
+
+/// An open sink. It must be closed, also on the way out with an error.
+#[must_use]
+pub(crate) struct Opened {
+    outer: Sink,
+    pub mark: usize,
+}
+
+enum Content {
+    /// Void has been written once, and nothing else but text.
+    Void,
+    Blank,
+    Object(Value),
+}
+
+pub(crate) struct Output {
+    pub text: TextBuilder,
+    sink: Sink,
+    /// For the few sinks that have received something other than text, by rising level.
+    contents: Vec<(Level, Content)>,
+}
+
+impl Output {
+    pub fn new() -> Self {
+        let sink = Sink { level: Level(0), keys_go_to: Level::METHOD, kind: SinkKind::Discard };
+        Self { text: TextBuilder::with_capacity(8 << 10), sink, contents: Vec::new() }
+    }
+
+    #[inline]
+    pub fn mark(&self) -> usize {
+        self.text.mark()
+    }
+
+    #[inline]
+    pub fn keys_go_to(&self) -> Level {
+        self.sink.keys_go_to
+    }
+
+    #[inline]
+    pub fn open(&mut self, kind: SinkKind) -> Opened {
+        let outer = self.sink;
+        let level = Level(outer.level.0 + 1);
+        let keys_go_to = match kind {
+            SinkKind::Brackets => level,
+            SinkKind::Code => outer.keys_go_to,
+            SinkKind::Method | SinkKind::Page | SinkKind::Discard => Level::METHOD,
+        };
+        self.sink = Sink { level, keys_go_to, kind };
+        Opened { outer, mark: self.mark() }
+    }
+
+    #[inline]
+    pub fn open_closure(&mut self, keys_go_to: Level) -> Opened {
+        let opened = self.open(SinkKind::Code);
+        // A closure may outlive the brackets that it was written in.
+        self.sink.keys_go_to = if keys_go_to <= opened.outer.level { keys_go_to } else { Level::METHOD };
+        opened
+    }
+
+    /// Leaves the sink's text in the buffer, unless it has a value to give instead.
+    #[inline]
+    pub fn close(&mut self, opened: &Opened) -> Option<Value> {
+        self.sink = opened.outer;
+        match self.contents.last() {
+            Some((level, _)) if *level > opened.outer.level => self.take_content(opened.mark),
+            _ => None,
+        }
+    }
+
+    fn take_content(&mut self, mark: usize) -> Option<Value> {
+        match self.contents.pop()?.1 {
+            Content::Object(object) => {
+                self.text.truncate(mark);
+                Some(object)
+            }
+            Content::Void if self.mark() == mark => Some(Value::Void),
+            Content::Void | Content::Blank => None,
+        }
+    }
+
+    #[inline]
+    pub fn discard(&mut self, opened: &Opened) {
+        self.sink = opened.outer;
+        if self.contents.last().is_some_and(|(level, _)| *level > opened.outer.level) {
+            self.take_content(opened.mark);
+        }
+        self.text.truncate(opened.mark);
+    }
+
+    /// Closes the sink and gives what it received, unless the code that wrote to it failed.
+    #[inline]
+    pub fn collect(&mut self, opened: &Opened, outcome: Result<()>) -> Result<Value> {
+        if let Err(error) = outcome {
+            self.discard(opened);
+            return Err(error);
+        }
+        match self.close(opened) {
+            Some(value) => Ok(value),
+            None => self.text.take(opened.mark).map(Value::Text),
+        }
+    }
+
+    fn note_nothing(&mut self, content: Content) {
+        match self.contents.last_mut() {
+            Some((level, held @ Content::Void)) if *level == self.sink.level => *held = Content::Blank,
+            Some((level, _)) if *level == self.sink.level => {}
+            _ => self.contents.push((self.sink.level, content)),
+        }
+    }
+
+    pub fn hold(&mut self, object: Value) -> Result<()> {
+        let overwritten = match (self.sink.kind, self.contents.last_mut()) {
+            (SinkKind::Discard, _) => return Ok(()),
+            (SinkKind::Page, _) => "method_frame".into(),
+            (_, Some((level, held))) if *level == self.sink.level => match held {
+                Content::Object(earlier) => earlier.type_name(),
+                _ => {
+                    *held = Content::Object(object);
+                    return Ok(());
+                }
+            },
+            _ => {
+                self.contents.push((self.sink.level, Content::Object(object)));
+                return Ok(());
+            }
+        };
+        let advice = ", store it to variable instead";
+        Err(Error::runtime(message!(overwritten, " may not be overwritten with ", object.type_name(), advice)))
+    }
+
+    /// The object that `$.name` refers to, made if need be. `None` in `{code}` that no brackets enclose.
+    pub fn keyed(&mut self, may_create: bool) -> Result<Option<Value>> {
+        let level = self.sink.keys_go_to;
+        if level == Level::METHOD {
+            return match self.sink.kind {
+                SinkKind::Code => Ok(None),
+                _ => Err(Error::runtime("$.name outside of $name[...]")),
+            };
+        }
+        let position = self.contents.iter().rposition(|(held_at, _)| *held_at < level).map_or(0, |below| below + 1);
+        if self.contents.get(position).is_none_or(|(held_at, _)| *held_at != level) {
+            self.contents.insert(position, (level, Content::Blank));
+        }
+        match &mut self.contents[position].1 {
+            Content::Object(object) => Ok(Some(object.clone())),
+            _ if !may_create => Err(Error::untyped("accessing wrapper without value")),
+            nothing => {
+                let hash = Value::Hash(Hash::new());
+                *nothing = Content::Object(hash.clone());
+                Ok(Some(hash))
+            }
+        }
+    }
+}
+
+impl Runtime<'_> {
+    /// Writes a value to the current output. A number becomes text.
+    #[inline]
+    pub fn write(&mut self, value: Value) -> Result<()> {
+        match &value {
+            Value::Text(text) if !text.is_empty() => {
+                self.output.text.push(text);
+                Ok(())
+            }
+            _ => self.write_other(value),
+        }
+    }
+
+    fn write_other(&mut self, value: Value) -> Result<()> {
+        match value.text() {
+            Some(text) if !text.is_empty() => self.output.text.push(&text),
+            Some(_) if self.output.sink.kind == SinkKind::Brackets => {
+                self.output.note_nothing(if value.is_void() { Content::Void } else { Content::Blank });
+            }
+            Some(_) if self.output.sink.kind == SinkKind::Discard => {}
+            Some(_) => self.check_initialized(&value)?,
+            None => self.output.hold(value)?,
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn write_text(&mut self, text: &Text) {
+        self.output.text.push(text);
+    }
+
+    #[inline]
+    pub fn write_bytes(&mut self, bytes: &[u8], taint: Taint) {
+        self.output.text.push_bytes(bytes, taint);
+    }
+
+    /// `$STRICT-VARS`
+    #[inline]
+    pub(crate) fn check_initialized(&self, value: &Value) -> Result<()> {
+        if self.config.strict_vars && value.is_void() {
+            return Err(Error::runtime("Use of uninitialized value"));
+        }
+        Ok(())
+    }
+
+    /// Runs `write` with a sink of its own and gives what it wrote.
+    #[inline(always)]
+    pub(crate) fn capture(&mut self, kind: SinkKind, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<Value> {
+        let opened = self.output.open(kind);
+        let outcome = write(self);
+        self.output.collect(&opened, outcome)
+    }
+
+    /// Closes a sink whose content goes on to the one around it. A jump keeps the text that was written before it.
+    #[inline]
+    pub(crate) fn pass_on(&mut self, opened: &Opened, outcome: Result<()>) -> Result<()> {
+        match self.output.close(opened) {
+            Some(object) if !is_exception(&outcome) => self.write(object).and(outcome),
+            _ => outcome,
+        }
+    }
+
+    /// Runs `write`, and takes back all that it wrote if it ends in an exception.
+    pub fn write_or_undo(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let opened = self.output.open(SinkKind::Code);
+        let outcome = write(self);
+        if is_exception(&outcome) {
+            self.output.discard(&opened);
+            return outcome;
+        }
+        self.pass_on(&opened, outcome)
+    }
+
+    /// Runs `write`, and passes its text through `change`, also when it ends in a jump.
+    pub fn write_changed(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+        change: impl FnOnce(&mut Self, Text) -> Result<Text>,
+    ) -> Result<()> {
+        let mark = self.output.mark();
+        let outcome = self.write_or_undo(write);
+        if !is_exception(&outcome) {
+            let written = self.output.text.take(mark)?;
+            let changed = change(self, written)?;
+            self.write_text(&changed);
+        }
+        outcome
+    }
+}
+
+pub(super) fn is_exception(outcome: &Result<()>) -> bool {
+    outcome.as_ref().is_err_and(|error| error.exception().is_some())
+}

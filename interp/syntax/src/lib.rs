@@ -1,0 +1,29 @@
+//! Parser 3 source text to syntax trees.
+//!
+//! Source is bytes in any ASCII-compatible charset, with `\n` line ends. Trees are immutable and may be shared
+//! between threads.
+
+#![forbid(unsafe_code)]
+
+mod body;
+mod error;
+mod expression;
+mod grammar;
+pub mod numeral;
+mod source;
+pub mod tree;
+mod unit;
+
+pub use error::{SyntaxError, SyntaxErrorKind};
+
+/// How deep brackets and operators may nest. Everything that walks a tree recurses, and relies on this bound.
+pub const MAX_NESTING: usize = 1000;
+
+/// Stack enough for pest at `MAX_NESTING`, in an unoptimised build too. Beyond it pest gives up with an error.
+const PARSING_STACK: usize = if cfg!(debug_assertions) { 64 << 20 } else { 6 << 20 };
+
+/// Parses a file, or the text given to `^process`, whose first line has the number `first_line`.
+pub fn parse(source: &[u8], first_line: i32) -> Result<tree::Unit, SyntaxError> {
+    let source = source::Source::new(source, first_line);
+    stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || unit::parse(&source))
+}
