@@ -1,0 +1,54 @@
+//! The `console` class.
+
+use std::cell::Cell;
+use std::io::{self, BufRead, Write};
+
+use parser3_host::exchange::Mode;
+use parser3_runtime::{Error, Key, NativeClass, Result, Runtime, Taint, Text, Value};
+
+pub static CLASS: NativeClass = NativeClass {
+    get: Some(get),
+    put: Some(put),
+    ..NativeClass::new(
+        "console",
+        "For scripts that talk to a terminal or another program. `$console:line` reads a line of standard input, and \
+         is void at its end. `$console:line[text]` writes a line at once, and from then on the script's own output is \
+         not printed. Under a server, where these streams are not the request's, both are errors.",
+    )
+};
+
+#[derive(Default)]
+struct HasWritten(Cell<bool>);
+
+pub fn has_written(rt: &Runtime) -> bool {
+    rt.existing_state::<HasWritten>().is_some_and(|state| state.0.get())
+}
+
+fn check(rt: &mut Runtime, name: &Key, action: &str) -> Result<()> {
+    if **name != *"line" {
+        return Err(Error::runtime(format!("{action} invalid field")).source(name));
+    }
+    match rt.exchange().request().mode {
+        Mode::Apache | Mode::Httpd => Err(Error::runtime("there is no console under a server")),
+        Mode::Cgi | Mode::Console | Mode::Mail => Ok(()),
+    }
+}
+
+fn failure(error: io::Error) -> Error {
+    Error::new("file.access", parser3_host::files::describe_os_error(&error))
+}
+
+fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
+    check(rt, name, "reading of")?;
+    let mut line = Vec::new();
+    let limit = parser3_host::limits::MAX_VALUE_SIZE as u64;
+    io::Read::take(io::stdin().lock(), limit).read_until(b'\n', &mut line).map_err(failure)?;
+    Ok((!line.is_empty()).then(|| Text::from_vec(line, Taint::Tainted).into()))
+}
+
+fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
+    check(rt, name, "writing to")?;
+    rt.state::<HasWritten>().0.set(true);
+    let (line, mut out) = (value.into_text()?, io::stdout().lock());
+    out.write_all(&line).and_then(|()| out.write_all(b"\n")).and_then(|()| out.flush()).map_err(failure)
+}

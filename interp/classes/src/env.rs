@@ -1,0 +1,47 @@
+//! The `env` class.
+
+use parser3_runtime::{Key, Map, NativeClass, Result, Runtime, Text, Value};
+
+pub static CLASS: NativeClass = NativeClass {
+    get: Some(get),
+    put: Some(put),
+    ..NativeClass::new(
+        "env",
+        "`$env:NAME` is a variable of the request's CGI environment, as tainted text, and `$env:fields` is a hash of \
+         them all. `$env:PARSER_VERSION` starts with the version of the language.",
+    )
+};
+
+const VERSION: &str = concat!("3.5.2b (mod_parser3 ", env!("CARGO_PKG_VERSION"), ")");
+
+/// What the page has assigned, which only the built-in server allows.
+#[derive(Default)]
+struct Assigned(parser3_runtime::Hash);
+
+fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
+    Ok(Some(match name.as_bytes() {
+        b"PARSER_VERSION" => VERSION.into(),
+        b"fields" => variables(rt).into(),
+        _ => match rt.existing_state::<Assigned>().and_then(|assigned| assigned.0.get(name)) {
+            Some(value) => value,
+            None => rt.exchange().env(name).map(|value| Text::tainted(value).into()).unwrap_or_default(),
+        },
+    }))
+}
+
+fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
+    if rt.exchange().request().mode != parser3_host::exchange::Mode::Httpd {
+        return Err(parser3_runtime::Error::runtime("element cannot be stored into env").source(name));
+    }
+    rt.state::<Assigned>().0.set(name, Text::tainted(value.into_text()?).into());
+    Ok(())
+}
+
+pub fn variables(rt: &mut Runtime) -> Map {
+    let mut all: Map =
+        rt.exchange().env_all().iter().map(|(name, value)| (Text::tainted(name), Text::tainted(value))).collect();
+    if let Some(assigned) = rt.existing_state::<Assigned>() {
+        all.extend(assigned.0.map().clone().into_entries());
+    }
+    all
+}

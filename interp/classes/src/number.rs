@@ -1,0 +1,114 @@
+//! The `int`, `double` and `bool` classes.
+
+use parser3_runtime::{Arg, Change, Methods, NativeClass, Result, Runtime, Text, Value, format_number, methods};
+
+pub static INT: NativeClass = NativeClass {
+    methods: &[CONVERSIONS, ARITHMETIC],
+    ..NativeClass::new("int", "A whole number of up to 53 bits. Counters, bit operators and `\\` give one.")
+};
+
+pub static DOUBLE: NativeClass = NativeClass {
+    methods: &[CONVERSIONS, ARITHMETIC],
+    ..NativeClass::new("double", "The number that arithmetic gives. It prints with up to 15 significant digits.")
+};
+
+pub static BOOL: NativeClass = NativeClass {
+    methods: &[CONVERSIONS],
+    ..NativeClass::new("bool", "`true` or `false`, as comparisons give. It has no text, and counts as 1 or 0.")
+};
+
+#[methods]
+const CONVERSIONS: Methods = {
+    /// The whole part. The default is for strings, and is never used here.
+    ///
+    /// ```parser
+    /// $n(-2.7)^n.int[]
+    /// ```
+    /// ```output
+    /// -2
+    /// ```
+    fn int(rt: &mut Runtime, this: &Value, _default: Option<Arg>) -> Result<i64> {
+        this.to_wide_int(rt)
+    }
+
+    /// The value as a `double`.
+    fn double(rt: &mut Runtime, this: &Value, _default: Option<Arg>) -> Result<f64> {
+        this.to_double(rt)
+    }
+
+    /// Whether the value is other than zero.
+    fn bool(rt: &mut Runtime, this: &Value, _default: Option<Arg>) -> Result<bool> {
+        this.to_bool(rt)
+    }
+};
+
+#[methods]
+const ARITHMETIC: Methods = {
+    /// Adds to the variable, by default 1.
+    ///
+    /// ```parser
+    /// $n(5)^n.inc[]^n.inc(10)$n
+    /// ```
+    /// ```output
+    /// 16
+    /// ```
+    fn inc(rt: &mut Runtime, this: &Value, #[or("param must be double")] by: Option<f64>) -> Result<()> {
+        rt.change_number(this, Change::Add, by.unwrap_or(1.0)).map(drop)
+    }
+
+    /// Subtracts from the variable, by default 1.
+    fn dec(rt: &mut Runtime, this: &Value, #[or("param must be double")] by: Option<f64>) -> Result<()> {
+        rt.change_number(this, Change::Subtract, by.unwrap_or(1.0)).map(drop)
+    }
+
+    /// Gives the value, then adds 1 to the variable.
+    ///
+    /// ```parser
+    /// $n(5)^n.++[] $n
+    /// ```
+    /// ```output
+    /// 5 6
+    /// ```
+    #[name("++")]
+    fn post_increment(rt: &mut Runtime, this: &Value) -> Result<Value> {
+        rt.change_number(this, Change::Add, 1.0)
+    }
+
+    /// Gives the value, then subtracts 1 from the variable.
+    #[name("--")]
+    fn post_decrement(rt: &mut Runtime, this: &Value) -> Result<Value> {
+        rt.change_number(this, Change::Subtract, 1.0)
+    }
+
+    /// Multiplies the variable.
+    fn mul(rt: &mut Runtime, this: &Value, #[or("param must be double")] by: f64) -> Result<()> {
+        rt.change_number(this, Change::Multiply, by).map(drop)
+    }
+
+    /// Divides the variable.
+    fn div(rt: &mut Runtime, this: &Value, #[or("param must be double")] by: f64) -> Result<()> {
+        rt.change_number(this, Change::Divide, by).map(drop)
+    }
+
+    /// Leaves the remainder of a division in the variable.
+    fn r#mod(rt: &mut Runtime, this: &Value, #[or("param must be double")] by: f64) -> Result<()> {
+        rt.change_number(this, Change::Remainder, by).map(drop)
+    }
+
+    /// The number in a `printf` format: flags, a width, a precision, and one of `d i u o x X f e E g G`.
+    ///
+    /// ```parser
+    /// $n(3.14159)^n.format[%.2f] ^n.format[%03d]
+    /// ```
+    /// ```output
+    /// 3.14 003
+    /// ```
+    fn format(rt: &mut Runtime, this: &Value, format: Arg) -> Result<Text> {
+        formatted(rt, this, format)
+    }
+};
+
+pub fn formatted(rt: &mut Runtime, number: &Value, format: Arg) -> Result<Text> {
+    let format = format.evaluate(rt)?.into_text()?;
+    format_number(number.to_double(rt)?, format.trim_ascii())
+}

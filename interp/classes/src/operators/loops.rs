@@ -1,0 +1,71 @@
+//! Loops, and leaving them and methods early.
+
+use parser3_runtime::{Arg, CodeArg, Delimiter, Key, Methods, Result, Runtime, Written, methods};
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Runs the body for each whole number from the first to the last. In this and every other loop, the delimiter
+    /// goes between the bodies that write something.
+    ///
+    /// ```parser
+    /// ^for[i](1;3){<$i>}[, ]
+    /// ```
+    /// ```output
+    /// <1>, <2>, <3>
+    /// ```
+    fn r#for(
+        rt: &mut Runtime,
+        #[or("var name must be string")] name: Key,
+        #[or("from must be int")] first: i64,
+        #[or("to must be int")] last: i64,
+        #[or("body must be code")] body: CodeArg,
+        delimiter: Option<Arg>,
+    ) -> Result<Written> {
+        rt.repeat_counting(&rt.variable(&name), (first, last), |rt| body.write(rt), &Delimiter::of(delimiter))?;
+        Ok(Written)
+    }
+
+    /// Runs the body while the condition holds, at most `$LIMITS.max_loop` times.
+    ///
+    /// ```parser
+    /// $n(1)^while($n < 9){$n^n.mul(2)}[-]
+    /// ```
+    /// ```output
+    /// 1-2-4-8
+    /// ```
+    fn r#while(
+        rt: &mut Runtime,
+        condition: Arg,
+        #[or("body must be code")] body: CodeArg,
+        delimiter: Option<Arg>,
+    ) -> Result<Written> {
+        if !condition.is_expression() && !condition.is_junction() {
+            return Err(condition.error("condition must be number, bool or expression"));
+        }
+        rt.repeat_while(|rt| condition.evaluate(rt)?.to_bool(rt), |rt| body.write(rt), &Delimiter::of(delimiter))?;
+        Ok(Written)
+    }
+
+    /// Ends the innermost loop, if the condition holds or there is none.
+    fn r#break(rt: &mut Runtime, #[or("condition must be expression")] holds: Option<bool>) -> Result<()> {
+        if holds == Some(false) { Ok(()) } else { Err(rt.leave_loop()) }
+    }
+
+    /// Goes on to the next round of the innermost loop, if the condition holds or there is none.
+    ///
+    /// ```parser
+    /// ^for[i](1;9){^continue($i % 2)^break($i > 6)$i}
+    /// ```
+    /// ```output
+    /// 246
+    /// ```
+    fn r#continue(rt: &mut Runtime, #[or("condition must be expression")] holds: Option<bool>) -> Result<()> {
+        if holds == Some(false) { Ok(()) } else { Err(rt.leave_iteration()) }
+    }
+
+    /// Ends the method that it is written in. An argument becomes `$result`.
+    fn r#return(rt: &mut Runtime, result: Option<Arg>) -> Result<()> {
+        let result = result.map(|result| result.evaluate(rt)).transpose()?;
+        Err(rt.leave_method(result))
+    }
+};

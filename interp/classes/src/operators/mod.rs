@@ -1,0 +1,24 @@
+//! The operators: the built-in methods of `MAIN`, which any code calls by name alone.
+//!
+//! The compiler inlines the usual shapes of `if`, `for`, `while`, `switch` and `eval`. These serve all the others.
+
+mod branching;
+pub mod exceptions;
+mod loading;
+mod loops;
+mod system;
+mod tainting;
+
+use parser3_runtime::NativeClass;
+
+pub static CLASS: NativeClass = NativeClass {
+    methods: &[
+        branching::METHODS,
+        loops::METHODS,
+        exceptions::METHODS,
+        tainting::METHODS,
+        loading::METHODS,
+        system::METHODS,
+    ],
+    ..NativeClass::new("MAIN", "Operators are called by name alone. A method of `MAIN` of the same name replaces one.")
+};
