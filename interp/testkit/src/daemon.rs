@@ -50,6 +50,11 @@ impl Daemon {
         self.server.id()
     }
 
+    /// Waits for the server to end by itself.
+    pub fn wait(&mut self) {
+        wait_until("the server ends", || !matches!(self.server.try_wait(), Ok(None)));
+    }
+
     /// Sends a signal, named as for `kill`.
     pub fn signal(&self, name: &str) {
         output(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.id())]));

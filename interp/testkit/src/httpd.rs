@@ -78,6 +78,14 @@ impl Httpd {
         self.daemon.iter().for_each(|daemon| daemon.signal("USR1"));
     }
 
+    /// Stops once the requests in progress are answered.
+    pub fn stop_gracefully(&mut self) {
+        if let Some(mut daemon) = self.daemon.take() {
+            daemon.signal("WINCH");
+            daemon.wait();
+        }
+    }
+
     pub fn stop(&mut self) {
         self.daemon = None;
     }
