@@ -1,1 +1,12 @@
-//! The Apache httpd module.
+//! The Apache httpd module, in three layers: `sys` is the raw bindings, `apache` wraps them safely, and the rest, which
+//! holds no `unsafe`, is the directives and handlers. No language logic lives here.
+
+#![deny(unsafe_code)]
+
+#[allow(unsafe_code)]
+mod apache;
+mod config;
+mod handlers;
+mod page;
+#[allow(unsafe_code)]
+mod sys;

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::limits::Limits;
 use crate::profile::Profile;
@@ -29,6 +29,12 @@ pub trait Exchange {
 
     /// Writes one entry to the error log. The front end escapes control characters.
     fn log(&mut self, message: &[u8]);
+
+    /// The page to run when the request names none and the configuration has no way to pick one. With `None`, the front
+    /// end answers by itself, and drops what [`Self::respond`] gives it.
+    fn default_page(&mut self) -> Option<PathBuf> {
+        None
+    }
 
     /// Takes the profile that [`Settings::profile`] asked for. Called just before [`Self::respond`].
     fn report_profile(&mut self, _profile: Profile) {}

@@ -65,12 +65,14 @@ fn run(rt: &mut Runtime, client_fault: &mut Option<u16>) -> Result<Value> {
         return Err(Error::runtime(error.to_string()));
     }
 
-    let class = match page {
-        Some(page) => rt.load(&page, UseOptions { as_page: true, replace: false }).map(|()| rt.main_class().clone())?,
-        None => match rt.class(&"httpd".into())? {
-            Value::Class(class) => class,
-            other => return Err(other.lacks("not a class written in Parser")),
-        },
+    let class = if page.is_none()
+        && let Some(Value::Class(server)) = rt.loaded_class(&"httpd".into())
+    {
+        server
+    } else {
+        let Some(page) = page.or_else(|| rt.exchange().default_page()) else { return Ok(Value::EMPTY) };
+        rt.load(&page, UseOptions { as_page: true, replace: false })?;
+        rt.main_class().clone()
     };
     let no_main = || Error::runtime(message!("method not found in class ", class.name())).source("main");
     let main = class.method(&"main".into()).ok_or_else(no_main)?;

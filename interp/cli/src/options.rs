@@ -1,0 +1,110 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use parser3_host::limits::{parse_size, parse_time};
+
+use crate::console::Script;
+use crate::setup::Setup;
+
+/// `EINVAL`, as with the original.
+const BAD_USAGE: u8 = 22;
+
+const AFTER_HELP: &str = "\
+Environment:
+  CGI_PARSER_CONFIG  The configuration file, if -f names none
+  CGI_PARSER_LOG     The error log, if -l names none
+
+Called by a web server as CGI, parser3 runs the page that PATH_TRANSLATED names and reads no options.
+
+Examples:
+  parser3 report.p 2024         Run a script; $request:argv holds its name and arguments
+  parser3 -p localhost:8000     Serve the current folder
+  parser3 --check /var/www      Look for faults in a site without running it";
+
+pub struct Options {
+    pub task: Task,
+    pub setup: Setup,
+}
+
+pub enum Task {
+    Run(Script),
+    Serve(String),
+    Check { paths: Vec<PathBuf>, as_json: bool },
+}
+
+impl Options {
+    /// The error is how to exit, after the help, the version or a complaint has been printed.
+    pub fn from_command_line() -> Result<Self, ExitCode> {
+        let mut given = command().try_get_matches().map_err(|error| {
+            let _ = error.print();
+            if error.use_stderr() { ExitCode::from(BAD_USAGE) } else { ExitCode::SUCCESS }
+        })?;
+        let setup = Setup {
+            time_limit: given.remove_one("time-limit"),
+            memory_limit: given.remove_one("memory-limit"),
+            safe_mode: given.get_flag("safe-mode"),
+            ..Setup::find(given.remove_one("config"), given.remove_one("log"))
+        };
+        Ok(Self { task: task(given), setup })
+    }
+}
+
+fn task(mut given: ArgMatches) -> Task {
+    if let Some(paths) = given.remove_many("check") {
+        return Task::Check { paths: paths.collect(), as_json: given.get_flag("json") };
+    }
+    given.remove_one("port").map(Task::Serve).unwrap_or_else(|| {
+        Task::Run(Script {
+            arguments: given.remove_many::<OsString>("script").into_iter().flatten().collect(),
+            reads_mail: given.get_flag("mail"),
+            flame_graph: given.remove_one("profile"),
+        })
+    })
+}
+
+fn command() -> Command {
+    let option = |name, value, help| Arg::new(name).long(name).value_name(value).help(help);
+    let file = |name, value, help| option(name, value, help).value_parser(value_parser!(PathBuf));
+    let flag = |name, help| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
+    let expected = |what| format!("expected {what}");
+    Command::new("parser3")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Runs Parser 3 scripts and sites.")
+        .override_usage(
+            "parser3 [OPTIONS] SCRIPT [ARGUMENT]...\n       \
+             parser3 [OPTIONS] -p [HOST:]PORT\n       \
+             parser3 [--json] --check PATH...",
+        )
+        .after_help(AFTER_HELP)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .args([
+            Arg::new("script")
+                .value_name("SCRIPT")
+                .help("The script to run, and its arguments")
+                .value_parser(value_parser!(OsString))
+                .num_args(1..)
+                .trailing_var_arg(true)
+                .required_unless_present_any(["port", "check"]),
+            file("config", "FILE", "The configuration file [default: auto.p beside this program]").short('f'),
+            file("log", "FILE", "The error log [default: parser3.log beside the configuration file]").short('l'),
+            flag("mail", "Read a letter from standard input into $mail:received").short('m'),
+            option("port", "[HOST:]PORT", "Serve the current folder; without HOST, on every address")
+                .short('p')
+                .conflicts_with_all(["script", "check", "mail", "profile"]),
+            file("check", "PATH", "Compile the pages and classes under each path, and run nothing")
+                .num_args(1..)
+                .conflicts_with_all(["script", "mail", "profile"]),
+            flag("json", "Print what --check finds as JSON").conflicts_with_all(["script", "port"]),
+            file("profile", "FILE.svg", "Draw where the script's time went as a flame graph"),
+            option("time-limit", "SECONDS", "Stop a page that runs longer [default: none; 300 with -p]")
+                .value_parser(move |text: &str| parse_time(text).map_err(expected)),
+            option("memory-limit", "SIZE", "Stop a page that holds more, such as 256M [default: none; 1G with -p]")
+                .value_parser(move |text: &str| parse_size(text).map_err(expected)),
+            flag("safe-mode", "Read and run only files of this process's own user or group"),
+        ])
+}

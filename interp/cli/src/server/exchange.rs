@@ -1,0 +1,153 @@
+//! A request to the built-in server as a page language sees it.
+
+use std::future::poll_fn;
+use std::io;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::pin::Pin;
+
+use hyper::Method;
+use hyper::body::{Body as _, Bytes, Incoming};
+use hyper::http::request::Parts;
+use parser3_host::exchange::{Body, Exchange, Header, Mode, Request, Response, Settings};
+use parser3_host::limits::Limits;
+use tokio::runtime::Handle;
+use tokio::time::timeout;
+
+use super::address::{checked_path, host_name, is_local_name};
+use super::folder::{self, Route};
+use super::reply::{Content, Reply, plain, reply};
+use super::{CLIENT_TIMEOUT, Site};
+use crate::{environment, error_log, language};
+
+const PROXY_HEADERS: [&str; 4] = ["Forwarded", "X-Forwarded-For", "X-Real-IP", "Via"];
+
+struct Visit<'a> {
+    request: Request<'a>,
+    settings: Settings<'a>,
+    head: &'a Parts,
+    /// Decoded and checked.
+    path: &'a [u8],
+    client: SocketAddr,
+    port: u16,
+    body: Incoming,
+    /// What has arrived of the body and has not been read.
+    arrived: Bytes,
+    reply: Option<Reply>,
+}
+
+pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>) -> Reply {
+    let (head, body) = request.into_parts();
+    let Some(path) = checked_path(head.uri.path()) else { return plain(400, format!("invalid uri '{}'", head.uri)) };
+    let known = [Method::GET, Method::HEAD, Method::POST, Method::PUT, Method::DELETE, Method::PATCH, Method::OPTIONS];
+    if !known.contains(&head.method) {
+        return plain(501, "invalid request method");
+    }
+    let page = match site.setup.config_file.is_none().then(|| folder::route(&site.root, &path, &head)) {
+        Some(Route::Done(reply)) => return reply,
+        Some(Route::Page(page)) => Some(page),
+        None => None,
+    };
+    let header = |name| head.headers.get(name).map(|value| value.as_bytes());
+    let request = Request {
+        mode: Mode::Httpd,
+        page: page.as_deref(),
+        document_root: &site.root,
+        method: Some(head.method.as_str().as_bytes()),
+        uri: head.uri.path_and_query().map(|uri| uri.as_str().as_bytes()),
+        query: head.uri.query().map(str::as_bytes),
+        content_type: header("Content-Type"),
+        content_length: header("Content-Length").and(body.size_hint().exact()),
+        cookie: header("Cookie"),
+        arguments: &[],
+    };
+    // A proxy on this machine brings strangers to a loopback address.
+    let is_proxied = PROXY_HEADERS.iter().any(|&name| head.headers.contains_key(name));
+    let debug = site.address.ip().is_loopback() && is_local_name(server_name(&head)) && !is_proxied;
+    let settings = Settings { debug, ..site.setup.settings(Limits::SERVER) };
+    let port = site.address.port();
+    let mut visit =
+        Visit { request, settings, head: &head, path: &path, client, port, body, arrived: Bytes::new(), reply: None };
+    language::serve(&mut visit);
+    visit.reply.unwrap_or_else(|| plain(500, "the page gave no answer"))
+}
+
+fn server_name(head: &Parts) -> &str {
+    head.headers.get("Host").map_or("localhost", |host| host_name(host.to_str().unwrap_or_default()))
+}
+
+impl Exchange for Visit<'_> {
+    fn request(&self) -> Request<'_> {
+        self.request
+    }
+
+    fn settings(&self) -> Settings<'_> {
+        self.settings
+    }
+
+    fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+        let own = self.env_all().into_iter().find(|(key, _)| key == name);
+        own.map(|(_, value)| value).or_else(|| environment::variable(name).filter(|_| !name.starts_with(b"HTTP_")))
+    }
+
+    fn env_all(&mut self) -> Vec<(Vec<u8>, Vec<u8>)> {
+        let (client, port) = (self.client.ip().to_canonical().to_string(), self.port.to_string());
+        let own = [
+            ("SERVER_NAME", Some(server_name(self.head).as_bytes())),
+            ("SERVER_PORT", Some(port.as_bytes())),
+            ("REMOTE_ADDR", Some(client.as_bytes())),
+            ("REQUEST_METHOD", self.request.method),
+            ("REQUEST_URI", self.request.uri),
+            ("QUERY_STRING", self.request.query),
+        ];
+        let own = own.into_iter().filter_map(|(name, value)| Some((name.into(), value?.to_vec())));
+        // As Apache does, leave out what would pass for another header or, as `HTTP_PROXY`, for a setting.
+        let names = self.head.headers.keys().filter(|name| *name != "proxy" && !name.as_str().contains('_'));
+        let headers = names.map(|name| {
+            let values: Vec<_> = self.head.headers.get_all(name).iter().map(|value| value.as_bytes()).collect();
+            (format!("HTTP_{name}").replace('-', "_").to_ascii_uppercase().into(), values.join(&b", "[..]))
+        });
+        own.chain(headers).collect()
+    }
+
+    fn read_body(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.arrived.is_empty() {
+            let frame = poll_fn(|context| Pin::new(&mut self.body).poll_frame(context));
+            let Some(frame) = Handle::current().block_on(async { timeout(CLIENT_TIMEOUT, frame).await })? else {
+                return Ok(0);
+            };
+            self.arrived = frame.map_err(io::Error::other)?.into_data().unwrap_or_default();
+        }
+        let part = self.arrived.split_to(buffer.len().min(self.arrived.len()));
+        buffer[..part.len()].copy_from_slice(&part);
+        Ok(part.len())
+    }
+
+    fn respond(&mut self, response: Response<'_>) -> io::Result<()> {
+        let is = |header: &Header, name: &str| header.name.eq_ignore_ascii_case(name.as_bytes());
+        let redirects = response.headers.iter().any(|header| is(header, "Location"));
+        let status = response.status.unwrap_or(if redirects { 302 } else { 200 });
+        let content = match response.body {
+            Body::Bytes(bytes) => Content::Bytes(Bytes::copy_from_slice(bytes)),
+            Body::File { file, range } => Content::File(file, range),
+        };
+        // hyper frames the body itself.
+        let is_passed_on =
+            |header: &&Header| !["Status", "Content-Length", "Transfer-Encoding"].iter().any(|name| is(header, name));
+        let headers = response.headers.iter().filter(is_passed_on).map(|header| (&*header.name, &*header.value));
+        self.reply.get_or_insert_with(|| reply(status, headers, content));
+        Ok(())
+    }
+
+    fn default_page(&mut self) -> Option<PathBuf> {
+        match folder::route(self.request.document_root, self.path, self.head) {
+            Route::Page(page) => return Some(page),
+            Route::Done(reply) => self.reply = Some(reply),
+        }
+        None
+    }
+
+    fn log(&mut self, message: &[u8]) {
+        error_log::write(self.settings.log_file, message, &self.request);
+    }
+}

@@ -1,0 +1,1 @@
+//! The `parser3` program, as shells and web servers run it.

@@ -1,0 +1,22 @@
+//! Safe wrappers around httpd, and the entry points that it calls.
+
+mod body;
+mod entry;
+mod pool;
+mod process;
+mod request;
+
+pub use body::RequestBody;
+pub use entry::Directive;
+pub use process::shared_words;
+pub use request::{Request, Target};
+
+/// What a handler tells httpd.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The request is some other handler's.
+    Declined,
+    Answered,
+    /// httpd should send its own error document.
+    Error(std::ffi::c_int),
+}

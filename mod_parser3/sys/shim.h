@@ -1,0 +1,22 @@
+/* What httpd and APR offer only as macros. */
+
+#include <httpd.h>
+
+#include <apr_buckets.h>
+#include <apr_portable.h>
+#include <apr_strings.h>
+#include <http_config.h>
+#include <http_core.h>
+#include <http_log.h>
+#include <http_protocol.h>
+#include <util_filter.h>
+#include <util_script.h>
+
+void *shim_dir_config(const request_rec *r);
+void shim_log(const request_rec *r, int level, const char *message);
+
+/* The bytes are copied only if they are still unsent when the brigade has been passed on. */
+void shim_append_bytes(apr_bucket_brigade *brigade, const char *bytes, apr_size_t length);
+void shim_append_file(apr_bucket_brigade *brigade, apr_file_t *file, apr_off_t start, apr_off_t length);
+void shim_append_end(apr_bucket_brigade *brigade);
+int shim_has_end(apr_bucket_brigade *brigade);
