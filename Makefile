@@ -1,11 +1,15 @@
 export PREFIX ?= /usr/local
 export DESTDIR ?=
 
-.PHONY: build test lint packages
+.PHONY: build serve test lint packages install deb
 
 build:
 	ci/install-packages build
 	cargo build --release --locked
+
+serve: build
+	ci/install-packages serve
+	ci/serve
 
 test: lint
 	cargo test --locked
@@ -17,3 +21,11 @@ lint: packages
 
 packages:
 	ci/install-packages build serve test
+
+# Under sudo there is often no cargo: then this installs what `make` built.
+install: $(if $(shell command -v cargo),build)
+	ci/install
+
+deb: build
+	ci/install-packages deb
+	ci/deb
