@@ -11,12 +11,11 @@ static SHARED_LENGTH: AtomicUsize = AtomicUsize::new(0);
 /// Memory that starts as zeros at each restart, and that all the children see. Only children may call this.
 pub fn shared_words() -> &'static [AtomicU64] {
     let words = SHARED.load(Ordering::Acquire);
-    // SAFETY: the mapping is page-aligned and of this length, and a child keeps its configuration pool to the end.
     if words.is_null() {
-        &[]
-    } else {
-        unsafe { std::slice::from_raw_parts(words, SHARED_LENGTH.load(Ordering::Relaxed)) }
+        return &[];
     }
+    // SAFETY: the mapping is page-aligned and of this length, and a child keeps its configuration pool to the end.
+    unsafe { std::slice::from_raw_parts(words, SHARED_LENGTH.load(Ordering::Relaxed)) }
 }
 
 /// Maps the shared memory in the parent, for as long as the configuration lasts.

@@ -7,8 +7,7 @@ use parser3_host::time::{Date, Zone, unix_now};
 
 /// Appends one line to `file`, or to standard error if that cannot be done.
 pub fn write(file: Option<&Path>, message: &[u8], request: &Request<'_>) {
-    let now = Date::from_unix(unix_now(), &Zone::default()).map_or(0, |date| date.fields().seconds());
-    let time = chrono::DateTime::from_timestamp(now, 0).unwrap_or_default().format("%a %b %e %T %Y");
+    let time = Date::from_unix(unix_now(), &Zone::default()).map(|date| date.fields().asctime()).unwrap_or_default();
     let mut line = format!("[{time}] [{}] ", std::process::id()).into_bytes();
     let (uri, method) = (request.uri.unwrap_or_default(), request.method.unwrap_or_default());
     // A visitor's text must not be able to start a line, or to steer the terminal that shows the log.

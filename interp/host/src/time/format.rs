@@ -37,6 +37,12 @@ impl Fields {
         format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
     }
 
+    /// `Fri Mar 23 12:32:23 2001`
+    pub fn asctime(self) -> String {
+        let (weekday, month) = (WEEKDAYS[self.weekday() as usize], MONTHS[self.month as usize - 1]);
+        format!("{weekday} {month} {:2} {} {}", self.day, self.sql_time(), self.year)
+    }
+
     /// `2001-03-23T12:32:23+03:00`, for a clock that is `offset` seconds east of UTC.
     pub fn iso(self, offset: i32, style: IsoStyle) -> String {
         let zone = if offset == 0 && style.z {
