@@ -12,7 +12,7 @@ pub static CLASS: NativeClass = NativeClass {
     )
 };
 
-const VERSION: &str = concat!("3.5.2b (mod_parser3 ", env!("CARGO_PKG_VERSION"), ")");
+pub const VERSION: &str = concat!("3.5.2b (mod_parser3 ", env!("CARGO_PKG_VERSION"), ")");
 
 /// What the page has assigned, which only the built-in server allows.
 #[derive(Default)]

@@ -6,9 +6,22 @@
 #![forbid(unsafe_code)]
 
 mod array;
+mod base64;
 mod console;
+mod cookie;
+mod curl;
+mod date;
 mod env;
+mod file;
+mod form;
 mod hash;
+mod hashfile;
+mod header_value;
+mod image;
+mod inet;
+mod mail;
+mod math;
+mod memcached;
 mod memory;
 mod number;
 mod operators;
@@ -17,6 +30,7 @@ mod response;
 mod serve;
 mod string;
 mod table;
+mod xml;
 
 use parser3_runtime::{Library, NativeClass};
 pub use serve::{Outcome, serve};
@@ -29,16 +43,29 @@ pub static LIBRARY: Library = Library {
         &array::CLASS,
         &number::BOOL,
         &console::CLASS,
+        &cookie::CLASS,
+        &curl::CLASS,
+        &date::CLASS,
         &number::DOUBLE,
         &env::CLASS,
+        &file::CLASS,
+        &form::CLASS,
         &hash::CLASS,
+        &hashfile::CLASS,
+        &image::CLASS,
+        &inet::CLASS,
         &number::INT,
+        &mail::CLASS,
+        &math::CLASS,
+        &memcached::CLASS,
         &memory::CLASS,
         &request::CLASS,
         &response::CLASS,
         &string::CLASS,
         &table::CLASS,
         &string::VOID,
+        &xml::XDOC,
+        &xml::XNODE,
     ],
     operators: &operators::CLASS,
     void: &string::VOID,

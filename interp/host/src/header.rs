@@ -2,6 +2,8 @@
 
 use memchr::memchr_iter;
 
+use crate::charset::Charset;
+
 /// Splits a message at its first empty line, with `\r\n` or `\n` for line ends.
 pub fn split_head(message: &[u8]) -> Option<(&[u8], &[u8])> {
     memchr_iter(b'\n', message).find_map(|at| {
@@ -44,5 +46,30 @@ pub fn parameter<'a>(value: &'a [u8], name: &str) -> Option<&'a [u8]> {
         if key.eq_ignore_ascii_case(name.as_bytes()) {
             return Some(found);
         }
+    }
+}
+
+/// Appends the value of a mail header. Text that is not ASCII becomes encoded words, which stop short of what makes
+/// a list of addresses, and a line end becomes a space.
+pub fn encode_words(text: &[u8], charset: Charset, out: &mut Vec<u8>) {
+    let mut is_encoding = false;
+    for (index, &byte) in text.iter().enumerate() {
+        if is_encoding && matches!(&text[index..], [b'"' | b',' | b'<', ..] | [b' ', b'<', ..]) {
+            out.extend(b"?=");
+            is_encoding = false;
+        } else if !is_encoding && (byte >= 0x80 || index == 0 && byte == b' ') {
+            out.extend(format!("=?{}?Q?", charset.name()).bytes());
+            is_encoding = true;
+        }
+        match byte {
+            b' ' | b'\r' | b'\n' => out.push(if is_encoding { b'_' } else { b' ' }),
+            _ if is_encoding && !byte.is_ascii_alphanumeric() && !b"!*+-/".contains(&byte) => {
+                out.extend(format!("={byte:02X}").bytes());
+            }
+            _ => out.push(byte),
+        }
+    }
+    if is_encoding {
+        out.extend(b"?=");
     }
 }

@@ -9,11 +9,8 @@ const MAX_CODES: usize = 4096;
 const BLOCK_SIZE: usize = 254;
 
 impl Canvas {
-    /// Reads the first frame. `has_room` is asked for the memory that it needs.
-    pub fn from_gif<E: From<CanvasError>>(
-        file: &[u8],
-        has_room: impl FnOnce(usize) -> Result<(), E>,
-    ) -> Result<Self, E> {
+    /// Reads the first frame.
+    pub fn from_gif(file: &[u8]) -> Result<Self, CanvasError> {
         let mut options = DecodeOptions::new();
         options.set_color_output(ColorOutput::Indexed);
         options.allow_unknown_blocks(true);
@@ -22,7 +19,6 @@ impl Canvas {
         let (width, height) = (frame.width.into(), frame.height.into());
         let (transparent, interlaced) = (frame.transparent, frame.interlaced);
         let size = Self::size_in_bytes(width, height)?;
-        has_room(size)?;
 
         let rgb = decoder.palette().map_err(|_| CanvasError::NotGif)?.as_chunks().0;
         let mut colors: Vec<_> = rgb.iter().map(|&[r, g, b]| u32::from_be_bytes([0, r, g, b])).collect();

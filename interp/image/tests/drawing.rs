@@ -5,7 +5,7 @@ fn colors(canvas: &Canvas) -> Vec<Option<u32>> {
 }
 
 fn load(file: &[u8]) -> Result<Canvas, CanvasError> {
-    Canvas::from_gif(file, |_| Ok(()))
+    Canvas::from_gif(file)
 }
 
 #[test]

@@ -100,6 +100,7 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
             quote!(::parser3_runtime::NativeMethod {
                 name: #name,
                 is_alias: #is_alias,
+                constructs: #is_constructor,
                 kind: ::parser3_runtime::CallKind::#kind,
                 min_arguments: #min,
                 max_arguments: #max,

@@ -3,8 +3,8 @@
 mod pipes;
 mod spawn;
 
-use std::io;
 use std::path::Path;
+use std::{fmt, io};
 
 use parser3_host::limits::Deadline;
 
@@ -36,6 +36,18 @@ pub enum RunError {
     TooMuchOutput,
     Io(io::Error),
 }
+
+impl fmt::Display for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotStarted(error) | Self::Io(error) => error.fmt(f),
+            Self::TimedOut => f.write_str("the program ran out of time"),
+            Self::TooMuchOutput => f.write_str("the program's output exceeds $LIMITS.max_file_size"),
+        }
+    }
+}
+
+impl std::error::Error for RunError {}
 
 impl Program<'_> {
     /// Runs the program until it exits and its output is closed.

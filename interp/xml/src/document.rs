@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use libxml::bindings::*;
+use parser3_memory::count_foreign;
 
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
@@ -23,9 +24,16 @@ pub enum Trust {
 #[derive(Clone)]
 pub struct Document(pub(crate) Rc<Shared>);
 
+impl PartialEq for Document {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 pub(crate) struct Shared {
     raw: NonNull<xmlDoc>,
     pub trust: Trust,
+    charged: Cell<usize>,
     /// Nodes that have been without a parent. Those that still are get freed with the document.
     pub loose: RefCell<HashSet<xmlNodePtr>>,
     /// Namespaces that no element declares.
@@ -89,7 +97,7 @@ impl Document {
             xmlFreeParserCtxt(parser);
             document
         })?;
-        document.within_depth()
+        document.surveyed()
     }
 
     /// # Safety
@@ -99,6 +107,7 @@ impl Document {
         Some(Self(Rc::new(Shared {
             raw: NonNull::new(raw)?,
             trust,
+            charged: Cell::new(0),
             loose: RefCell::default(),
             namespaces: RefCell::default(),
             is_busy: Cell::new(false),
@@ -135,11 +144,20 @@ impl Document {
 
     pub fn copy(&self) -> Result<Self> {
         // SAFETY: the copy is ours.
-        scope::run(|| unsafe { Self::own(xmlCopyDoc(self.raw(), 1), self.0.trust) })
+        scope::run(|| unsafe { Self::own(xmlCopyDoc(self.raw(), 1), self.0.trust) })?.surveyed()
     }
 
-    pub(crate) fn within_depth(self) -> Result<Self> {
-        if self.node().height() > MAX_DEPTH { Err(XmlError::TooDeep) } else { Ok(self) }
+    /// Takes stock of a tree that the library has built.
+    pub(crate) fn surveyed(self) -> Result<Self> {
+        let extent = self.node().extent();
+        self.charge(extent.size);
+        if extent.height > MAX_DEPTH { Err(XmlError::TooDeep) } else { Ok(self) }
+    }
+
+    /// Counts memory of libxml2 toward the request's limit, until the document is freed.
+    pub(crate) fn charge(&self, bytes: usize) {
+        self.0.charged.update(|charged| charged + bytes);
+        count_foreign(bytes as isize);
     }
 
     pub(crate) fn before_change(&self) -> Result<()> {
@@ -185,6 +203,7 @@ unsafe extern "C" fn declare_entity(
 
 impl Drop for Shared {
     fn drop(&mut self) {
+        count_foreign(-(self.charged.get() as isize));
         // SAFETY: no handle is left. The roots are found before anything is freed, and freed before the document,
         // whose dictionary holds their names.
         unsafe {

@@ -54,6 +54,6 @@ impl Stylesheet {
 
         let result = if is_late { Err(XmlError::TimedOut) } else { result }?;
         result.0.output.get_or_init(|| self.output_options());
-        result.within_depth()
+        result.surveyed()
     }
 }

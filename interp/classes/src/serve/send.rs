@@ -50,7 +50,7 @@ pub fn prepare(rt: &mut Runtime, body: &Value) -> Result<Answer> {
     if !fields.map().contains(&"CONTENT-TYPE".into()) {
         fields.set(&"CONTENT-TYPE".into(), "text/html".into());
     }
-    let mut answer = Answer { status: None, headers: Vec::new(), body };
+    let mut answer = Answer { status: None, headers: crate::cookie::set_cookie_headers(rt)?, body };
     for (name, value) in fields.map().clone().into_entries() {
         if matches!(name.as_bytes(), b"BODY" | b"DOWNLOAD" | b"CONTENT-LENGTH") {
             continue;

@@ -63,7 +63,7 @@ impl FileError {
         Self { kind, path: Some(path.to_owned()), message }
     }
 
-    pub(super) fn not_read(path: &Path, error: &io::Error) -> Self {
+    pub fn not_read(path: &Path, error: &io::Error) -> Self {
         let message = format!("read failed: {}", describe_os_error(error)).into();
         Self { kind: FileErrorKind::Read, path: Some(path.to_owned()), message }
     }

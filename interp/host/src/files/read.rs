@@ -22,14 +22,8 @@ pub fn read_part(
     limit: Option<u64>,
     access: &Access,
 ) -> Result<(Vec<u8>, Metadata), FileError> {
-    let not_opened = |error| FileError::io("read", path, &error);
     let not_read = |error| FileError::not_read(path, &error);
-    let mut options = OpenOptions::new();
-    let mut file = options.read(true).custom_flags(OFlags::NONBLOCK.bits() as i32).open(path).map_err(not_opened)?;
-    lock(&file, LockKind::Shared, path, access)?;
-    let metadata = file.metadata().map_err(not_opened)?;
-    access.check_owner(path, &metadata)?;
-
+    let (mut file, metadata) = open_shared(path, "read", access)?;
     let limit = limit.unwrap_or(u64::MAX);
     let expected = metadata.len().saturating_sub(offset).min(limit);
     access.check_size(path, expected)?;
@@ -50,6 +44,15 @@ pub fn read_part(
     }
     access.check_size(path, content.len() as u64)?;
     Ok((content, metadata))
+}
+
+/// Opens a file for reading, under a shared lock. `action` names the operation in errors.
+pub fn open_shared(path: &Path, action: &str, access: &Access) -> Result<(File, Metadata), FileError> {
+    let failed = |error| FileError::io(action, path, &error);
+    let file = OpenOptions::new().read(true).custom_flags(OFlags::NONBLOCK.bits() as i32).open(path).map_err(failed)?;
+    lock(&file, LockKind::Shared, path, access)?;
+    let metadata = file.metadata().map_err(failed)?;
+    access.check_owner(path, &metadata).map(|()| (file, metadata))
 }
 
 /// A pipe or a terminal may stay silent past the request's deadline.

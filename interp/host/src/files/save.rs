@@ -1,15 +1,15 @@
 //! Writing files so that nobody sees half of one, and a failure leaves the old one whole.
 
 use std::fs::{self, DirBuilder, File, Metadata, OpenOptions};
-use std::io::{self, Write};
-use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt, fchown};
+use std::io::{self, Read, Seek, Write};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rustix::fs::{FallocateFlags, XattrFlags, fallocate, fgetxattr, fsetxattr};
+use rustix::fs::{FallocateFlags, OFlags, XattrFlags, fallocate, fcntl_setfl, fgetxattr, fsetxattr};
 use rustix::io::Errno;
 
-use super::{Access, FileError, open_locked};
+use super::{Access, FileError, open_locked, open_shared};
 
 pub fn create_parents(path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), |folder| DirBuilder::new().recursive(true).mode(0o775).create(folder))
@@ -21,19 +21,59 @@ pub fn create_parents(path: &Path) -> io::Result<()> {
 /// Where that cannot be done (hard links, another user's file, a read-only folder) the file is overwritten under its
 /// lock, after the space has been reserved.
 pub fn save(path: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
+    replace(path, Content::Bytes(content), access)
+}
+
+/// Saves or appends a copy of a file of any size.
+pub fn copy(from: &Path, to: &Path, appends: bool, access: &Access) -> Result<(), FileError> {
+    let (source, metadata) = open_shared(from, "copy", access)?;
+    if metadata.is_dir() {
+        return Err(FileError { path: None, ..FileError::not_read(from, &Errno::ISDIR.into()) });
+    }
+    let content = Content::File(&source, metadata.len());
+    if appends { add(&open_locked(to, "write", true, access)?, content) } else { replace(to, content, access) }
+}
+
+#[derive(Clone, Copy)]
+enum Content<'a> {
+    Bytes(&'a [u8]),
+    /// This many bytes from the start.
+    File(&'a File, u64),
+}
+
+impl Content<'_> {
+    fn len(self) -> u64 {
+        match self {
+            Self::Bytes(bytes) => bytes.len() as u64,
+            Self::File(_, length) => length,
+        }
+    }
+
+    fn write_to(self, mut target: &File) -> io::Result<()> {
+        match self {
+            Self::Bytes(bytes) => target.write_all(bytes),
+            Self::File(mut source, length) => {
+                source.rewind()?;
+                io::copy(&mut source.take(length), &mut target).map(drop)
+            }
+        }
+    }
+}
+
+fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), FileError> {
     if fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
         let draft = Draft::beside(path).or_else(|_| create_parents(path).and_then(|()| Draft::beside(path)));
         let draft = draft.map_err(|error| FileError::io("write", path, &error))?;
-        (&draft.file).write_all(content).map_err(FileError::not_written)?;
+        content.write_to(&draft.file).map_err(FileError::not_written)?;
         return draft.publish(path).map_err(|error| FileError::io("write", path, &error));
     }
 
-    let (mut file, metadata) = open_locked(path, "write", true, access)?;
+    let (file, metadata) = open_locked(path, "write", true, access)?;
     if !metadata.is_file() {
-        return file.write_all(content).map_err(FileError::not_written);
+        return content.write_to(&file).map_err(FileError::not_written);
     }
     if let Ok((draft, target)) = draft_in_likeness(path, &file, &metadata) {
-        (&draft.file).write_all(content).map_err(FileError::not_written)?;
+        content.write_to(&draft.file).map_err(FileError::not_written)?;
         if draft.publish(&target).is_ok() {
             return Ok(());
         }
@@ -52,10 +92,14 @@ pub fn append_with<C: AsRef<[u8]>>(
     access: &Access,
     content: impl FnOnce(bool) -> C,
 ) -> Result<(), FileError> {
-    let (mut file, metadata) = open_locked(path, "write", true, access)?;
+    let locked = open_locked(path, "write", true, access)?;
+    add(&locked, Content::Bytes(content(locked.1.len() == 0).as_ref()))
+}
+
+fn add((file, metadata): &(File, Metadata), content: Content<'_>) -> Result<(), FileError> {
     // Other programs append to logs without taking the lock.
-    let appended = rustix::fs::fcntl_setfl(&file, rustix::fs::OFlags::APPEND).map_err(io::Error::from);
-    appended.and_then(|()| file.write_all(content(metadata.len() == 0).as_ref())).map_err(|error| {
+    let appended = fcntl_setfl(file, OFlags::APPEND).map_err(io::Error::from);
+    appended.and_then(|()| content.write_to(file)).map_err(|error| {
         let _ = file.set_len(metadata.len());
         FileError::not_written(error)
     })
@@ -77,14 +121,14 @@ fn draft_in_likeness(path: &Path, old: &File, metadata: &Metadata) -> io::Result
     Ok((draft, target))
 }
 
-fn overwrite(file: &File, content: &[u8]) -> io::Result<()> {
-    let length = content.len() as u64;
+fn overwrite(file: &File, content: Content<'_>) -> io::Result<()> {
+    let length = content.len();
     if let Err(full @ (Errno::NOSPC | Errno::DQUOT | Errno::FBIG)) =
         fallocate(file, FallocateFlags::KEEP_SIZE, 0, length)
     {
         return Err(full.into());
     }
-    file.write_all_at(content, 0)?;
+    content.write_to(file)?;
     file.set_len(length)
 }
 

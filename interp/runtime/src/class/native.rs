@@ -119,6 +119,8 @@ type Run = fn(&mut Runtime, &Value, Args<'_>) -> Result<Option<Value>>;
 pub struct NativeMethod {
     pub name: &'static str,
     pub is_alias: bool,
+    /// `^class::name[]` may call it. If it takes `this`, that is then void.
+    pub constructs: bool,
     pub kind: CallKind,
     pub min_arguments: usize,
     pub max_arguments: usize,

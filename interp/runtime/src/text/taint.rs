@@ -59,3 +59,35 @@ impl Taint {
         if self == Self::Symbol { Self::Clean } else { self }
     }
 }
+
+/// The letters by which stored strings and `^reflection:tainting` name the taints. The high bit marks an optimized one.
+const LETTERS: [(Taint, u8); 18] = [
+    (Taint::Clean, b'0'),
+    (Taint::Symbol, b'0'),
+    (Taint::Tainted, b'T'),
+    (Taint::AsIs, b'A'),
+    (Taint::FileSpec, b'F'),
+    (Taint::HttpHeader, b'h'),
+    (Taint::MailHeader, b'm'),
+    (Taint::Uri, b'U'),
+    (Taint::Sql, b'Q'),
+    (Taint::Js, b'J'),
+    (Taint::Json, b'S'),
+    (Taint::ParserCode, b'p'),
+    (Taint::Regex, b'R'),
+    (Taint::Xml, b'X'),
+    (Taint::Html, b'H'),
+    (Taint::OptimizedAsIs, b'A' | 0x80),
+    (Taint::OptimizedXml, b'X' | 0x80),
+    (Taint::OptimizedHtml, b'H' | 0x80),
+];
+
+impl Taint {
+    pub fn letter(self) -> u8 {
+        LETTERS.iter().find(|&&(taint, _)| taint == self).map_or(b'T', |&(_, letter)| letter)
+    }
+
+    pub fn by_letter(letter: u8) -> Option<Self> {
+        LETTERS.iter().find(|&&(_, known)| known == letter).map(|&(taint, _)| taint)
+    }
+}

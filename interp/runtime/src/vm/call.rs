@@ -105,7 +105,10 @@ impl Runtime<'_> {
                 let arguments: Vec<_> = arguments.iter().map(|argument| argument.keep(self)).collect();
                 self.call_for(Use::Construction, &method, Object::new(class.clone()).into(), arguments)
             }
-            (Callable::Native(method), _) => self.for_value(|rt| rt.run_native(method, class, arguments.operands())),
+            (Callable::Native(method), _) => {
+                let this = if method.kind == CallKind::Constructor { class } else { &Value::Void };
+                self.for_value(|rt| rt.run_native(method, this, arguments.operands()))
+            }
             _ => Err(class.lacks("it is not a class")),
         }
     }
@@ -123,7 +126,7 @@ impl Runtime<'_> {
             }
             Some(Callable::Parser(method)) if method.kind == CallKind::Static => None,
             Some(Callable::Native(method)) if method.kind == CallKind::Static => None,
-            Some(Callable::Native(method)) if method.kind != CallKind::Constructor => Some(message!(
+            Some(Callable::Native(method)) if !method.constructs => Some(message!(
                 "is not a constructor, system class '",
                 class.type_name(),
                 "' can be constructed only implicitly"

@@ -239,7 +239,7 @@ impl Runtime<'_> {
     }
 
     /// Asks an object what it is as a `kind`, and converts the answer. `None` if it has no `@GET[]`.
-    pub(crate) fn convert_object<T>(
+    pub fn convert_object<T>(
         &mut self,
         value: &Value,
         kind: &str,

@@ -58,6 +58,7 @@ impl Node {
             }
             Kind::Text | Kind::Cdata | Kind::Comment | Kind::ProcessingInstruction => {
                 self.replace_children(None);
+                self.document.charge(text.len().saturating_sub(self.text().len()));
                 // SAFETY: with no children left, the call frees only the old string.
                 unsafe { xmlNodeSetContent(self.raw(), XmlString::new(text).as_ptr()) };
             }
@@ -116,7 +117,7 @@ impl Node {
         if !fits || ancestors().any(|ancestor| ancestor == *child) {
             return Err(HIERARCHY);
         }
-        if child.kind != Kind::Attribute && ancestors().count() + child.height() > MAX_DEPTH {
+        if child.kind != Kind::Attribute && ancestors().count() + child.extent().height > MAX_DEPTH {
             return Err(XmlError::TooDeep);
         }
         if child.document.raw() == self.document.raw() { Ok(child.clone()) } else { self.document.import(child, true) }

@@ -160,21 +160,58 @@ impl Node {
 
     /// Every node below this one, in the order of the document.
     pub fn descendants(&self) -> impl Iterator<Item = Self> + use<> {
-        self.walk().map(|(node, _)| node)
-    }
-
-    /// The number of levels below this node.
-    pub(crate) fn height(&self) -> usize {
-        self.walk().map(|(_, level)| level).max().unwrap_or(0)
-    }
-
-    fn walk(&self) -> impl Iterator<Item = (Self, usize)> + use<> {
-        std::iter::successors(self.first_child().map(|child| (child, 1)), |(node, level)| {
-            if let Some(child) = node.first_child() {
-                return Some((child, level + 1));
-            }
-            let upwards = std::iter::successors(Some(node.clone()), Self::parent).zip((1..=*level).rev());
-            upwards.into_iter().find_map(|(node, level)| Some((node.next()?, level)))
+        let top = self.clone();
+        std::iter::successors(self.first_child(), move |node| {
+            let upwards = || std::iter::successors(Some(node.clone()), Self::parent).take_while(|node| *node != top);
+            node.first_child().or_else(|| upwards().find_map(|node| node.next()))
         })
+    }
+
+    /// The number of levels below this node, and about how many bytes it takes with them.
+    pub(crate) fn extent(&self) -> Extent {
+        let (mut extent, mut level, mut node) = (Extent { height: 0, size: 0 }, 0, self.raw());
+        // SAFETY: the walk stays within the node's subtree, and reads only fields that a node of its type has.
+        unsafe {
+            loop {
+                extent.height = extent.height.max(level);
+                extent.size += own_size(node);
+                let is_leaf = (*node).children.is_null() || matches!((*node).type_, 5 | 14);
+                if !is_leaf {
+                    (node, level) = ((*node).children, level + 1);
+                    continue;
+                }
+                while level > 0 && (*node).next.is_null() {
+                    (node, level) = ((*node).parent, level - 1);
+                }
+                if level == 0 {
+                    return extent;
+                }
+                node = (*node).next;
+            }
+        }
+    }
+}
+
+pub(crate) struct Extent {
+    pub height: usize,
+    pub size: usize,
+}
+
+/// # Safety
+///
+/// `node` is a node.
+unsafe fn own_size(node: xmlNodePtr) -> usize {
+    const NODE: usize = size_of::<xmlNode>() + 16;
+    // SAFETY: the caller's promise. The type tells which fields there are.
+    unsafe {
+        NODE + match (*node).type_ {
+            1 => {
+                let attributes =
+                    std::iter::successors((*node).properties.as_ref(), |attribute| attribute.next.as_ref());
+                attributes.map(|attribute| NODE + attribute.children.as_mut().map_or(0, |text| own_size(text))).sum()
+            }
+            3 | 4 | 7 | 8 => borrowed((*node).content).map_or(0, <[u8]>::len),
+            _ => 0,
+        }
     }
 }

@@ -1,0 +1,95 @@
+//! Base64, with the options that strings and files share.
+
+use ::base64::Engine;
+use ::base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD, URL_SAFE, URL_SAFE_NO_PAD};
+use parser3_runtime::{Error, Options, Result, Runtime};
+
+/// The bytes in a line of 76 digits.
+const LINE_BYTES: usize = 57;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Base64 {
+    pad: bool,
+    wrap: bool,
+    url_safe: bool,
+    strict: bool,
+}
+
+impl Base64 {
+    pub const MIME: Self = Self { pad: true, wrap: true, url_safe: false, strict: false };
+
+    pub fn for_encoding(rt: &mut Runtime, options: &mut Options) -> Result<Self> {
+        Ok(Self { wrap: options.bool(rt, "wrap")?.unwrap_or(true), ..Self::shared(rt, options)? })
+    }
+
+    pub fn for_decoding(rt: &mut Runtime, options: &mut Options) -> Result<Self> {
+        Ok(Self { strict: options.bool(rt, "strict")?.unwrap_or(false), ..Self::shared(rt, options)? })
+    }
+
+    fn shared(rt: &mut Runtime, options: &mut Options) -> Result<Self> {
+        let (pad, url_safe) = (options.bool(rt, "pad")?, options.bool(rt, "url-safe")?);
+        Ok(Self { pad: pad.unwrap_or(true), url_safe: url_safe.unwrap_or(false), ..Self::MIME })
+    }
+
+    pub fn encode(self, bytes: &[u8]) -> Vec<u8> {
+        let engine = match (self.url_safe, self.pad) {
+            (false, true) => STANDARD,
+            (false, false) => STANDARD_NO_PAD,
+            (true, true) => URL_SAFE,
+            (true, false) => URL_SAFE_NO_PAD,
+        };
+        if !self.wrap {
+            return engine.encode(bytes).into_bytes();
+        }
+        let mut text = String::with_capacity(bytes.len() / LINE_BYTES * 77 + 76);
+        for line in bytes.chunks(LINE_BYTES) {
+            engine.encode_string(line, &mut text);
+            text.extend((line.len() == LINE_BYTES).then_some('\n'));
+        }
+        text.into_bytes()
+    }
+
+    /// Unless it is strict, it skips whatever is not a digit. Padding may be followed by more text.
+    pub fn decode(self, text: &[u8]) -> Result<Vec<u8>> {
+        let fault = |complaint: String| Err(Error::new("base64.format", complaint));
+        let mut bytes = Vec::with_capacity(text.len() / 4 * 3);
+        // The bits that wait for a whole byte, and the place within a group of four digits.
+        let (mut bits, mut place) = (0u32, 0);
+        let mut input = text.iter().copied().enumerate().peekable();
+        while let Some((at, byte)) = input.next() {
+            match (self.digit(byte), byte) {
+                (Some(digit), _) => {
+                    (bits, place) = (bits << 6 | u32::from(digit), (place + 1) % 4);
+                    bytes.extend((place != 1).then(|| (bits >> ((4 - place) % 4 * 2)) as u8));
+                }
+                (None, b'=') => match (place, input.peek().map(|&(_, next)| next)) {
+                    (2, Some(b'=')) => (place, _) = (0, input.next()),
+                    (2, None) if self.strict => return fault("Unexpected end of chars".into()),
+                    (0..=2, _) if self.strict => return fault(format!("Unexpected '=' on position {at} is detected")),
+                    (2 | 3, _) => place = 0,
+                    _ => {}
+                },
+                _ if self.strict && !byte.is_ascii_whitespace() => {
+                    return fault(format!("Invalid base64 char on position {at} is detected"));
+                }
+                _ => {}
+            }
+        }
+        if self.strict && (place == 1 || place > 1 && self.pad) {
+            fault("Unexpected end of chars".into())
+        } else {
+            Ok(bytes)
+        }
+    }
+
+    fn digit(self, byte: u8) -> Option<u8> {
+        Some(match (byte, self.url_safe) {
+            (b'A'..=b'Z', _) => byte - b'A',
+            (b'a'..=b'z', _) => byte - b'a' + 26,
+            (b'0'..=b'9', _) => byte - b'0' + 52,
+            (b'+', false) | (b'-', true) => 62,
+            (b'/', false) | (b'_', true) => 63,
+            _ => return None,
+        })
+    }
+}

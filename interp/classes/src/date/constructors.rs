@@ -1,0 +1,108 @@
+//! Making dates.
+
+use parser3_host::time::{self, Fields, Zone, unix_now};
+use parser3_runtime::{Arg, Args, Error, Methods, Result, Runtime, Value, methods};
+
+use super::{Date, SECONDS_IN_DAY, check_year, date_error, unix_time};
+
+#[methods]
+pub const METHODS: Methods = {
+    /// A date from one of:
+    ///
+    /// - `(year;month;day;hour;minute;second)[zone]`, where all after the month may be left out;
+    /// - `[2001-03-23 12:30:00]` or any start of it, or `[12:30]` for a time of today;
+    /// - ISO 8601 with a zone, which the date keeps;
+    /// - `(days)` since the start of 1970 in UTC;
+    /// - another date.
+    ///
+    /// ```parser
+    /// $a[^date::create(2024;2;30)]
+    /// ^a.sql-string[date], $b[^date::create[2024-05-01T10:00+03:00]]^b.gmt-string[]
+    /// ```
+    /// ```output
+    /// 2024-03-01, Wed, 01 May 2024 07:00:00 GMT
+    /// ```
+    #[constructor]
+    #[alias("set")]
+    #[at_most(7)]
+    fn create(rt: &mut Runtime, first: Arg, rest: Args) -> Result<Date> {
+        if !rest.is_empty() {
+            return from_fields(rt, first, rest);
+        }
+        if let Some(text) = first.as_string() {
+            return Date::parse(rt, text);
+        }
+        match first.as_value().and_then(Value::downcast::<Date>) {
+            Some(other) => Ok(other.clone()),
+            None => {
+                let days = first.double(rt, "float days must be double")?;
+                Date::at(rt, unix_time(days * SECONDS_IN_DAY)?)
+            }
+        }
+    }
+
+    /// The present second, moved by `days`, which may have a fraction.
+    ///
+    /// ```parser
+    /// ^if(^date::now(-0.5) < ^date::now[]){earlier}
+    /// ```
+    /// ```output
+    /// earlier
+    /// ```
+    #[constructor]
+    fn now(rt: &mut Runtime, #[or("offset must be double")] days: Option<f64>) -> Result<Date> {
+        Date::at(rt, unix_time(unix_now() as f64 + days.unwrap_or(0.0) * SECONDS_IN_DAY)?)
+    }
+
+    /// The start of today, or of the day that is `days` from it.
+    ///
+    /// ```parser
+    /// $tomorrow[^date::today(1)]^tomorrow.sql-string[time]
+    /// ```
+    /// ```output
+    /// 00:00:00
+    /// ```
+    #[constructor]
+    fn today(rt: &mut Runtime, #[or("offset must be int")] days: Option<i32>) -> Result<Date> {
+        let Fields { year, month, day, .. } = Date::at(rt, unix_now())?.fields();
+        let midnight = Fields::midnight(year, month, day.saturating_add(days.unwrap_or(0)));
+        Ok(Date::new(time::Date::from_fields(midnight, &rt.zone).map_err(date_error)?, None))
+    }
+
+    /// As a constructor, the date that is `seconds` after the start of 1970 in UTC. As a method, that number.
+    ///
+    /// ```parser
+    /// $date[^date::unix-timestamp(86400)]
+    /// ^date.gmt-string[] is ^date.unix-timestamp[]
+    /// ```
+    /// ```output
+    /// Fri, 02 Jan 1970 00:00:00 GMT is 86400
+    /// ```
+    #[constructor]
+    #[name("unix-timestamp")]
+    fn unix_timestamp(
+        rt: &mut Runtime,
+        this: &Value,
+        #[or("Unix timestamp must be number")] seconds: Option<f64>,
+    ) -> Result<Value> {
+        match (this.downcast::<Date>(), seconds) {
+            (Some(date), None) => Ok((date.unix() as f64).into()),
+            (Some(_), Some(_)) => Err(Error::runtime("date object already constructed")),
+            (None, _) => Ok(Date::at(rt, unix_time(seconds.unwrap_or(0.0).trunc())?)?.into()),
+        }
+    }
+};
+
+fn from_fields(rt: &mut Runtime, year: Arg, rest: Args) -> Result<Date> {
+    let fields = Fields {
+        year: check_year(year.int(rt, "year must be int")?)?,
+        month: rest.required(rt, 0, "month must be int")?,
+        day: rest.optional(rt, 1, "mday must be int")?.unwrap_or(1),
+        hour: rest.optional(rt, 2, "hour must be int")?.unwrap_or(0),
+        minute: rest.optional(rt, 3, "minutes must be int")?.unwrap_or(0),
+        second: rest.optional(rt, 4, "seconds must be int")?.unwrap_or(0),
+    };
+    let zone = rest.get(5).map(|zone| zone.text("TZ must be string")).transpose()?;
+    let zone = zone.filter(|name| !name.is_empty()).map(|name| Zone::named(&name));
+    Ok(Date::new(time::Date::from_fields(fields, zone.as_ref().unwrap_or(&rt.zone)).map_err(date_error)?, zone))
+}

@@ -1,0 +1,190 @@
+//! Running programs.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use parser3_host::charset::{Charset, transcode};
+use parser3_host::files::{FileError, normalize_line_ends};
+use parser3_host::header;
+use parser3_process::{Output, Program, RunError};
+use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods};
+
+use super::{File, Mode, charset_option};
+
+/// What a page may set in safe mode, besides names that start with `HTTP_` or `CGI_`.
+const CGI_VARIABLES: &str = "AUTH_TYPE CONTENT_LENGTH CONTENT_TYPE DOCUMENT_ROOT GATEWAY_INTERFACE PATH_INFO \
+    PATH_TRANSLATED QUERY_STRING REMOTE_ADDR REMOTE_HOST REMOTE_IDENT REMOTE_PORT REMOTE_USER REQUEST_METHOD REQUEST_URI \
+    SCRIPT_FILENAME SCRIPT_NAME SERVER_ADDR SERVER_ADMIN SERVER_NAME SERVER_PORT SERVER_PROTOCOL SERVER_SOFTWARE";
+
+#[methods]
+pub const METHODS: Methods = {
+    /// `[text|binary;program;environment;arguments...]` runs a program in its own folder, with no shell between. The
+    /// file is what it prints, with its `status` and `stderr`. The mode may be left out, and is then `text`.
+    ///
+    /// `environment` is a hash of variables in capitals, with `$.stdin`, a string or a file, and `$.charset`, that of
+    /// the program's text. An argument is a string, or an array or a table of them.
+    #[constructor]
+    #[at_most(53)]
+    fn exec(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {
+        let run = run(rt, first, rest)?;
+        run.file(rt, &run.output.stdout, &[])
+    }
+
+    /// Like `exec`, for a program that prints headers first. They become fields, in capitals.
+    #[constructor]
+    #[at_most(53)]
+    fn cgi(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {
+        let run = run(rt, first, rest)?;
+        let Output { stdout, stderr, .. } = &run.output;
+        let (head, body) = header::split_head(stdout).ok_or_else(|| {
+            let start = format!(
+                "output does not contain CGI header; exit status={}; stdoutsize={}",
+                run.status(),
+                stdout.len()
+            );
+            let middle = format!("\"; stderrsize={}; stderr: \"", stderr.len());
+            Error::new("file.execute", message!(start, "; stdout: \"", stdout, middle, stderr, "\""))
+        })?;
+        run.file(rt, body, &transcode(head, run.charset, rt.charset))
+    }
+};
+
+struct Run {
+    mode: Mode,
+    charset: Charset,
+    output: Output,
+}
+
+impl Run {
+    fn status(&self) -> i32 {
+        self.output.status.unwrap_or(-2)
+    }
+
+    fn file(&self, rt: &Runtime, body: &[u8], head: &[u8]) -> Result<File> {
+        let as_text = |bytes: &[u8]| {
+            let mut text =
+                transcode(bytes.split(|&byte| byte == 0).next().unwrap_or_default(), self.charset, rt.charset)
+                    .into_owned();
+            normalize_line_ends(&mut text);
+            text
+        };
+        let content = if self.mode == Mode::Text { as_text(body) } else { body.to_vec() };
+        let mut file = File::holding(rt, self.mode, None, Text::from_vec(content, Taint::AsIs))?;
+        for (name, value) in header::lines(head).filter_map(header::split_line) {
+            file.more.insert(Text::clean(name.to_ascii_uppercase()), Text::clean(value));
+            if name.eq_ignore_ascii_case(b"content-type") {
+                file.content_type = Text::clean(value).into();
+            }
+        }
+        file.more.insert("status", self.status());
+        if !self.output.stderr.is_empty() {
+            file.more.insert("stderr", Text::tainted(as_text(&self.output.stderr)));
+        }
+        Ok(file)
+    }
+}
+
+fn run(rt: &mut Runtime, first: Arg, rest: Args) -> Result<Run> {
+    let (mode, name, rest) = match Mode::named(&first.text("file name must be string")?) {
+        Ok(mode) => (mode, rest.get(0).ok_or_else(|| Error::runtime("file name must be specified"))?, rest.skip(1)),
+        Err(_) => (Mode::Text, first, rest),
+    };
+    let path = rt.path(&name.file_name()?)?;
+    let mut options =
+        rest.get(0).map(|given| given.hash(rt, "env")).transpose()?.flatten().map(Options::from).unwrap_or_default();
+    let charset = charset_option(rt, &mut options, "charset")?.unwrap_or(rt.charset);
+    let encode = |rt: &Runtime, text: &Text| {
+        Ok::<_, Error>(transcode(&rt.escape(text, Taint::AsIs)?, rt.charset, charset).into_owned())
+    };
+
+    let stdin = options.take("stdin").unwrap_or_default();
+    let input = match (stdin.text(), stdin.downcast::<File>()) {
+        (Some(text), _) => encode(rt, &text)?,
+        (_, Some(file)) => file.content()?.to_vec(),
+        _ => return Err(Error::runtime("stdin parameter must be string or file")),
+    };
+    let mut environment = inherited_environment(rt, &path);
+    for (name, value) in options.rest() {
+        if !may_set(&name, rt.access().safe_mode) {
+            return Err(Error::runtime("not safe environment variable").source_text(name.text().clone()));
+        }
+        set(&mut environment, &name, &encode(rt, &value.to_text()?)?);
+    }
+    let arguments = arguments(rest.skip(1))?.iter().map(|text| encode(rt, text)).collect::<Result<Vec<_>>>()?;
+
+    let access = rt.access();
+    access.check_owner(&path, &path.metadata().map_err(|error| FileError::io("stat", &path, &error))?)?;
+    let path = std::path::absolute(&path).unwrap_or(path);
+    let program =
+        Program { path: &path, arguments: &arguments, environment: &environment, folder: path.parent(), input: &input };
+    let output = match program.run(access.size_limit() as usize, access.deadline) {
+        Ok(output) => output,
+        // Pages know a program that could not start by its status.
+        Err(RunError::NotStarted(error)) => {
+            Output { status: Some(256 - error.raw_os_error().unwrap_or(1)), stdout: Vec::new(), stderr: Vec::new() }
+        }
+        Err(error) => {
+            return rt.check_limits().and(Err(Error::new("file.execute", error.to_string()).source_path(&path)));
+        }
+    };
+    Ok(Run { mode, charset, output })
+}
+
+fn arguments(given: Args) -> Result<Vec<Text>> {
+    let count =
+        given.iter().rposition(|arg| arg.as_string().is_none_or(|text| !text.is_empty())).map_or(0, |last| last + 1);
+    let mut texts = Vec::new();
+    for arg in given.iter().take(count) {
+        match arg.as_value() {
+            Some(Value::Table(table)) => texts.extend(table.grid().rows.iter().filter_map(|row| row.first().cloned())),
+            Some(Value::Array(array)) => {
+                for item in array.items().iter().flatten() {
+                    let complaint =
+                        || message!("array element is '", item.type_name(), "', it does not have string value");
+                    texts.push(item.text().ok_or_else(|| Error::runtime(complaint()))?);
+                }
+            }
+            other => {
+                let text = other.and_then(Value::text);
+                texts.push(text.ok_or_else(|| Error::runtime("param must be string or table or array of strings"))?);
+            }
+        }
+    }
+    Ok(texts)
+}
+
+fn inherited_environment(rt: &mut Runtime, program: &Path) -> Vec<(Vec<u8>, Vec<u8>)> {
+    let (root, mut environment) = (rt.document_root.clone(), rt.exchange().env_all());
+    let request = rt.exchange().request();
+    let length = request.content_length.unwrap_or(0).to_string();
+    let variables = [
+        ("GATEWAY_INTERFACE", Some(&b"CGI/1.1"[..])),
+        ("PARSER_VERSION", Some(crate::env::VERSION.as_bytes())),
+        ("DOCUMENT_ROOT", Some(&root)),
+        ("PATH_TRANSLATED", request.page.map(|page| page.as_os_str().as_bytes())),
+        ("SCRIPT_NAME", Some(program.as_os_str().as_bytes())),
+        ("REQUEST_METHOD", request.method.or(Some(b"GET"))),
+        ("REQUEST_URI", request.uri),
+        ("QUERY_STRING", request.query),
+        ("CONTENT_TYPE", request.content_type),
+        ("CONTENT_LENGTH", Some(length.as_bytes())),
+    ];
+    for (name, value) in variables.into_iter().filter_map(|(name, value)| Some((name, value?))) {
+        set(&mut environment, name.as_bytes(), value);
+    }
+    environment
+}
+
+fn set(environment: &mut Vec<(Vec<u8>, Vec<u8>)>, name: &[u8], value: &[u8]) {
+    environment.retain(|(old, _)| old != name);
+    environment.push((name.into(), value.into()));
+}
+
+fn may_set(name: &[u8], safe_mode: bool) -> bool {
+    let is_for_cgi = || {
+        name.starts_with(b"HTTP_")
+            || name.starts_with(b"CGI_")
+            || CGI_VARIABLES.split(' ').any(|known| known.as_bytes() == name)
+    };
+    name.iter().all(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'-')) && (!safe_mode || is_for_cgi())
+}

@@ -1,0 +1,94 @@
+//! Looking for files.
+
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+
+use parser3_runtime::{
+    Arg, CodeArg, Columns, Error, Methods, Options, Result, Runtime, Table, Text, Value, Written, methods,
+};
+
+use super::names::{from_root, name_or_file};
+
+#[methods]
+pub const METHODS: Methods = {
+    /// A table of a folder's entries, in no set order, with the columns `name` and `dir`. It is empty if there is no
+    /// such folder.
+    ///
+    /// The second argument is a pattern for the names, or a hash: `$.filter` is the pattern, and `$.stat(true)` adds
+    /// `size` and the Unix times `cdate`, `mdate` and `adate`.
+    ///
+    /// ```parser
+    /// $text[abc]
+    /// ^text.save[list/a.txt]
+    ///
+    /// $found[^file:list[list;$.filter[\.txt^$] $.stat(true)]]
+    /// $found.name $found.size
+    /// ```
+    /// ```output
+    /// a.txt 3
+    /// ```
+    fn list(
+        rt: &mut Runtime,
+        #[or("path must not be code")] folder: &Value,
+        #[or("option must not be code")] filter: Option<&Value>,
+    ) -> Result<Table> {
+        let (filter, with_details) = match filter {
+            Some(Value::Hash(hash)) => {
+                let mut options = Options::from(hash.clone());
+                let chosen = (options.take("filter"), options.bool(rt, "stat")? == Some(true));
+                options.finish().map(|()| chosen)?
+            }
+            _ => (filter.cloned(), false),
+        };
+        let filter = filter.filter(|filter| !filter.as_string().is_some_and(Text::is_blank));
+        if filter.as_ref().is_some_and(|filter| filter.text().is_none() && !filter.is_a(b"regex")) {
+            return Err(Error::runtime("filter must be regex or string"));
+        }
+
+        let mut rows = Vec::new();
+        for entry in fs::read_dir(rt.path(&folder.to_text()?)?).into_iter().flatten().flatten() {
+            rt.tick()?;
+            let name = Text::tainted(entry.file_name().as_bytes());
+            let is_folder =
+                entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir());
+            let details = with_details.then(|| fs::metadata(entry.path()).ok()).flatten();
+            let details =
+                details.into_iter().flat_map(|file| [file.len() as i64, file.ctime(), file.mtime(), file.atime()]);
+            let numbers = [is_folder.into()].into_iter().chain(details).map(|number| Text::clean(number.to_string()));
+            rows.push([name].into_iter().chain(numbers).collect());
+        }
+        Ok(Table::new(Some(Columns::new(["name", "dir", "size", "cdate", "mdate", "adate"])), rows))
+    }
+
+    /// The path of a file in its own folder, or else in the nearest folder above that has one of the same name. If
+    /// there is none, `otherwise` runs.
+    ///
+    /// ```parser
+    /// $text[x]
+    /// ^text.save[/news/logo.gif]
+    /// ^file:find[/news/sport/logo.gif], ^file:find[missing.gif]{none}
+    /// ```
+    /// ```output
+    /// /news/logo.gif, none
+    /// ```
+    fn find(
+        rt: &mut Runtime,
+        name: Arg,
+        #[or("not-found param must be code")] otherwise: Option<CodeArg>,
+    ) -> Result<Written> {
+        let name = name_or_file(name)?;
+        let full = from_root(rt, &name)?;
+        let slashes: Vec<_> = memchr::memrchr_iter(b'/', &full).collect();
+        let file = full.slice(slashes.first().copied().unwrap_or(0)..full.len());
+        for above in [None].into_iter().chain(slashes.into_iter().skip(1).map(Some)) {
+            let candidate =
+                above.map_or_else(|| Ok(name.clone()), |slash| super::names::join(&full.slice(0..slash), &file))?;
+            if rt.path(&candidate)?.is_file() {
+                rt.write_text(&candidate);
+                return Ok(Written);
+            }
+        }
+        otherwise.map(|code| code.write(rt)).transpose().map(|_| Written)
+    }
+};

@@ -1,0 +1,142 @@
+//! The class `memcached`.
+
+mod connect;
+mod item;
+
+use std::cell::RefCell;
+
+use parser3_net::memcached::{Client, Item, MemcachedError};
+use parser3_runtime::{
+    Arg, Args, Error, Key, Map, Methods, Native, NativeClass, Options, Result, Runtime, Text, Value, methods,
+};
+
+const DOC: &str = "Strings by key, on memcached servers. `$cache.key` reads one, and `$cache.key[text]` writes it, \
+    with its taint. `$cache.key[$.value[text] $.expires(seconds)]` sets its life. Failures have the type `memcached`.";
+
+pub static CLASS: NativeClass = NativeClass { methods: &[METHODS], ..NativeClass::new("memcached", DOC) };
+
+struct Memcached {
+    client: RefCell<Client>,
+    default_life: i32,
+}
+
+#[methods]
+const METHODS: Methods = {
+    /// Connects to `host:port,host:port`. `life` is the seconds that items last by default, where 0 is for ever.
+    ///
+    /// A hash in place of the list takes `$.server`, `$.socket`, `$.namespace`, `$.connect-timeout` and
+    /// `$.poll-timeout` in milliseconds, `$.binary-protocol(true)` to allow any bytes in keys, and
+    /// `$.skip-connect(true)` to connect on first use.
+    #[constructor]
+    fn open(
+        rt: &mut Runtime,
+        servers: Arg,
+        #[or("default expiration must be int")] life: Option<i32>,
+    ) -> Result<Value> {
+        let (options, connects_now) = connect::options(rt, servers)?;
+        let this =
+            Memcached { client: RefCell::new(Client::new(options, rt.deadline())), default_life: life.unwrap_or(0) };
+        if connects_now {
+            this.with(rt, "connect", Client::connect)?;
+        }
+        Ok(Value::native(this))
+    }
+
+    /// Forgets everything on the servers, now or after `delay` seconds.
+    fn clear(rt: &mut Runtime, this: &Memcached, #[or("expiration must be int")] delay: Option<i32>) -> Result<()> {
+        this.with(rt, "flush", |client| client.flush(delay.unwrap_or(0).into()))
+    }
+
+    /// A hash of those keys that exist. They are given as arguments, or as a table of one column.
+    #[at_most(1000)]
+    fn mget(rt: &mut Runtime, this: &Memcached, first: Arg, rest: Args) -> Result<Map> {
+        let keys: Vec<Text> = match first.as_value() {
+            Some(Value::Table(table)) => table.grid().rows.iter().filter_map(|row| row.first().cloned()).collect(),
+            _ if first.as_value().and_then(Value::text).is_none() => {
+                return Err(failure("key must be string or table"));
+            }
+            _ => [first]
+                .into_iter()
+                .chain(rest.iter())
+                .map(|key| key.text("key must be string"))
+                .collect::<Result<_>>()?,
+        };
+        let names = keys.iter().map(|key| checked(key)).collect::<Result<Vec<_>>>()?;
+        let items = this.with(rt, "mget", |client| client.get_many(&names))?;
+        let found = keys.iter().zip(items).filter_map(|(key, item)| Some((key.clone(), item?)));
+        found.map(|(key, item)| Ok((key, item::decode(item)?))).collect()
+    }
+
+    /// Writes a value only if the key is free, and says whether it was.
+    fn add(rt: &mut Runtime, this: &Memcached, #[or("key must be string")] key: Text, value: Arg) -> Result<bool> {
+        let value = value.keep(rt);
+        let (key, (item, life)) = (checked(&key)?, this.prepare(rt, value)?);
+        this.with(rt, "add", |client| client.add(key, &item, life))
+    }
+
+    /// Deletes a key.
+    fn delete(rt: &mut Runtime, this: &Memcached, #[or("key must be string")] key: Text) -> Result<()> {
+        let key = checked(&key)?;
+        this.with(rt, "delete", |client| client.delete(key))
+    }
+
+    /// Closes the connections. The next use opens them again.
+    fn release(this: &Memcached) {
+        this.client.borrow_mut().disconnect();
+    }
+};
+
+impl Memcached {
+    fn with<T>(
+        &self,
+        rt: &mut Runtime,
+        action: &str,
+        work: impl FnOnce(&mut Client) -> Result<T, MemcachedError>,
+    ) -> Result<T> {
+        work(&mut self.client.borrow_mut()).or_else(|error| {
+            rt.check_limits()?;
+            Err(failure(&match (action, error) {
+                ("connect", MemcachedError::Connection) => "connect error: SOME ERRORS WERE REPORTED (19)".into(),
+                _ => format!("{action} error: {error}"),
+            }))
+        })
+    }
+
+    /// The item to store, and its life.
+    fn prepare(&self, rt: &mut Runtime, value: Value) -> Result<(Item, i64)> {
+        let Value::Hash(hash) = value else { return Ok((item::encode(&value)?, self.default_life.into())) };
+        let mut options = Options::from(hash);
+        let life = options.int(rt, "expires")?.unwrap_or(self.default_life);
+        let value = options.take("value").ok_or_else(|| failure("value hash must contain .value"))?;
+        options.finish()?;
+        Ok((item::encode(&value)?, life.into()))
+    }
+}
+
+impl Native for Memcached {
+    fn class(&self) -> &'static NativeClass {
+        &CLASS
+    }
+
+    fn get(&self, rt: &mut Runtime, key: &Key) -> Result<Option<Value>> {
+        if CLASS.method(key).is_some() {
+            return Ok(None);
+        }
+        let key = checked(key)?;
+        let text = self.with(rt, "get", |client| client.get(key))?.map(item::decode).transpose()?;
+        Ok(Some(text.map(Value::from).unwrap_or_default()))
+    }
+
+    fn put(&self, rt: &mut Runtime, key: &Key, value: Value) -> Result<()> {
+        let (key, (item, life)) = (checked(key)?, self.prepare(rt, value)?);
+        self.with(rt, "set", |client| client.set(key, &item, life))
+    }
+}
+
+fn checked(key: &[u8]) -> Result<&[u8]> {
+    if key.is_empty() { Err(failure("key must not be empty")) } else { Ok(key) }
+}
+
+fn failure(comment: &str) -> Error {
+    Error::new("memcached", comment)
+}
