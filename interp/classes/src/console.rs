@@ -24,9 +24,9 @@ pub fn has_written(rt: &Runtime) -> bool {
     rt.existing_state::<HasWritten>().is_some_and(|state| state.0.get())
 }
 
-fn check(rt: &mut Runtime, name: &Key, action: &str) -> Result<()> {
+fn check(rt: &mut Runtime, name: &Key, complaint: &str) -> Result<()> {
     if **name != *"line" {
-        return Err(Error::runtime(format!("{action} invalid field")).source(name));
+        return Err(Error::runtime(complaint).source(name));
     }
     match rt.exchange().request().mode {
         Mode::Apache | Mode::Httpd => Err(Error::runtime("there is no console under a server")),
@@ -39,7 +39,7 @@ fn failure(error: io::Error) -> Error {
 }
 
 fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
-    check(rt, name, "reading of")?;
+    check(rt, name, "console field not found")?;
     let mut line = Vec::new();
     let limit = parser3_host::limits::MAX_VALUE_SIZE as u64;
     io::Read::take(io::stdin().lock(), limit).read_until(b'\n', &mut line).map_err(failure)?;
@@ -47,7 +47,7 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
 }
 
 fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
-    check(rt, name, "writing to")?;
+    check(rt, name, "writing to invalid field")?;
     rt.state::<HasWritten>().0.set(true);
     let (line, mut out) = (value.into_text()?, io::stdout().lock());
     out.write_all(&line).and_then(|()| out.write_all(b"\n")).and_then(|()| out.flush()).map_err(failure)

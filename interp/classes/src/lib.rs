@@ -11,6 +11,7 @@ mod console;
 mod cookie;
 mod curl;
 mod date;
+mod entries;
 mod env;
 mod file;
 mod form;
@@ -19,15 +20,19 @@ mod hashfile;
 mod header_value;
 mod image;
 mod inet;
+mod json;
 mod mail;
 mod math;
 mod memcached;
 mod memory;
 mod number;
 mod operators;
+mod reflection;
+mod regex;
 mod request;
 mod response;
 mod serve;
+mod sorting;
 mod string;
 mod table;
 mod xml;
@@ -58,7 +63,10 @@ pub static LIBRARY: Library = Library {
         &mail::CLASS,
         &math::CLASS,
         &memcached::CLASS,
+        &json::CLASS,
         &memory::CLASS,
+        &reflection::CLASS,
+        &regex::CLASS,
         &request::CLASS,
         &response::CLASS,
         &string::CLASS,

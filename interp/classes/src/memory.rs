@@ -20,11 +20,11 @@ const METHODS: Methods = {
 
     /// Takes a frequency from 0 to 5, which changes nothing: collection is always automatic.
     #[name("auto-compact")]
-    fn auto_compact(#[or("compact frequency must be int")] frequency: i32) -> Result<()> {
+    fn auto_compact(#[or("frequency must be int")] frequency: i32) -> Result<()> {
         if (0..=5).contains(&frequency) {
             Ok(())
         } else {
-            Err(Error::runtime("compact frequency must be in range 0..5"))
+            Err(Error::runtime(format!("frequency '{frequency}' is out of range 0..5")))
         }
     }
 };

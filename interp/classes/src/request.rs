@@ -8,6 +8,8 @@ use parser3_host::form::{BodyError, read_body};
 use parser3_host::{header, percent};
 use parser3_runtime::{Error, Key, Map, NativeClass, Result, Runtime, Taint, Text, Value};
 
+use crate::file::{File, Mode};
+
 pub static CLASS: NativeClass = NativeClass {
     get: Some(get),
     put: Some(put),
@@ -78,6 +80,7 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
             parser3_host::files::normalize_line_ends(&mut text);
             Text::from_vec(text, Taint::Tainted).into()
         }
+        b"body-file" | b"post-body" => File::new(rt, Mode::Binary, None, body(rt).to_vec())?.into(),
         _ => return Err(Error::runtime("request field not found")),
     }))
 }

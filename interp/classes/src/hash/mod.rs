@@ -1,5 +1,23 @@
 //! The `hash` class.
 
-use parser3_runtime::NativeClass;
+mod access;
+mod iteration;
+mod sets;
 
-pub static CLASS: NativeClass = NativeClass { methods: &[], ..NativeClass::new("hash", "") };
+use parser3_runtime::{NativeClass, Value};
+
+pub static CLASS: NativeClass = NativeClass {
+    methods: &[sets::METHODS, access::METHODS, iteration::METHODS],
+    reconstruct: Some(|_, this, made| {
+        if let (Value::Hash(this), Value::Hash(made)) = (this, made) {
+            sets::add_all(this, &made);
+        }
+        Ok(())
+    }),
+    ..NativeClass::new(
+        "hash",
+        "Values by name, in the order in which they were added. `$h[$.a[1] $.b[2]]` makes one, `$h.a` reads a key and \
+         `$h.a[3]` sets it. The key `_default` holds what absent keys give. Variables share a hash; `^hash::create` \
+         copies it. In an expression it counts as its number of keys.",
+    )
+};

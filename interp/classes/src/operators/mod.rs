@@ -3,6 +3,7 @@
 //! The compiler inlines the usual shapes of `if`, `for`, `while`, `switch` and `eval`. These serve all the others.
 
 mod branching;
+mod caching;
 pub mod exceptions;
 mod loading;
 mod loops;
@@ -10,6 +11,7 @@ mod system;
 mod tainting;
 
 use parser3_runtime::NativeClass;
+pub use tainting::taint_named;
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[
@@ -18,6 +20,7 @@ pub static CLASS: NativeClass = NativeClass {
         exceptions::METHODS,
         tainting::METHODS,
         loading::METHODS,
+        caching::METHODS,
         system::METHODS,
     ],
     ..NativeClass::new("MAIN", "Operators are called by name alone. A method of `MAIN` of the same name replaces one.")

@@ -27,7 +27,7 @@ pub const METHODS: Methods = {
             Some(b"warning") => 4,
             None | Some(b"" | b"info") => 6,
             Some(b"debug") => 7,
-            Some(other) => return Err(Error::runtime("invalid log level value").source(other)),
+            Some(other) => return Err(Error::new("syslog", "invalid log level value").source(other)),
         };
         // `openlog` would name the whole process, so this speaks to the daemon itself. As with `syslog`, a message
         // that nobody takes is lost.

@@ -6,6 +6,7 @@ use parser3_runtime::{
 };
 
 use super::Outcome;
+use super::diagnosis::Diagnosis;
 use super::send::{self, Answer};
 use crate::operators::exceptions::{describe, is_handled};
 use crate::response;
@@ -13,31 +14,35 @@ use crate::response;
 pub const FOR_VISITORS: &str = "The page could not be shown. Details are in the server's error log.";
 
 pub fn report(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> (Answer, Outcome) {
-    let stray_jump = Error::runtime("a jump left the page");
-    let exception = error.exception().or(stray_jump.exception()).cloned().unwrap_or_default();
+    let exception = error.exception().cloned().unwrap_or_default();
     rt.allow_error_report();
     rt.sql_quoting = None;
     let entry = log_entry(rt, &exception);
-    match rt.with_stack(|rt| site_answer(rt, &exception, client_fault)) {
-        Ok(Some((answer, true))) => (answer, Outcome::SUCCESS),
-        Ok(Some((answer, false))) => {
-            rt.exchange().log(&entry);
-            (answer, Outcome::FAILURE)
-        }
-        Ok(None) => {
-            rt.exchange().log(&entry);
-            let is_missing = exception.kind.as_ref().is_some_and(|kind| *kind == *"file.missing");
-            let text = if has_visitor(rt) { FOR_VISITORS.into() } else { entry };
-            (Answer::plain(client_fault.unwrap_or(if is_missing { 404 } else { 500 }), text), Outcome::FAILURE)
-        }
+    let site_answer = match rt.with_stack(|rt| site_answer(rt, &exception, client_fault)) {
+        Ok(Some((answer, true))) => return (answer, Outcome::SUCCESS),
+        unhandled => unhandled.map(|answer| answer.map(|(answer, _)| answer)),
+    };
+    rt.exchange().log(&entry);
+    let is_missing = exception.kind.as_ref().is_some_and(|kind| *kind == *"file.missing");
+    let status = client_fault.unwrap_or(if is_missing { 404 } else { 500 });
+    let mut answer = match site_answer {
+        Ok(Some(answer)) => answer,
+        Ok(None) => Answer::plain(status, if has_visitor(rt) { FOR_VISITORS.into() } else { entry }),
         Err(second) => {
             let second = log_entry(rt, &second.exception().cloned().unwrap_or_default());
-            rt.exchange().log(&entry);
             rt.exchange().log(&message!("in @unhandled_exception: ", second));
-            let text = "Exception in @unhandled_exception, details are available in Parser error log.";
-            (Answer::plain(500, text.into()), Outcome::FAILURE)
+            Answer::plain(500, "Exception in @unhandled_exception, details are available in Parser error log.".into())
         }
+    };
+    let diagnosis = rt.exchange().settings().debug.then(|| Diagnosis::of(rt, &exception));
+    // A redirect or a "not found" is the site's own way with this exception.
+    let is_site_matter = answer.status.is_some_and(|code| code < 500 && code != status);
+    if let (Some(diagnosis), Mode::Apache | Mode::Httpd, false) =
+        (&diagnosis, rt.exchange().request().mode, is_site_matter)
+    {
+        answer = Answer::of_type(status, "text/html; charset=utf-8", diagnosis.as_page().into());
     }
+    (answer, Outcome { failed: true, diagnosis: diagnosis.map(|diagnosis| diagnosis.for_terminal().into()) })
 }
 
 /// A CGI program that is run by hand has none.

@@ -1,6 +1,9 @@
 //! The life of a request: the configuration, the `auto.p` files, the page, and the answer or the failure.
 
+mod diagnosis;
+mod download;
 mod failure;
+mod headers;
 mod send;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

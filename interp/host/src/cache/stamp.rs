@@ -26,6 +26,10 @@ impl Stamp {
         fs::metadata(path).map(|metadata| Self::from(&metadata))
     }
 
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
     /// Whether any edit made after `moment` is sure to give another stamp. Within one tick of the last, it is not.
     pub fn is_settled_at(&self, moment: SystemTime) -> bool {
         let (seconds, nanoseconds) = self.changed;

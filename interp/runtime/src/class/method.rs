@@ -52,7 +52,8 @@ impl Method {
         }
     }
 
-    pub(crate) fn renamed(&self, name: &Text) -> Self {
+    /// The same code as a method of its own.
+    pub fn renamed(&self, name: &Text) -> Self {
         Self { name: name.clone().into(), ..Self::new(self.tree.clone(), self.file.clone(), self.linkage.clone()) }
     }
 

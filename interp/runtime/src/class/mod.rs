@@ -125,7 +125,9 @@ impl Class {
 
     /// A method of this class or of a base.
     pub fn method(&self, name: &Key) -> Option<Rc<Method>> {
-        self.find(name, Role::Method)
+        // Each class has its own `@auto`, unless that has a second parameter, for the name of a derived class.
+        let is_inherited = |method: &Rc<Method>| **name != *"auto" || method.tree.parameters.len() == 2;
+        self.find_own(name, Role::Method).or_else(|| self.base()?.find(name, Role::Method).filter(is_inherited))
     }
 
     /// Every method, from the furthest base on, in the order in which each name was first defined.
@@ -134,7 +136,10 @@ impl Class {
         for class in self.lineage().collect::<Vec<_>>().into_iter().rev() {
             class.tables.borrow().iter().for_each(|table| all.absorb(table));
         }
-        all.methods().map(|(name, method)| (name.clone(), method.clone())).collect()
+        all.methods()
+            .filter(|(name, _)| self.method(name).is_some())
+            .map(|(name, method)| (name.clone(), method.clone()))
+            .collect()
     }
 
     /// The static fields that were first set through this very class.

@@ -228,8 +228,7 @@ impl<'a> Installation<'a> {
                 rt.configure()?;
             }
         }
-        // An `@auto` with a second parameter runs for derived classes too.
-        let inherited = || class.method(&"auto".into()).filter(|auto| auto.tree.parameters.len() == 2);
+        let inherited = || class.method(&"auto".into());
         if let Some(auto) =
             section.auto.clone().or_else(|| (section.is_new && class.base().is_some()).then(inherited)?)
         {

@@ -142,7 +142,7 @@ impl Escaping<'_> {
             Taint::Xml | Taint::OptimizedXml => XML.escape(text, out, push_entity),
             Taint::FileSpec => FILE_SPEC.escape(text, out, |byte, out| push_hex(b'_', byte, out)),
             Taint::HttpHeader => HTTP_HEADER.escape(text, out, |_, out| out.push(b' ')),
-            Taint::MailHeader => self.mail_header(text, out),
+            Taint::MailHeader => parser3_host::header::encode_words(text, Charset::utf8(), out),
             Taint::Uri => {
                 URI.escape(&transcode(text, self.source, self.client), out, |byte, out| push_hex(b'%', byte, out));
             }
@@ -178,8 +178,8 @@ impl Escaping<'_> {
                 8 => out.extend_from_slice(b"\\b"),
                 12 => out.extend_from_slice(b"\\f"),
                 byte => match self.first_character(text) {
-                    // JavaScript takes these two for line ends.
-                    Some(character) if only_ascii || matches!(character, ..' ' | '\u{2028}' | '\u{2029}') => {
+                    // JavaScript takes the first two of these for line ends.
+                    Some(character) if only_ascii || matches!(character, ..' ' | '\u{2028}'..='\u{202F}') => {
                         for unit in character.encode_utf16(&mut [0; 2]) {
                             out.extend_from_slice(format!("\\u{unit:04X}").as_bytes());
                         }
@@ -198,32 +198,6 @@ impl Escaping<'_> {
             text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next()
         } else {
             self.source.char_of(text[0])
-        }
-    }
-
-    /// Quoted-printable words, from a byte that needs them up to the next punctuation of an address list.
-    fn mail_header(&self, text: &[u8], out: &mut Vec<u8>) {
-        let mut is_encoding = false;
-        for (index, &byte) in text.iter().enumerate() {
-            let ends_word = matches!(&text[index..], [b'"' | b',' | b'<', ..] | [b' ', b'<', ..]);
-            if is_encoding && ends_word {
-                out.extend_from_slice(b"?=");
-                is_encoding = false;
-            } else if !is_encoding && (byte >= 0x80 || index == 0 && byte == b' ') {
-                out.extend_from_slice(b"=?UTF-8?Q?");
-                is_encoding = true;
-            }
-            match byte {
-                b' ' if is_encoding => out.push(b'_'),
-                _ if is_encoding && !byte.is_ascii_alphanumeric() && !b"!*+-/".contains(&byte) => {
-                    push_hex(b'=', byte, out);
-                }
-                b'\r' | b'\n' => out.push(b' '),
-                _ => out.push(byte),
-            }
-        }
-        if is_encoding {
-            out.extend_from_slice(b"?=");
         }
     }
 }

@@ -120,8 +120,9 @@ impl Text {
         }
     }
 
+    /// Whether this is `symbol`, written out whole in source code.
     #[inline]
-    pub(crate) fn is_symbol(&self, symbol: &str) -> bool {
+    pub fn is_symbol(&self, symbol: &str) -> bool {
         matches!(self.0, Repr::Inline { taint: Taint::Symbol, .. }) && *self == *symbol
     }
 

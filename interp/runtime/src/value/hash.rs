@@ -91,6 +91,10 @@ impl Hash {
         None
     }
 
+    pub fn remove(&self, key: &Key) -> Option<Value> {
+        self.0.map.borrow_mut().remove(key)
+    }
+
     /// What `_default` holds.
     #[inline]
     pub fn default_value(&self) -> Option<Value> {
@@ -121,7 +125,11 @@ impl Hash {
     /// `$hash.name[value]`
     #[inline]
     pub(crate) fn set_field(&self, key: &Key, value: Value) {
-        if key.is_symbol("_default") { self.set_default_value(Some(value)) } else { self.set(key, value) }
+        if key.is_symbol("_default") && self.0.class.is_none() {
+            self.set_default_value(Some(value))
+        } else {
+            self.set(key, value)
+        }
     }
 }
 

@@ -228,9 +228,10 @@ impl<'a> Arg<'a> {
         }
         match self.value(name)? {
             value if value.as_string().is_some_and(Text::is_blank) => Ok(None),
-            value => {
-                value.to_table(rt)?.map(Some).ok_or_else(|| self.short_error(format!("{name} param must be table")))
-            }
+            value => value
+                .to_table(rt)?
+                .map(Some)
+                .ok_or_else(|| self.error(format!("{name} param must have table representation"))),
         }
     }
 

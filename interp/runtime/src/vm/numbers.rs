@@ -42,8 +42,7 @@ impl Change {
         let Value::Int(old) = *number else {
             return number::checked_arithmetic(operator, number.as_number().unwrap_or(0.0), operand).map(Value::Double);
         };
-        let operand =
-            if matches!(self, Self::Multiply | Self::Divide) { operand } else { number::truncate(operand) as f64 };
+        let operand = if self == Self::Remainder { operand.trunc() } else { operand };
         Ok(Value::Int(number::truncate(number::checked_arithmetic(operator, old as f64, operand)?)))
     }
 }

@@ -1,0 +1,119 @@
+//! Single items, and parts of an array. Ordinal numbers here count items and pass over holes.
+
+use parser3_runtime::{Arg, Array, Error, Methods, Result, Runtime, Table, Text, Value, methods};
+
+use crate::entries::{Part, existing_ordinal, index_text, ordinal};
+use crate::string::not_negative;
+
+pub fn checked_index(index: i32) -> Result<usize> {
+    usize::try_from(index).map_err(|_| Error::new("number.format", "index is out of range (negative)"))
+}
+
+/// In square brackets or in round ones.
+pub fn index_of(rt: &mut Runtime, index: Arg) -> Result<usize> {
+    match index.as_string() {
+        Some(text) => Array::index(text),
+        None => checked_index(index.int(rt, "index must be integer")?),
+    }
+}
+
+/// The index and the value of the item with an ordinal number.
+fn nth(array: &Array, ordinal: usize) -> Option<(usize, Value)> {
+    if array.count() == array.extent() {
+        return Some((ordinal, array.get(ordinal)?));
+    }
+    array
+        .items()
+        .iter()
+        .enumerate()
+        .filter_map(|(index, item)| Some((index, item.as_ref()?)))
+        .nth(ordinal)
+        .map(|(index, item)| (index, item.clone()))
+}
+
+fn part(array: &Array, skipped: usize, count: usize) -> Array {
+    array.items().iter().flatten().skip(skipped).take(count).cloned().collect()
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// The number of items, or with `all` the holes too.
+    #[alias("_count")]
+    fn count(this: &Array, #[or("parameter must be string")] what: Option<Text>) -> Result<usize> {
+        match what.as_deref() {
+            None => Ok(this.count()),
+            Some(b"all") => Ok(this.extent()),
+            Some(other) => Err(Error::runtime("param must be empty or 'all'").source(other)),
+        }
+    }
+
+    /// Whether there is an item at an index.
+    fn contains(rt: &mut Runtime, this: &Array, index: Arg) -> Result<bool> {
+        Ok(this.get(index_of(rt, index)?).is_some())
+    }
+
+    /// A table of the indexes that have items, in one column: `key` unless named.
+    #[alias("_keys")]
+    fn keys(this: &Array, #[or("column name must be string")] column: Option<Text>) -> Table {
+        let items = this.items();
+        Table::of_column(
+            column.unwrap_or_else(|| "key".into()),
+            (0..items.len()).filter(|&index| items[index].is_some()).map(index_text),
+        )
+    }
+
+    /// The `first` or `last` item, or the one with a number: from 0, or from -1 at the end. Gives its `value` (the
+    /// default), its `key`, or a `hash` of it.
+    #[alias("_at")]
+    fn at(
+        rt: &mut Runtime,
+        this: &Array,
+        which: Arg,
+        #[or("type must be string")] part: Option<Text>,
+    ) -> Result<Option<Value>> {
+        let (part, ordinal) = (Part::named(part)?, ordinal(rt, which, this.count())?);
+        Ok(usize::try_from(ordinal)
+            .ok()
+            .and_then(|ordinal| nth(this, ordinal))
+            .map(|(index, item)| part.of(index_text(index), item)))
+    }
+
+    /// Sets the item that `at` would give.
+    fn set(rt: &mut Runtime, this: &Array, which: Arg, value: Arg) -> Result<()> {
+        let (ordinal, value) = (existing_ordinal(rt, which, this.count(), "array")?, value.evaluate(rt)?);
+        nth(this, ordinal).map_or(Ok(()), |(index, _)| rt.set_item(this, index, value))
+    }
+
+    /// A new array of the first `count` items.
+    fn left(this: &Array, #[or("n must be int")] count: i32) -> Array {
+        part(this, 0, usize::try_from(count).unwrap_or(0))
+    }
+
+    /// A new array of the last `count` items.
+    fn right(this: &Array, #[or("n must be int")] count: i32) -> Array {
+        part(this, this.count().saturating_sub(usize::try_from(count).unwrap_or(0)), usize::MAX)
+    }
+
+    /// A new array of the items from a position: `count` of them, or all the rest.
+    ///
+    /// ```parser
+    /// $a[w;x;y;z]$b[^a.mid(1;2)]$b.0 $b.1
+    /// ```
+    /// ```output
+    /// x y
+    /// ```
+    fn mid(
+        this: &Array,
+        #[or("p must be int")] position: i32,
+        #[or("n must be int")] count: Option<i32>,
+    ) -> Result<Array> {
+        Ok(part(this, not_negative("p", position)?, count.map_or(Ok(usize::MAX), |count| not_negative("n", count))?))
+    }
+
+    /// A new array with the items, and the holes, in the opposite order.
+    fn reverse(this: &Array) -> Array {
+        let items = this.items();
+        let first = items.iter().position(Option::is_some).unwrap_or(items.len());
+        Array::from(items[first..].iter().rev().cloned().collect::<Vec<_>>())
+    }
+};

@@ -1,0 +1,186 @@
+//! Making arrays, and adding and removing items.
+
+use parser3_runtime::{
+    Arg, Args, Array, Error, Hash, Items, Key, Methods, Options, Result, Runtime, Value, message, methods,
+};
+
+use super::access::{checked_index, index_of};
+
+fn key_index(key: &Key) -> Result<usize> {
+    Array::index(key).map_err(|_| match key.strip_prefix(b"-") {
+        Some(digits) if digits.iter().all(u8::is_ascii_digit) => {
+            Error::new("number.format", message!("'", key, "' is out if range (negative)"))
+        }
+        _ => Error::new("number.format", message!("'", key, "' is an invalid number (int)")),
+    })
+}
+
+/// The values of a hash whose keys are indexes.
+pub fn from_indexed(rt: &mut Runtime, hash: &Hash) -> Result<Array> {
+    let array = Array::new();
+    for (key, value) in hash.map().iter() {
+        rt.set_item(&array, key_index(key)?, value.clone())?;
+    }
+    Ok(array)
+}
+
+enum Source {
+    Array(Array),
+    Hash(Hash),
+}
+
+fn source(rt: &mut Runtime, argument: Arg) -> Result<Source> {
+    match argument.value("param must be array or hash")? {
+        Value::Array(array) => Ok(Source::Array(array.clone())),
+        other if other.as_string().is_some_and(|text| text.is_blank()) || !other.is_defined(rt)? => {
+            Ok(Source::Hash(Hash::new()))
+        }
+        other => other
+            .to_hash(rt)?
+            .map(Source::Hash)
+            .ok_or_else(|| Error::runtime("param must be array or must have hash representation")),
+    }
+}
+
+fn add_indexed(rt: &mut Runtime, target: &Array, argument: Arg) -> Result<()> {
+    let items: Items = match source(rt, argument)? {
+        Source::Array(array) => array.items().clone(),
+        Source::Hash(hash) => from_indexed(rt, &hash)?.items().clone(),
+    };
+    items
+        .into_iter()
+        .enumerate()
+        .try_for_each(|(index, item)| item.map_or(Ok(()), |item| rt.set_item(target, index, item)))
+}
+
+fn append_all(rt: &mut Runtime, target: &Array, items: Args) -> Result<()> {
+    items.iter().try_for_each(|item| item.evaluate(rt).and_then(|item| rt.set_item(target, target.extent(), item)))
+}
+
+/// These methods are constructors too: `^array::append[a;b]` works on a new array, and gives it.
+fn editing(this: Option<&Array>, edit: impl FnOnce(&Array) -> Result<()>) -> Result<Option<Array>> {
+    let made = this.is_none().then(Array::new);
+    this.or(made.as_ref()).map_or(Ok(()), edit).map(|()| made)
+}
+
+fn trim_holes(items: &mut Items) {
+    while items.pop_if(|last| last.is_none()).is_some() {}
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// An array of the arguments.
+    #[constructor]
+    fn create(rt: &mut Runtime, this: Option<&Array>, items: Args) -> Result<Option<Array>> {
+        editing(this, |array| append_all(rt, array, items))
+    }
+
+    /// A copy of an array, or of a hash whose keys are indexes.
+    #[constructor]
+    fn copy(rt: &mut Runtime, this: Option<&Array>, source: Option<Arg>) -> Result<Option<Array>> {
+        editing(this, |array| source.map_or(Ok(()), |source| add_indexed(rt, array, source)))
+    }
+
+    /// Sets the items that another array, or a hash whose keys are indexes, has.
+    fn add(rt: &mut Runtime, this: &Array, source: Arg) -> Result<()> {
+        add_indexed(rt, this, source)
+    }
+
+    /// Appends the items of another array or the values of a hash. Options: `offset` and `limit`.
+    fn join(rt: &mut Runtime, this: &Array, other: Arg, options: Option<Options>) -> Result<()> {
+        let mut options = options.unwrap_or_default();
+        let offset = options.int(rt, "offset")?.map_or(0, |offset| usize::try_from(offset).unwrap_or(0));
+        let limit = options.int(rt, "limit")?.map_or(usize::MAX, |limit| usize::try_from(limit).unwrap_or(0));
+        options.finish()?;
+        let values: Vec<Value> = match source(rt, other)? {
+            Source::Array(array) if array.is_same(this) => {
+                return Err(Error::runtime("source and destination are the same array"));
+            }
+            Source::Array(array) => array.items().iter().flatten().skip(offset).take(limit).cloned().collect(),
+            Source::Hash(hash) => hash.map().values().skip(offset).take(limit).cloned().collect(),
+        };
+        values.into_iter().try_for_each(|value| rt.set_item(this, this.extent(), value))
+    }
+
+    /// Adds items at the end.
+    ///
+    /// ```parser
+    /// $a[x;y]^a.append[z]^a.insert(0)[w]^a.remove(1)^a.foreach[;v]{$v}
+    /// ```
+    /// ```output
+    /// wyz
+    /// ```
+    #[constructor]
+    #[alias("push")]
+    fn append(rt: &mut Runtime, this: Option<&Array>, first: Arg, more: Args) -> Result<Option<Array>> {
+        editing(this, |array| {
+            first.evaluate(rt).and_then(|first| rt.set_item(array, array.extent(), first))?;
+            append_all(rt, array, more)
+        })
+    }
+
+    /// Puts items in at an index, and moves the later ones up.
+    #[constructor]
+    fn insert(
+        rt: &mut Runtime,
+        this: Option<&Array>,
+        #[or("index must be integer")] index: i32,
+        first: Arg,
+        more: Args,
+    ) -> Result<Option<Array>> {
+        editing(this, |array| {
+            for (index, item) in (checked_index(index)?..).zip([first].into_iter().chain(more.iter())) {
+                let item = item.evaluate(rt)?;
+                if index < array.extent() {
+                    rt.check_array_index(array.extent())?;
+                    array.edit().insert(index, Some(item));
+                } else {
+                    rt.set_item(array, index, item)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Leaves a hole at an index. With no argument, empties the array.
+    fn delete(rt: &mut Runtime, this: &Array, index: Option<Arg>) -> Result<()> {
+        let index = index.map(|index| index_of(rt, index)).transpose()?;
+        let mut items = this.edit();
+        match index {
+            Some(index) => drop(items.get_mut(index).and_then(Option::take)),
+            None => items.clear(),
+        }
+        trim_holes(&mut items);
+        Ok(())
+    }
+
+    /// Takes out the item at an index, and moves the later ones down.
+    fn remove(this: &Array, #[or("index must be integer")] index: i32) -> Result<()> {
+        let (index, mut items) = (checked_index(index)?, this.edit());
+        if index < items.len() {
+            items.remove(index);
+            trim_holes(&mut items);
+        }
+        Ok(())
+    }
+
+    /// Takes out the last item and gives it.
+    fn pop(this: &Array) -> Value {
+        this.pop().unwrap_or_default()
+    }
+
+    /// Closes the holes. With `undef`, also drops the items that are not `def`.
+    fn compact(rt: &mut Runtime, this: &Array, #[or("parameter must be string")] mode: Option<Key>) -> Result<()> {
+        if let Some(mode) = mode.as_ref().filter(|mode| ***mode != *"undef") {
+            return Err(Error::runtime("param must be empty or 'undef'").source(mode));
+        }
+        let (items, mut kept) = (this.items().clone(), Items::new());
+        for item in items.into_iter().flatten() {
+            if mode.is_none() || item.is_defined(rt)? {
+                kept.push(Some(item));
+            }
+        }
+        *this.edit() = kept;
+        Ok(())
+    }
+};

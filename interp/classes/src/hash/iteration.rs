@@ -1,0 +1,111 @@
+//! Running code for each entry.
+
+use parser3_runtime::{
+    Arg, CodeArg, Delimiter, Hash, Key, Map, Methods, Options, Result, Runtime, Value, Walk, Written, methods,
+};
+
+use crate::entries::{Bindings, Selection, key_text};
+use crate::sorting;
+
+#[inline]
+fn owned((key, value): (&Key, &Value)) -> (Key, Value) {
+    (key.clone(), value.clone())
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Runs the body for each entry, with its key and value in the named variables. The body may change the hash.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]^h.foreach[key;value]{$key=$value}[&]
+    /// ```
+    /// ```output
+    /// a=1&b=2
+    /// ```
+    fn foreach(
+        rt: &mut Runtime,
+        this: &Hash,
+        #[or("key-var name must be string")] key: Key,
+        #[or("value-var name must be string")] value: Key,
+        #[or("body must be code")] body: CodeArg,
+        delimiter: Option<Arg>,
+    ) -> Result<Written> {
+        let (bindings, mut walk) = (Bindings::new(rt, &key, &value), Walk::default());
+        let advance = |rt: &mut Runtime| {
+            let Some((key, value)) = this.map().next(&mut walk).map(|(key, value)| (key_text(key), value.clone()))
+            else {
+                return Ok(false);
+            };
+            bindings.set(rt, || key, value).map(|()| true)
+        };
+        rt.repeat(advance, |rt| body.write(rt), &Delimiter::of(delimiter)).map(|()| Written)
+    }
+
+    /// Sorts the entries by the text of `{code}` or the number of an `(expression)`, `asc` (the default) or `desc`.
+    ///
+    /// ```parser
+    /// $h[$.a(10) $.b(9)]^h.sort[;v]($v)^h.foreach[k;]{$k}
+    /// ```
+    /// ```output
+    /// ba
+    /// ```
+    fn sort(
+        rt: &mut Runtime,
+        this: &Hash,
+        #[or("key-var name must be string")] key: Key,
+        #[or("value-var name must be string")] value: Key,
+        #[or("key-maker must be code")] order_by: CodeArg,
+        direction: Option<Arg>,
+    ) -> Result<()> {
+        let bindings = Bindings::new(rt, &key, &value);
+        let entries: Vec<_> = this.map().iter().map(owned).collect();
+        let select = |rt: &mut Runtime, at: usize| bindings.set(rt, || key_text(&entries[at].0), entries[at].1.clone());
+        let order = sorting::order(rt, entries.len(), select, order_by, direction)?;
+        let mut map = this.edit();
+        map.take();
+        map.extend(order.into_iter().map(|at| entries[at].clone()));
+        Ok(())
+    }
+
+    /// A new hash of the entries for which the condition holds. Options: `limit`; `reverse`; `default`, to copy
+    /// `_default`.
+    ///
+    /// ```parser
+    /// $h[$.a(1) $.b(5) $.c(7)]$large[^h.select[;v]($v > 2)]^large.foreach[k;]{$k}
+    /// ```
+    /// ```output
+    /// bc
+    /// ```
+    fn select(
+        rt: &mut Runtime,
+        this: &Hash,
+        #[or("key-var name must be string")] key: Key,
+        #[or("value-var name must be string")] value: Key,
+        condition: Arg,
+        options: Option<Options>,
+    ) -> Result<Hash> {
+        let mut options = options.unwrap_or_default();
+        let (bindings, selection) = (Bindings::new(rt, &key, &value), Selection::new(rt, condition, &mut options)?);
+        let keeps_default = options.bool(rt, "default")?.unwrap_or(false);
+        options.finish()?;
+        let (mut selected, mut walk) = (Map::new(), Walk::default());
+        let mut next = || {
+            let map = this.map();
+            if selection.is_reversed { map.previous(&mut walk) } else { map.next(&mut walk) }.map(owned)
+        };
+        rt.as_loop(|rt| {
+            while selected.len() < selection.limit
+                && let Some((key, value)) = next()
+            {
+                bindings.set(rt, || key_text(&key), value.clone())?;
+                if selection.holds(rt)? {
+                    selected.insert(key, value);
+                }
+            }
+            Ok(())
+        })?;
+        let selected = Hash::from(selected);
+        selected.set_default_value(this.default_value().filter(|_| keeps_default));
+        Ok(selected)
+    }
+};

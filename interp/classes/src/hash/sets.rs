@@ -1,0 +1,100 @@
+//! Making hashes from hashes.
+
+use parser3_runtime::{Arg, Error, Hash, Map, Methods, Options, Result, Runtime, Value, methods};
+
+pub fn add_all(target: &Hash, source: &Hash) {
+    if target.is_same(source) {
+        return;
+    }
+    source.map().iter().for_each(|(key, value)| target.set(key, value.clone()));
+    if let Some(default) = source.default_value() {
+        target.set_default_value(Some(default));
+    }
+}
+
+fn entries_of(rt: &mut Runtime, other: Arg) -> Result<Hash> {
+    Ok(other.hash(rt, "param")?.unwrap_or_default())
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// An empty hash, or a copy of a hash, of an array's items, or of an object's or a class's fields.
+    #[constructor]
+    fn create(rt: &mut Runtime, #[or("param must be hash")] source: Option<&Value>) -> Result<Hash> {
+        let Some(source) = source.map(|source| source.to_hash(rt)).transpose()?.flatten() else {
+            return Ok(Hash::new());
+        };
+        let copy = Hash::from(source.map().clone());
+        copy.set_default_value(source.default_value());
+        Ok(copy)
+    }
+
+    /// Adds the entries of another hash, replacing those with the same keys.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]^h.add[$.b[3] $.c[4]]^h.sub[$.a[]]^h.foreach[k;v]{$k=$v}[ ]
+    /// ```
+    /// ```output
+    /// b=3 c=4
+    /// ```
+    fn add(rt: &mut Runtime, this: &Hash, #[or("param must be hash")] other: &Value) -> Result<()> {
+        other.to_hash(rt)?.inspect(|other| add_all(this, other));
+        Ok(())
+    }
+
+    /// Removes the keys that another hash has.
+    fn sub(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<()> {
+        let keys: Vec<_> = entries_of(rt, other)?.map().keys().cloned().collect();
+        keys.iter().for_each(|key| drop(this.remove(key)));
+        Ok(())
+    }
+
+    /// A new hash with the entries of both. Where both have a key, this one's value is taken.
+    fn union(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<Map> {
+        let other = entries_of(rt, other)?;
+        let mut union = this.map().clone();
+        for (key, value) in other.map().iter() {
+            if !union.contains(key) {
+                union.push(key.clone(), value.clone());
+            }
+        }
+        Ok(union)
+    }
+
+    /// A new hash of the entries whose keys the other has too. The option `order` is `self` (the default) or `arg`.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2] $.c[3]]$both[^h.intersection[$.c[] $.a[];$.order[arg]]]^both.foreach[;v]{$v}
+    /// ```
+    /// ```output
+    /// 31
+    /// ```
+    fn intersection(rt: &mut Runtime, this: &Hash, other: Arg, options: Option<Options>) -> Result<Map> {
+        let (other, mut options) = (entries_of(rt, other)?, options.unwrap_or_default());
+        let leader = match options.text("order")?.as_deref() {
+            None | Some(b"self") => this,
+            Some(b"arg") => &other,
+            Some(order) => return Err(Error::runtime("'order' must be 'self' or 'arg'").source(order)),
+        };
+        options.finish()?;
+        Ok(leader
+            .map()
+            .keys()
+            .filter(|key| other.map().contains(key))
+            .filter_map(|key| Some((key.clone(), this.get(key)?)))
+            .collect())
+    }
+
+    /// Whether the two have a key in common.
+    fn intersects(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<bool> {
+        let other = entries_of(rt, other)?;
+        Ok(other.map().keys().any(|key| this.map().contains(key)))
+    }
+
+    /// A new hash with the entries in the opposite order.
+    fn reverse(this: &Hash) -> Hash {
+        let reversed = Hash::from(this.map().clone().into_entries().rev().collect::<Map>());
+        reversed.set_default_value(this.default_value());
+        reversed
+    }
+};

@@ -1,0 +1,96 @@
+//! The calls in progress, their variables, and the taint of strings.
+
+use parser3_runtime::{
+    Arg, Caller, Key, Map, Methods, Options, Result, Runtime, StackFrame, Taint, Text, Value, methods,
+};
+
+use crate::operators::taint_named;
+
+fn describe(frame: StackFrame, has_arguments: bool, has_locals: bool) -> Map {
+    let declaration = frame.method.declaration();
+    let mut entry = Map::from_iter([("self", frame.this), ("name", frame.method.name().text().clone().into())]);
+    entry.insert("file", frame.method.file().clone());
+    entry.insert("line", declaration.name.at.line);
+    let is_parameter = |name: &Key| declaration.parameters.iter().any(|parameter| **parameter == *name.as_bytes());
+    let shown = |(name, value)| (name, if matches!(value, Value::Code(_)) { Value::Void } else { value });
+    let (arguments, locals): (Map, Map) =
+        frame.variables.into_entries().map(shown).partition(|(name, _)| is_parameter(name));
+    entry.extend(
+        [has_arguments.then_some(("args", arguments)), has_locals.then_some(("locals", locals))].into_iter().flatten(),
+    );
+    entry
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Whether a value, by default the calling code's `$self`, is an object and not a class.
+    fn dynamical(rt: &mut Runtime, value: Option<Arg>) -> bool {
+        !matches!(value.map_or(Some(rt.this()), Arg::as_value), Some(Value::Class(_) | Value::Builtin(_)))
+    }
+
+    /// Like the operator `is`, for a variable by name, or a field of the last argument. Code is not run, and `code`
+    /// and `method` tell the two kinds of junction apart.
+    ///
+    /// ```parser
+    /// $later{text}^if(^reflection:is[later;code]){code} ^if($later is string){string}
+    /// ```
+    /// ```output
+    /// code string
+    /// ```
+    fn is(
+        rt: &mut Runtime,
+        #[or("element name must be string")] name: Key,
+        #[or("class name must be string")] class: Text,
+        #[or("context must not be code")] holder: Option<&Value>,
+    ) -> Result<bool> {
+        let value = match holder.map(|holder| (holder, holder.downcast::<Caller>())) {
+            None => rt.inspect_variable(&name)?,
+            Some((_, Some(caller))) => caller.enter(rt, |rt| rt.get_variable(&name))?,
+            Some((holder, None)) => rt.field(holder, &name)?,
+        };
+        Ok(matches!((&value, class.as_bytes()), (Value::Code(_), b"code") | (Value::Method(_), b"method"))
+            || value.is_a(&class))
+    }
+
+    /// A letter for each byte of a string, which stands for its taint. After a language, `tainted` or `optimized`,
+    /// `+` for the bytes that have it and `-` for the others.
+    ///
+    /// ```parser
+    /// ^reflection:tainting[ab^taint[cd]^taint[uri][e]]
+    /// ```
+    /// ```output
+    /// 00TTU
+    /// ```
+    fn tainting(first: Arg, second: Option<Arg>) -> Result<Text> {
+        let wanted = second.map(|_| first.text("language name must be string")).transpose()?;
+        let text = second.unwrap_or(first).text("param must be string")?;
+        let wanted = match wanted {
+            None => None,
+            Some(name) if name == *"optimized" => Some(None),
+            Some(name) if name == *"tainted" => Some(Some(Taint::Tainted)),
+            Some(name) => Some(Some(taint_named(&name)?)),
+        };
+        let mark = |taint: Taint| match wanted {
+            None => taint.letter() & 0x7F,
+            Some(wanted) if wanted.map_or(taint.is_optimized(), |wanted| wanted == taint) => b'+',
+            Some(_) => b'-',
+        };
+        Ok(Text::from_vec(
+            text.pieces().flat_map(|(taint, bytes)| std::iter::repeat_n(mark(taint), bytes.len())).collect(),
+            Taint::Clean,
+        ))
+    }
+
+    /// A hash of the calls in progress, from 1 for the innermost: `self`, `name`, `file` and `line` of each. Options:
+    /// `args` and `locals` add those; `offset` and `limit`.
+    fn stack(rt: &mut Runtime, options: Option<Options>) -> Result<Map> {
+        let mut options = options.unwrap_or_default();
+        let (has_arguments, has_locals) =
+            (options.bool(rt, "args")? == Some(true), options.bool(rt, "locals")? == Some(true));
+        let limit = options.int(rt, "limit")?.filter(|&limit| limit > 0).map_or(usize::MAX, |limit| limit as usize);
+        let offset = options.int(rt, "offset")?.map_or(0, |offset| usize::try_from(offset).unwrap_or(0));
+        options.finish()?;
+        let frames = (1usize..).zip(rt.stack()).skip(offset).take(limit);
+        Ok(frames.map(|(number, frame)| (number, describe(frame, has_arguments, has_locals))).collect())
+    }
+};

@@ -1,0 +1,127 @@
+//! `^string.match`
+
+use std::rc::Rc;
+
+use parser3_runtime::{
+    Arg, CodeArg, Columns, Error, Key, Methods, Result, Row, Runtime, Table, Text, TextBuilder, Value, methods,
+};
+
+use super::{Matches, Pattern, options_text};
+use crate::operators::exceptions::with_variable;
+
+const NAMED_GROUPS: usize = 100;
+
+thread_local! {
+    static COLUMNS: Rc<Columns> =
+        Columns::new(["prematch", "match", "postmatch"].map(Key::from).into_iter().chain((1..=NAMED_GROUPS).map(Key::from)));
+}
+
+fn table_of(rows: Vec<Row>) -> Table {
+    Table::new(Some(COLUMNS.with(Rc::clone)), rows)
+}
+
+impl Matches<'_> {
+    #[inline]
+    fn row(&self, text: &Text) -> Row {
+        let whole = self.search.whole();
+        let context = match self.pattern.has_context {
+            true => [0..whole.start, whole.clone(), whole.end..text.len()].map(|range| text.slice(range)),
+            false => [Text::EMPTY; 3],
+        };
+        context.into_iter().chain(self.search.groups().map(|group| text.slice(group))).collect()
+    }
+}
+
+fn find(rt: &mut Runtime, text: &Text, pattern: &Pattern) -> Result<Value> {
+    let mut matches = pattern.matches(rt, text)?;
+    let (mut rows, mut count) = (Vec::new(), 0usize);
+    while matches.advance(rt)? {
+        count += 1;
+        if !pattern.only_counts {
+            rows.push(matches.row(text));
+        }
+    }
+    Ok(if pattern.only_counts { count.into() } else { table_of(rows).into() })
+}
+
+/// `None` if nothing matched.
+fn replace(rt: &mut Runtime, text: &Text, pattern: &Pattern, replacement: Arg) -> Result<Option<Text>> {
+    let mut matches = pattern.matches(rt, text)?;
+    if !matches.advance(rt)? {
+        return Ok(None);
+    }
+    let found = table_of(Vec::new());
+    let mut replace_all = |rt: &mut Runtime| {
+        let (mut replaced, mut copied) = (TextBuilder::with_capacity(text.len() + text.len() / 4), 0);
+        loop {
+            let whole = matches.search.whole();
+            replaced.push_part(text, copied..whole.start.max(copied));
+            copied = whole.end.max(copied);
+            if replacement.as_code().is_some() {
+                let mut grid = found.edit();
+                grid.rows_mut().clear();
+                grid.rows_mut().push(matches.row(text));
+            }
+            replaced.push(&replacement.evaluate(rt)?.into_text()?);
+            if !matches.advance(rt)? {
+                replaced.push_part(text, copied..text.len());
+                return replaced.finish().map(Some);
+            }
+        }
+    };
+    match replacement.as_code() {
+        Some(_) => with_variable(rt, &"match".into(), found.clone().into(), replace_all),
+        None => replace_all(rt),
+    }
+}
+
+#[methods]
+pub const MATCHING: Methods = {
+    /// Looks for a PCRE pattern, and gives a table with a row for each match and its groups in the columns `1`, `2`
+    /// and so on. With a replacement it gives the text with each match replaced; code sees that row as `$match`.
+    /// The last code gives the result when nothing matched.
+    ///
+    /// | Option | Meaning |
+    /// | --- | --- |
+    /// | `g` | Every match, not only the first |
+    /// | `i` | Ignore case |
+    /// | `m` | `^` and `$` match at each line, and `.` stops at a line's end |
+    /// | `s` | The default: they match at the ends of the text, and `.` matches anything |
+    /// | `x` | Ignore white space and `#` comments in the pattern |
+    /// | `U` | Quantifiers take as little as they can |
+    /// | `n` | Give the number of matches |
+    /// | `'` | Fill the columns `prematch`, `match` and `postmatch` |
+    ///
+    /// ```parser
+    /// $s[2026-12-20]^s.match[(\d+)-(\d+)-(\d+)][]{${match.3}.${match.2}.$match.1}
+    /// ```
+    /// ```output
+    /// 20.12.2026
+    /// ```
+    fn r#match(
+        rt: &mut Runtime,
+        this: &Text,
+        #[or("regexp must not be code")] pattern: &Value,
+        options: Option<Arg>,
+        replacement: Option<Arg>,
+        #[or("default value must be code")] otherwise: Option<CodeArg>,
+    ) -> Result<Value> {
+        let options = options_text(options)?;
+        let pattern = match pattern.downcast_rc() {
+            Some(_) if !options.is_empty() => {
+                return Err(Error::runtime("you cannot specify regex-object and options together"));
+            }
+            Some(pattern) => pattern,
+            None => Pattern::new(rt, &pattern.to_text()?, &options)?,
+        };
+        let Some(replacement) = replacement else { return find(rt, this, &pattern) };
+        if !replacement.is_junction() && replacement.as_string().is_none() {
+            return Err(Error::runtime("replacement option should be junction or string"));
+        }
+        match (replace(rt, this, &pattern, replacement)?, otherwise) {
+            (Some(replaced), _) => Ok(replaced.into()),
+            (None, Some(otherwise)) => otherwise.evaluate(rt),
+            (None, None) => Ok(this.clone().into()),
+        }
+    }
+};

@@ -1,0 +1,188 @@
+//! The `regex` class: a compiled pattern with its options.
+
+mod matching;
+
+use std::rc::Rc;
+
+pub use matching::MATCHING;
+use parser3_pattern::{Flags, Search, SearchError};
+use parser3_runtime::{
+    Arg, Error, Key, Methods, Native, NativeClass, Result, Runtime, Taint, Text, ThreadCache, Value, message, methods,
+};
+
+pub static CLASS: NativeClass = NativeClass {
+    methods: &[METHODS],
+    ..NativeClass::new(
+        "regex",
+        "A PCRE pattern with its options, for `match`, `split` and `^file:list`. Its fields are `pattern` and `options`. \
+         Patterns given as text are compiled once too, so this is for convenience, not speed.",
+    )
+};
+
+thread_local! {
+    static COMPILED: ThreadCache<Rc<Pattern>> = ThreadCache::new(4 << 20);
+}
+
+/// Machine code is several times the size of the compiled pattern.
+const WEIGHT_FACTOR: usize = 8;
+
+pub struct Pattern {
+    compiled: parser3_pattern::Pattern,
+    source: Text,
+    options: Text,
+    /// `g`
+    finds_all: bool,
+    /// `n`
+    only_counts: bool,
+    /// `'`
+    has_context: bool,
+}
+
+impl Pattern {
+    /// A `regex`, or the text of a pattern.
+    pub fn of(rt: &mut Runtime, pattern: &Value) -> Result<Rc<Self>> {
+        pattern.downcast_rc().map_or_else(|| Self::new(rt, &pattern.to_text()?, &Text::EMPTY), Ok)
+    }
+
+    fn new(rt: &mut Runtime, source: &Text, options: &Text) -> Result<Rc<Self>> {
+        let source = rt.escape(source, Taint::Regex)?;
+        let key = message!(rt.charset.id().to_le_bytes(), [options.len() as u8], options, source);
+        if let Some(known) = COMPILED.with(|compiled| compiled.get(&key)) {
+            return Ok(known);
+        }
+        if source.is_empty() {
+            return Err(Error::runtime("regexp is empty"));
+        }
+        let has = |letters: &[u8]| options.iter().any(|option| letters.contains(option));
+        let known: [&[u8]; 8] = [b"iI", b"sS", b"mM", b"xX", b"U", b"gG", b"n", b"'"];
+        if known.iter().filter(|letters| has(letters)).count() != options.len() {
+            return Err(Error::runtime("called with invalid option"));
+        }
+        let flags = Flags {
+            ignores_case: has(b"iI"),
+            is_extended: has(b"xX"),
+            is_multiline: has(b"mM"),
+            is_ungreedy: has(b"U"),
+        };
+        let compiled = parser3_pattern::Pattern::new(&source, flags, rt.charset).map_err(|error| {
+            let rest = source.get(error.offset..).filter(|rest| !rest.is_empty()).unwrap_or(&source);
+            Error::new("pcre.execute", format!("regular expression syntax error - {}", error.message)).source(rest)
+        })?;
+        let weight = key.len() + WEIGHT_FACTOR * compiled.size();
+        let (source, options) = (Text::tainted(source), Text::tainted(options));
+        let pattern = Rc::new(Self {
+            compiled,
+            source,
+            options,
+            finds_all: has(b"gG"),
+            only_counts: has(b"n"),
+            has_context: has(b"'"),
+        });
+        COMPILED.with(|compiled| compiled.insert(&key, pattern.clone(), weight));
+        Ok(pattern)
+    }
+
+    pub fn is_match(&self, rt: &mut Runtime, subject: &[u8]) -> Result<bool> {
+        self.matches(rt, subject)?.advance(rt)
+    }
+
+    fn matches<'a>(&'a self, rt: &mut Runtime, subject: &'a [u8]) -> Result<Matches<'a>> {
+        let search = Search::new(&self.compiled, subject, rt.deadline()).map_err(|error| self.failure(rt, error))?;
+        Ok(Matches { pattern: self, search, is_over: false })
+    }
+
+    /// The text between the matches, without an empty last piece.
+    pub fn split(&self, rt: &mut Runtime, text: &Text) -> Result<Vec<Text>> {
+        let (mut pieces, mut start) = (Vec::new(), 0);
+        let mut matches = self.matches(rt, text)?;
+        while start < text.len() && matches.advance(rt)? {
+            let found = matches.search.whole();
+            pieces.push(text.slice(start..found.start.max(start)));
+            start = found.end.max(start);
+        }
+        pieces.extend((start < text.len()).then(|| text.slice(start..text.len())));
+        Ok(pieces)
+    }
+
+    #[cold]
+    fn failure(&self, rt: &mut Runtime, error: SearchError) -> Error {
+        let comment = match error {
+            SearchError::OutOfTime if let Err(error) = rt.check_limits() => return error,
+            SearchError::OutOfTime => "out of time".into(),
+            SearchError::InvalidUtf8 { code } => format!("UTF-8 validation failed during pcre_exec ({code})."),
+            SearchError::Failed { code, message } => format!("execution error ({code}): {message}"),
+        };
+        Error::new("pcre.execute", comment).source_text(self.source.clone())
+    }
+}
+
+/// The first match, or with `g` all of them.
+struct Matches<'a> {
+    pattern: &'a Pattern,
+    search: Search<'a>,
+    is_over: bool,
+}
+
+impl Matches<'_> {
+    #[inline]
+    fn advance(&mut self, rt: &mut Runtime) -> Result<bool> {
+        if std::mem::replace(&mut self.is_over, !self.pattern.finds_all) {
+            return Ok(false);
+        }
+        rt.tick()?;
+        self.search.advance().map_err(|error| self.pattern.failure(rt, error))
+    }
+}
+
+impl Native for Pattern {
+    fn class(&self) -> &'static NativeClass {
+        &CLASS
+    }
+
+    fn get(&self, _: &mut Runtime, name: &Key) -> Result<Option<Value>> {
+        Ok(match name.as_bytes() {
+            b"pattern" => Some(self.source.clone().into()),
+            b"options" => Some(self.options.clone().into()),
+            _ => None,
+        })
+    }
+
+    fn scalar(&self) -> Option<Value> {
+        Some(self.compiled.size().into())
+    }
+}
+
+fn options_text(options: Option<Arg>) -> Result<Text> {
+    options.map_or(Ok(Text::EMPTY), |options| options.value("options must not be code")?.to_text())
+}
+
+#[methods]
+const METHODS: Methods = {
+    /// Compiles a pattern, with the options of `^string.match`. Tainted text in it matches itself.
+    ///
+    /// ```parser
+    /// $digits[^regex::create[\d+;g]]$s[a1b22]^s.match[$digits][]{N}
+    /// ```
+    /// ```output
+    /// aNbN
+    /// ```
+    #[constructor]
+    fn create(
+        rt: &mut Runtime,
+        #[or("regexp must not be code")] pattern: &Value,
+        options: Option<Arg>,
+    ) -> Result<Rc<Pattern>> {
+        let options = options_text(options)?;
+        pattern.downcast_rc().map_or_else(|| Pattern::new(rt, &pattern.to_text()?, &options), Ok)
+    }
+
+    /// The size of the compiled pattern in bytes.
+    fn size(this: &Pattern) -> usize {
+        this.compiled.size()
+    }
+
+    /// Always 0.
+    fn study_size(_this: &Pattern) -> i32 {
+        0
+    }
+};

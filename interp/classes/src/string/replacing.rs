@@ -1,0 +1,68 @@
+//! `^string.replace`
+
+use parser3_runtime::{Arg, Error, Methods, Result, Row, Runtime, Text, TextBuilder, methods};
+
+/// `matches` gives, in order, the start and length of each part to replace, and its replacement.
+fn replaced<'a>(
+    rt: &mut Runtime,
+    text: &Text,
+    matches: impl Iterator<Item = (usize, usize, &'a Text)>,
+) -> Result<Text> {
+    let mut matches = matches.peekable();
+    if matches.peek().is_none() {
+        return Ok(text.clone());
+    }
+    let (mut result, mut copied) = (TextBuilder::with_capacity(text.len() + text.len() / 8), 0);
+    for (start, length, replacement) in matches {
+        result.push_part(text, copied..start);
+        result.push(replacement);
+        copied = start + length;
+        Text::check_size(result.mark())?;
+        rt.tick()?;
+    }
+    result.push_part(text, copied..text.len());
+    result.finish()
+}
+
+fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> {
+    const NOTHING: &Text = &Text::EMPTY;
+    let mut may_start = [false; 256];
+    for row in rows {
+        let first = row.first().and_then(|from| from.first());
+        let first = first.ok_or_else(|| Error::runtime("dictionary table 'from' column elements must not be empty"))?;
+        may_start[usize::from(*first)] = true;
+    }
+    let (bytes, mut next) = (text.as_bytes(), 0);
+    let matches = std::iter::from_fn(|| {
+        let mut candidates = (next..bytes.len()).filter(|&at| may_start[usize::from(bytes[at])]);
+        let (at, row) =
+            candidates.find_map(|at| Some((at, rows.iter().find(|row| bytes[at..].starts_with(&row[0]))?)))?;
+        next = at + row[0].len();
+        Some((at, row[0].len(), row.get(1).unwrap_or(NOTHING)))
+    });
+    replaced(rt, text, matches)
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Replaces every occurrence of a substring. Given a table, replaces each first cell with the second, in one pass;
+    /// where two rows fit, the earlier wins.
+    ///
+    /// ```parser
+    /// $s[cat and dog]^s.replace[ and ;+] ^s.replace[^table::create[nameless]{cat^#09dog^#0Adog^#09cat}]
+    /// ```
+    /// ```output
+    /// cat+dog dog and cat
+    /// ```
+    fn replace(rt: &mut Runtime, this: &Text, from: Arg, to: Option<Arg>) -> Result<Text> {
+        let Some(to) = to else {
+            let rows = from.table(rt, "param")?.map(|table| table.grid().rows.clone()).unwrap_or_default();
+            return replace_by_rows(rt, this, &rows);
+        };
+        let (from, to) = (from.text("from must be string")?, to.text("to must be string")?);
+        if from.is_empty() {
+            return Err(Error::runtime("'from' must not be empty"));
+        }
+        replaced(rt, this, memchr::memmem::find_iter(this, &from).map(|at| (at, from.len(), &to)))
+    }
+};

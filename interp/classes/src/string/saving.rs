@@ -1,0 +1,38 @@
+//! `^string.save`
+
+use parser3_host::charset::transcode;
+use parser3_host::files;
+use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Text, methods};
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Saves the text to a file, escaped as its taint says. `^s.save[append;path]` adds to the file. Options after the
+    /// path: `append`, and the `charset` to write in.
+    ///
+    /// ```parser
+    /// $s[one ]^s.save[log.txt]^s.save[append;log.txt]$t[^table::load[nameless;log.txt]]$t.0
+    /// ```
+    /// ```output
+    /// one one
+    /// ```
+    fn save(rt: &mut Runtime, this: &Text, first: Arg, second: Option<Arg>) -> Result<()> {
+        let (mut name, mut appends, mut charset) = (first, false, rt.charset);
+        if let Some(second) = second {
+            match second.value("second parameter should be string or hash")?.to_hash(rt)? {
+                Some(options) => {
+                    let mut options = Options::from(options);
+                    charset = options.text("charset")?.map_or(Ok(charset), |name| rt.charset_named(&name))?;
+                    appends = options.bool(rt, "append")?.unwrap_or(false);
+                    options.finish()?;
+                }
+                None => match first.text("mode must be string")? {
+                    mode if mode == *"append" => (name, appends) = (second, true),
+                    mode => return Err(Error::runtime("unknown mode, must be 'append'").source_text(mode)),
+                },
+            }
+        }
+        let (path, text) = (rt.path(&name.file_name()?)?, rt.escape(this, Taint::AsIs)?);
+        let write = if appends { files::append } else { files::save };
+        Ok(write(&path, &transcode(&text, rt.charset, charset), &rt.access())?)
+    }
+};

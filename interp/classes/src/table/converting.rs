@@ -1,0 +1,81 @@
+//! A table's columns, cells and rows as other collections.
+
+use parser3_runtime::{Arg, Array, Error, Grid, Key, Map, Methods, Result, Row, Runtime, Table, Text, Value, methods};
+
+use super::navigating::visiting;
+
+/// The cells that a row has. Those past the last column go by their numbers.
+#[inline]
+pub fn cells_by_name(grid: &Grid, row: &[Text]) -> Map {
+    let names = grid.columns.as_ref().map_or(&[][..], |columns| columns.names());
+    row.iter()
+        .enumerate()
+        .map(|(position, cell)| (names.get(position).cloned().unwrap_or_else(|| position.into()), cell.clone()))
+        .collect()
+}
+
+pub fn column_named(grid: &Grid, name: &Text) -> Result<usize> {
+    grid.column(&Key::new(name.clone())).map_err(|error| error.source_text(name.clone()))
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// A table of the columns' names, in one column: `column` unless named.
+    fn columns(this: &Table, #[or("column name must be string")] name: Option<Text>) -> Table {
+        let grid = this.grid();
+        let names = grid.columns.iter().flat_map(|columns| columns.names()).map(|name| name.text().clone());
+        Table::of_column(name.unwrap_or_else(|| "column".into()), names)
+    }
+
+    /// An array of the current row's cells, or of the first `limit` of them.
+    fn cells(this: &Table, #[or("limit must be expression")] limit: Option<i32>) -> Array {
+        let limit = limit.map_or(usize::MAX, |limit| usize::try_from(limit).unwrap_or(0));
+        this.current_row().unwrap_or_default().iter().take(limit).cloned().collect()
+    }
+
+    /// A nameless table whose rows are this one's columns.
+    fn flip(rt: &mut Runtime, this: &Table) -> Result<Table> {
+        let grid = this.grid();
+        let width = if grid.rows.is_empty() { 0 } else { grid.width() };
+        rt.reserve(width.saturating_mul(grid.rows.len() * size_of::<Text>()))?;
+        let column =
+            |position| grid.rows.iter().map(|row| row.get(position).cloned().unwrap_or_default()).collect::<Row>();
+        Ok(Table::new(None, (0..width).map(column).collect()))
+    }
+
+    /// An array with an item for each row: a hash of it, its cell in a column, or what some code gives.
+    ///
+    /// ```parser
+    /// $t[^table::create{n^#0A2^#0A3}]$squares[^t.array($t.n * $t.n)]$squares.1
+    /// ```
+    /// ```output
+    /// 9
+    /// ```
+    fn array(rt: &mut Runtime, this: &Table, item: Option<Arg>) -> Result<Array> {
+        let grid = this.grid().clone();
+        let column = match item {
+            Some(item) if item.is_junction() => None,
+            Some(item) => {
+                let name =
+                    item.as_string().ok_or_else(|| Error::runtime("value field must be string or code or empty"))?;
+                Some(column_named(&grid, name)?)
+            }
+            None => None,
+        };
+        let item_of = |(position, row): (usize, &Row)| {
+            rt.tick()?;
+            this.set_current(position);
+            match (column, item) {
+                (Some(column), _) => Ok(row.get(column).cloned().unwrap_or_default().into()),
+                (None, Some(code)) => code.evaluate(rt),
+                (None, None) => Ok(Value::from(cells_by_name(&grid, row))),
+            }
+        };
+        visiting(this, || grid.rows.iter().enumerate().map(item_of).collect())
+    }
+
+    /// The first text on odd rows and the second on even ones, to stripe a list.
+    fn color(rt: &mut Runtime, this: &Table, odd: Arg, even: Arg) -> Result<Value> {
+        if this.current().is_multiple_of(2) { odd } else { even }.evaluate(rt)
+    }
+};

@@ -1,0 +1,56 @@
+//! `^table::create`
+
+use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, methods};
+
+use super::reading::{Format, Origin, parse};
+use super::span;
+
+fn copy(rt: &mut Runtime, source: &Table, options: Option<Arg>) -> Result<Table> {
+    if options.is_none() {
+        return Ok(Grid::clone(&source.grid()).into());
+    }
+    let positions = span::rows(rt, source, options)?;
+    let grid = source.grid();
+    Ok(Table::new(grid.columns.clone(), positions.filter_map(|position| grid.rows.get(position).cloned()).collect()))
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// A table from lines of tab-separated text, the first of which names the columns unless `nameless` comes first.
+    /// Tabs and line ends in tainted text divide nothing. Options: `separator` and `encloser`, one character each.
+    ///
+    /// Given a table, a copy of it. Options: `offset` (a number or `cur`), `limit` and `reverse`.
+    ///
+    /// ```parser
+    /// $t[^table::create{name,age
+    /// Ann,31
+    /// "Bo, Jr.",5}[$.separator[,] $.encloser["]]]^t.menu{$t.name is $t.age}[^; ]
+    /// ```
+    /// ```output
+    /// Ann is 31; Bo, Jr. is 5
+    /// ```
+    #[constructor]
+    #[alias("set")]
+    fn create(rt: &mut Runtime, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Table> {
+        if let Some(source) = first.as_value().map(|value| value.to_table(rt)).transpose()?.flatten() {
+            return if third.is_some() {
+                Err(Error::runtime("too many parameters"))
+            } else {
+                copy(rt, &source, second)
+            };
+        }
+        let (is_named, body, options) = match (first.as_string(), second) {
+            (Some(word), Some(body)) if *word == *"nameless" => (false, body, third),
+            (Some(other), Some(_)) => {
+                let complaint = "table::create called with more than 1 param, first param may be only 'nameless'";
+                return Err(Error::runtime(complaint).source_text(other.clone()));
+            }
+            _ => (true, first, second),
+        };
+        let mut options = Options::of(rt, options)?;
+        let format = Format::read(&mut options)?;
+        options.finish()?;
+        let text = body.code("body must be table or code")?.text(rt)?;
+        parse(rt, &text, format, is_named, Origin::Code).map(Table::from)
+    }
+};

@@ -1,0 +1,123 @@
+//! Adding and removing rows, and renaming columns.
+
+use parser3_runtime::{Arg, Columns, Error, Key, Map, Methods, Result, Row, Runtime, Table, Text, methods};
+
+use super::reading::has_structure;
+use super::span;
+
+/// An empty last cell is left out.
+fn split_cells(text: &Text) -> Row {
+    let mut cells = smallvec::SmallVec::<[Text; 8]>::new();
+    let (mut start, mut offset) = (0, 0);
+    for (taint, bytes) in text.pieces() {
+        for tab in memchr::memchr_iter(b'\t', bytes).take_while(|_| has_structure(taint)) {
+            cells.push(text.slice(start..offset + tab));
+            start = offset + tab + 1;
+        }
+        offset += bytes.len();
+    }
+    cells.extend((start < text.len()).then(|| text.slice(start..text.len())));
+    cells.into_iter().collect()
+}
+
+fn new_row(rt: &mut Runtime, table: &Table, source: Arg) -> Result<Row> {
+    check_size(rt, table.len() + 1)?;
+    if source.is_junction() || source.as_string().is_some() {
+        return Ok(split_cells(&source.evaluate(rt)?.into_text()?));
+    }
+    let fields = source.evaluate(rt)?.to_hash(rt)?.ok_or_else(|| Error::runtime("row must be string, code or hash"))?;
+    let draft = Table::new(table.grid().columns.clone(), vec![Row::default()]).into();
+    for (name, value) in fields.map().iter() {
+        rt.set_field(&draft, name, value.clone())?;
+    }
+    Ok(draft.to_table(rt)?.and_then(|draft| draft.current_row()).unwrap_or_default())
+}
+
+fn check_size(rt: &Runtime, size: usize) -> Result<()> {
+    let limit = rt.config.max_array_size;
+    if size > limit {
+        return Err(Error::runtime(format!("table size ({size}) exceeds limit $MAIN:LIMITS.max_array_size ({limit})")));
+    }
+    Ok(())
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Adds a row at the end: tab-separated text, or a hash by column name.
+    ///
+    /// ```parser
+    /// $t[^table::create{a^#09b}]^t.append{1^#092}^t.append[$.b[4]]^t.menu{<$t.a,$t.b>}
+    /// ```
+    /// ```output
+    /// <1,2><,4>
+    /// ```
+    fn append(rt: &mut Runtime, this: &Table, row: Arg) -> Result<()> {
+        let row = new_row(rt, this, row)?;
+        this.edit().rows_mut().push(row);
+        Ok(())
+    }
+
+    /// Adds a row before the current one, and makes it current.
+    fn insert(rt: &mut Runtime, this: &Table, row: Arg) -> Result<()> {
+        let row = new_row(rt, this, row)?;
+        let position = this.current().min(this.len());
+        this.edit().rows_mut().insert(position, row);
+        Ok(())
+    }
+
+    /// Removes the current row.
+    fn delete(this: &Table) -> Result<()> {
+        if this.current() >= this.len() {
+            return Err(Error::runtime("invalid current row"));
+        }
+        this.edit().rows_mut().remove(this.current());
+        this.set_current(this.current());
+        Ok(())
+    }
+
+    /// Adds the rows of another table, matching columns by name. Options: `offset` (a number or `cur`), `limit` and
+    /// `reverse`.
+    fn join(rt: &mut Runtime, this: &Table, source: Arg, options: Option<Arg>) -> Result<()> {
+        let Some(source) = source.table(rt, "source")? else { return Ok(()) };
+        if source.is_same(this) {
+            return Err(Error::runtime("source and destination are same table"));
+        }
+        let positions = span::rows(rt, &source, options)?;
+        let (source, columns) = (source.grid().clone(), this.grid().columns.clone());
+        let origin = |name: &Key| {
+            source.columns.as_ref().map_or_else(|| source.column(name).map(Some), |columns| Ok(columns.position(name)))
+        };
+        let origins = columns
+            .filter(|_| !source.rows.is_empty())
+            .map(|columns| columns.names().iter().map(origin).collect::<Result<Vec<_>>>());
+        let origins = origins.transpose()?;
+        for row in positions.filter_map(|position| source.rows.get(position)) {
+            rt.tick()?;
+            let cell = |origin: &Option<usize>| origin.and_then(|origin| row.get(origin)).cloned().unwrap_or_default();
+            this.edit().rows_mut().push(match &origins {
+                Some(origins) if !origins.iter().copied().eq((0..row.len()).map(Some)) => {
+                    origins.iter().map(cell).collect()
+                }
+                _ => row.clone(),
+            });
+        }
+        Ok(())
+    }
+
+    /// Gives a column another name, or does so for each entry of a hash of new names.
+    fn rename(rt: &mut Runtime, this: &Table, old: Arg, new: Option<Arg>) -> Result<()> {
+        const COMPLAINT: &str = "column name must be string";
+        let renames = match new {
+            Some(new) => Map::from_iter([(old.text(COMPLAINT)?, new.text(COMPLAINT)?)]).into(),
+            None => old.hash(rt, "options")?.unwrap_or_default(),
+        };
+        let mut grid = this.edit();
+        let columns = grid
+            .columns
+            .as_ref()
+            .ok_or_else(|| Error::runtime("columns renaming is not supported for nameless tables"))?;
+        let renamed = |name: &Key| renames.get(name).map_or(Ok(name.text().clone()), |new| new.into_text());
+        grid.columns = Some(Columns::new(columns.names().iter().map(renamed).collect::<Result<Vec<_>>>()?));
+        Ok(())
+    }
+};

@@ -1,0 +1,70 @@
+//! `^table::load`. A parsed file is kept, and tables share its rows until they change them.
+
+use std::path::Path;
+
+use parser3_host::cache::{FileCache, Stamp};
+use parser3_host::charset::Charset;
+use parser3_host::files::decode_text;
+use parser3_runtime::{
+    Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Text, ThreadCache, message, methods,
+};
+
+use super::reading::{Format, Origin, parse};
+use crate::file::http;
+
+static DECODED: FileCache<Vec<u8>> = FileCache::new("table files", 32 << 20);
+
+thread_local! {
+    static PARSED: ThreadCache<(Stamp, Grid)> = ThreadCache::new(8 << 20);
+}
+
+fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, format: Format, is_named: bool) -> Result<Grid> {
+    let charsets = message!(rt.charset.id().to_le_bytes(), charset.unwrap_or(rt.charset).id().to_le_bytes());
+    let layout = [u8::from(is_named), format.separator, format.encloser.unwrap_or(0)];
+    let (key, access) = (message!(charsets, layout, path.as_os_str().as_encoded_bytes()), rt.access());
+    if let Some((stamp, grid)) = PARSED.with(|parsed| parsed.get(&key))
+        && !access.safe_mode
+        && Stamp::of(path).is_ok_and(|now| now == stamp && now.size() <= access.max_size)
+    {
+        PARSED.with(|parsed| parsed.count_hit(|hits| DECODED.count_hits(hits)));
+        return Ok(grid);
+    }
+    let decoded = DECODED.get(path, &charsets, &access, |content| {
+        decode_text(content, charset, rt.charset)
+            .map(|text| text.into_owned())
+            .map_err(|error| Error::from(error).source_path(path))
+    })?;
+    rt.reserve(decoded.value.len())?;
+    let grid = parse(rt, &Text::tainted(&*decoded.value), format, is_named, Origin::File)?;
+    if let Some(stamp) = decoded.stamp {
+        let weight =
+            decoded.value.len() + grid.rows.iter().map(|row| (row.len() + 2) * size_of::<Text>()).sum::<usize>();
+        PARSED.with(|parsed| parsed.insert(&key, (stamp, grid.clone()), weight));
+    }
+    Ok(grid)
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// A table from a file or an `http://` address, whose first line names the columns unless `nameless` comes first.
+    /// Blank lines and lines that start with `#` are passed over. Options: `separator`, `encloser`, `charset`, and for
+    /// an address those of `^file::load`.
+    #[constructor]
+    fn load(rt: &mut Runtime, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Table> {
+        let (is_named, name, options) = match (first.as_string(), second) {
+            (Some(word), Some(name)) if *word == *"nameless" => (false, name, third),
+            _ => (true, first, second),
+        };
+        let (name, mut options) = (name.file_name()?, Options::of(rt, options)?);
+        let format = Format::read(&mut options)?;
+        if http::is_url(&name) {
+            let text = http::fetch(rt, &name, &mut options)?.text(rt)?;
+            return parse(rt, &Text::tainted(text), format, is_named, Origin::File).map(Table::from);
+        }
+        let charset = options.text("charset")?.map(|name| rt.charset_named(&name)).transpose()?;
+        // Accepted because the same options may be shared with `^file::load`.
+        let _ = (options.take("offset"), options.take("limit"));
+        options.finish()?;
+        load_file(rt, &rt.path(&name)?, charset, format, is_named).map(Table::from)
+    }
+};

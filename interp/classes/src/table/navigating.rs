@@ -1,0 +1,105 @@
+//! The current row, and going through all of them.
+
+use parser3_runtime::{Arg, CodeArg, Delimiter, Error, Key, Methods, Result, Runtime, Table, Text, Written, methods};
+
+use crate::entries::{Bindings, index_text};
+
+/// Runs `work`, which moves about the table, and returns to the row that was current.
+#[inline]
+pub fn visiting<T>(table: &Table, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let current = table.current();
+    let result = work();
+    table.set_current(current);
+    result
+}
+
+#[inline]
+fn each_row(
+    rt: &mut Runtime,
+    table: &Table,
+    enter: impl Fn(&mut Runtime, usize) -> Result<()>,
+    body: CodeArg,
+    delimiter: Option<Arg>,
+) -> Result<Written> {
+    let mut next = 0;
+    let advance = |rt: &mut Runtime| {
+        if next >= table.len() {
+            return Ok(false);
+        }
+        table.set_current(next);
+        next += 1;
+        enter(rt, next - 1).map(|()| true)
+    };
+    visiting(table, || rt.repeat(advance, |rt| body.write(rt), &Delimiter::of(delimiter))).map(|()| Written)
+}
+
+#[methods]
+pub const METHODS: Methods = {
+    /// Runs the body with each row current in turn.
+    ///
+    /// ```parser
+    /// $t[^table::create{name^#0AAnn^#0ABo}]^t.menu{^t.line[]. $t.name}[, ]
+    /// ```
+    /// ```output
+    /// 1. Ann, 2. Bo
+    /// ```
+    fn menu(
+        rt: &mut Runtime,
+        this: &Table,
+        #[or("body must be code")] body: CodeArg,
+        delimiter: Option<Arg>,
+    ) -> Result<Written> {
+        each_row(rt, this, |_, _| Ok(()), body, delimiter)
+    }
+
+    /// Like `menu`, with the row's number from 0 and the table itself in the named variables.
+    fn foreach(
+        rt: &mut Runtime,
+        this: &Table,
+        #[or("rownum-var name must be string")] number: Key,
+        #[or("value-var name must be string")] value: Key,
+        #[or("body must be code")] body: CodeArg,
+        delimiter: Option<Arg>,
+    ) -> Result<Written> {
+        let bindings = Bindings::new(rt, &number, &value);
+        each_row(rt, this, |rt, row| bindings.set(rt, || index_text(row), this.clone().into()), body, delimiter)
+    }
+
+    /// The number of `rows` (the default), of `columns`, or of the current row's `cells`.
+    fn count(this: &Table, #[or("parameter must be string")] what: Option<Text>) -> Result<usize> {
+        match what.as_deref() {
+            None | Some(b"rows") => Ok(this.len()),
+            Some(b"columns") => Ok(this.grid().width()),
+            Some(b"cells") => Ok(this.current_row().map_or(0, |row| row.len())),
+            Some(other) => Err(Error::runtime("parameter must be 'columns', 'cells' and 'rows' only").source(other)),
+        }
+    }
+
+    /// The number of the current row, from 1.
+    fn line(this: &Table) -> usize {
+        this.current() + 1
+    }
+
+    /// With no argument, the number of the current row, from 0. Otherwise moves by a number of rows from the `cur`
+    /// row (the default), or with `set` from the first. It wraps round at the ends.
+    ///
+    /// ```parser
+    /// $t[^table::create{n^#0Aa^#0Ab^#0Ac}]^t.offset(-1)$t.n ^t.offset[set](1)$t.n ^t.offset[]
+    /// ```
+    /// ```output
+    /// c b 1
+    /// ```
+    fn offset(rt: &mut Runtime, this: &Table, first: Option<Arg>, second: Option<Arg>) -> Result<Option<usize>> {
+        let Some(distance) = second.or(first) else { return Ok(Some(this.current())) };
+        let whence = second.and(first).map(|whence| whence.text("whence must be string")).transpose()?;
+        let is_absolute = match whence.as_deref() {
+            None | Some(b"cur") => false,
+            Some(b"set") => true,
+            Some(other) => return Err(Error::runtime("is an invalid whence, valid are 'cur' or 'set'").source(other)),
+        };
+        let distance = i64::from(distance.int(rt, "offset must be expression")?);
+        let start = if is_absolute { 0 } else { this.current() as i64 };
+        this.set_current((start + distance).rem_euclid(this.len().max(1) as i64) as usize);
+        Ok(None)
+    }
+};

@@ -1,0 +1,26 @@
+//! The options `offset`, `limit` and `reverse`: which rows a copy or a search goes through.
+
+use parser3_runtime::{Arg, Error, Options, Result, Runtime, Table};
+
+pub fn rows(rt: &mut Runtime, table: &Table, options: Option<Arg>) -> Result<impl Iterator<Item = usize> + use<>> {
+    let mut options = Options::of(rt, options)?;
+    let offset = match options.take("offset") {
+        None => None,
+        Some(offset) => match offset.as_string() {
+            Some(word) if *word == *"cur" => Some(table.current()),
+            Some(other) => return Err(Error::runtime("must be 'cur' string or expression").source_text(other.clone())),
+            None => Some(usize::try_from(rt.evaluate(offset)?.to_int(rt)?).unwrap_or(0)),
+        },
+    };
+    let limit = options.int(rt, "limit")?.map_or(usize::MAX, |limit| usize::try_from(limit).unwrap_or(0));
+    let is_reversed = options.bool(rt, "reverse")?.unwrap_or(false);
+    options.finish()?;
+    let count = table.len();
+    let start = offset.unwrap_or(if is_reversed { count.saturating_sub(1) } else { 0 });
+    let available = match (start < count, is_reversed) {
+        (false, _) => 0,
+        (true, true) => start + 1,
+        (true, false) => count - start,
+    };
+    Ok((0..available.min(limit)).map(move |step| if is_reversed { start - step } else { start + step }))
+}
