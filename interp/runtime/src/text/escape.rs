@@ -103,13 +103,13 @@ impl Escaping<'_> {
 
     pub fn apply_into(&self, text: &Text, out: &mut Vec<u8>) -> Result<()> {
         // Where the present stretch of optimized pieces starts.
-        let mut optimized_from = None;
+        let (mut optimized_from, text_start) = (None, out.len());
         for (taint, bytes) in text.pieces() {
             let taint = self.resolve(taint);
             match (taint.is_optimized(), optimized_from) {
                 (true, None) => optimized_from = Some(out.len()),
                 (false, Some(start)) => {
-                    fold_white_space(out, start);
+                    fold_white_space(out, start, start == text_start);
                     optimized_from = None;
                 }
                 _ => {}
@@ -117,7 +117,7 @@ impl Escaping<'_> {
             self.escape(taint, bytes, out)?;
         }
         if let Some(start) = optimized_from {
-            fold_white_space(out, start);
+            fold_white_space(out, start, start == text_start);
         }
         Text::check_size(out.len())
     }
@@ -202,12 +202,14 @@ impl Escaping<'_> {
     }
 }
 
-/// Shrinks each run of white space after `start` to its first character.
-fn fold_white_space(out: &mut Vec<u8>, start: usize) {
+/// Shrinks each run of white space after `start` to its first character, and one that leads a text to nothing.
+fn fold_white_space(out: &mut Vec<u8>, start: usize, leads: bool) {
     const STRIDE: usize = 16;
     let is_space = |byte: u8| (byte == b' ') | (byte == b'\n') | (byte == b'\t');
     let text = &mut out[start..];
-    let (mut read, mut written) = (1.min(text.len()), 1.min(text.len()));
+    let Some(first) = text.iter().position(|&byte| !leads || !is_space(byte)) else { return out.truncate(start) };
+    text[0] = text[first];
+    let (mut read, mut written) = (first + 1, 1);
     while read < text.len() {
         // `text[read - 1]` may have been written over, but only with a byte of the same kind.
         if let Some(window) = text[read - 1..].first_chunk::<{ STRIDE + 1 }>()
