@@ -33,6 +33,8 @@ mod request;
 mod response;
 mod serve;
 mod sorting;
+mod sql;
+mod status;
 mod string;
 mod table;
 mod xml;
@@ -69,6 +71,7 @@ pub static LIBRARY: Library = Library {
         &regex::CLASS,
         &request::CLASS,
         &response::CLASS,
+        &status::CLASS,
         &string::CLASS,
         &table::CLASS,
         &string::VOID,

@@ -3,12 +3,12 @@
 use parser3_runtime::{Arg, Change, Methods, NativeClass, Result, Runtime, Text, Value, format_number, methods};
 
 pub static INT: NativeClass = NativeClass {
-    methods: &[CONVERSIONS, ARITHMETIC],
+    methods: &[CONVERSIONS, ARITHMETIC, crate::sql::INT],
     ..NativeClass::new("int", "A whole number of up to 53 bits. Counters, bit operators and `\\` give one.")
 };
 
 pub static DOUBLE: NativeClass = NativeClass {
-    methods: &[CONVERSIONS, ARITHMETIC],
+    methods: &[CONVERSIONS, ARITHMETIC, crate::sql::DOUBLE],
     ..NativeClass::new("double", "The number that arithmetic gives. It prints with up to 15 significant digits.")
 };
 

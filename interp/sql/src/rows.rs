@@ -1,6 +1,6 @@
 use crate::error::{Error, Result};
 
-/// The answer to a statement. All the cells share one buffer.
+/// The answer to a statement: its first table, whose cells share one buffer, and any later ones.
 #[derive(Clone, Debug, Default)]
 pub struct Rows {
     columns: Vec<Vec<u8>>,
@@ -8,6 +8,9 @@ pub struct Rows {
     /// Where each cell ends in `text`, with [`NULL`] added for a null.
     ends: Vec<u32>,
     affected: u64,
+    later: Vec<Rows>,
+    /// The memory that all the tables take.
+    size: usize,
 }
 
 const NULL: u32 = 1 << 31;
@@ -46,22 +49,31 @@ impl Rows {
         self.affected = count;
     }
 
-    pub(crate) fn start_table(&mut self, columns: impl IntoIterator<Item = Vec<u8>>) -> Result<()> {
-        if !self.columns.is_empty() {
-            return Err(Error::execute("result must contain exactly one table"));
+    /// Takes away the tables after the first, which several statements or a procedure may give.
+    pub fn take_later_tables(&mut self) -> Vec<Self> {
+        std::mem::take(&mut self.later)
+    }
+
+    pub(crate) fn start_table(&mut self, columns: impl IntoIterator<Item = Vec<u8>>) {
+        if self.columns.is_empty() {
+            self.columns.extend(columns);
+        } else {
+            self.later.push(Self { columns: columns.into_iter().collect(), ..Self::default() });
         }
-        self.columns.extend(columns);
-        Ok(())
     }
 
     pub(crate) fn push(&mut self, cell: Option<&[u8]>, max_size: usize) -> Result<()> {
         let bytes = cell.unwrap_or_default();
-        let end = self.text.len() + bytes.len();
-        if end + self.ends.len() * size_of::<u32>() > max_size.min(NULL as usize - 1) {
+        self.size += bytes.len() + size_of::<u32>();
+        if self.size > max_size.min(NULL as usize - 1) {
             return Err(Error::too_large());
         }
-        self.text.extend_from_slice(bytes);
-        self.ends.push(end as u32 | if cell.is_none() { NULL } else { 0 });
+        let (text, ends) = match self.later.last_mut() {
+            Some(last) => (&mut last.text, &mut last.ends),
+            None => (&mut self.text, &mut self.ends),
+        };
+        text.extend_from_slice(bytes);
+        ends.push(text.len() as u32 | if cell.is_none() { NULL } else { 0 });
         Ok(())
     }
 }

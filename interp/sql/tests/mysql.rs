@@ -69,7 +69,7 @@ fn several_statements_need_the_option() {
 
     let url = format!("{url}?multi_statements=1");
     assert_eq!(run(&url, &["insert into t values (1); select count(*) from t; do 1"]), "1");
-    assert_eq!(run(&url, &["select 1; select 2"]), "Execute: result must contain exactly one table");
+    assert_eq!(run(&url, &["select 1; select 2"]), "1 then 2");
     assert!(run(&url, &["select 1; nonsense"]).contains("near 'nonsense'"));
 }
 

@@ -46,7 +46,8 @@ pub fn run(url: &str, statements: &[&str]) -> String {
 }
 
 pub fn ask(session: &mut Session, statement: &str) -> Result<String, Error> {
-    session.query(&Query::new(statement.as_bytes())).map(|rows| print(&rows))
+    let mut rows = session.query(&Query::new(statement.as_bytes()))?;
+    Ok(rows.take_later_tables().iter().fold(print(&rows), |earlier, table| format!("{earlier} then {}", print(table))))
 }
 
 pub fn print(rows: &Rows) -> String {

@@ -50,7 +50,7 @@ fn several_statements_need_the_option() {
     assert!(run(MEMORY, &["select 1; select 2"]).contains("multi_statements=1"));
     let url = "sqlite://:memory:?multi_statements=1";
     assert_eq!(run(url, &["create table t (a); insert into t values (4); select a from t; -- done"]), "4");
-    assert_eq!(run(url, &["select 1; select 2"]), "Execute: result must contain exactly one table");
+    assert_eq!(run(url, &["select 1; select 2"]), "1 then 2");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use parser3_host::cache::{Cache, Stamp};
+use parser3_host::time::unix_now;
 
 use crate::{Loader, Result, Stylesheet, Trust};
 
@@ -13,11 +14,18 @@ const GROWTH: usize = 12;
 struct Entry {
     stylesheet: Arc<Stylesheet>,
     origins: Vec<(PathBuf, Stamp)>,
+    compiled: i64,
 }
 
 static STYLESHEETS: Cache<Vec<u8>, Arc<Entry>> = Cache::new("stylesheets", 128 << 20);
 
 impl Stylesheet {
+    /// The file of each stylesheet in the cache, and when it was compiled.
+    pub fn cached() -> Vec<(PathBuf, i64)> {
+        STYLESHEETS
+            .list(|_, entry| (entry.origins.first().map(|(file, _)| file.clone()).unwrap_or_default(), entry.compiled))
+    }
+
     /// The stylesheet at `url`. `variant` is all else that decides what the loader finds, such as a document root.
     /// One with a part that is not a file is compiled every time.
     pub fn load(url: &[u8], variant: &[u8], loader: &mut dyn Loader) -> Result<Arc<Self>> {
@@ -37,7 +45,11 @@ impl Stylesheet {
             Some(resource)
         })?);
         if let Some(origins) = origins.into_iter().collect() {
-            STYLESHEETS.insert(key, Arc::new(Entry { stylesheet: Arc::clone(&stylesheet), origins }), size * GROWTH);
+            STYLESHEETS.insert(
+                key,
+                Arc::new(Entry { stylesheet: Arc::clone(&stylesheet), origins, compiled: unix_now() }),
+                size * GROWTH,
+            );
         }
         Ok(stylesheet)
     }

@@ -44,7 +44,15 @@ const DOC: &str =
 | `tables`, `cookies` | Every value of each header of an HTTP answer, and the cookies that it sets. |";
 
 pub static CLASS: NativeClass = NativeClass {
-    methods: &[constructors::METHODS, disk::METHODS, exec::METHODS, list::METHODS, names::METHODS, checksums::METHODS],
+    methods: &[
+        constructors::METHODS,
+        disk::METHODS,
+        exec::METHODS,
+        list::METHODS,
+        names::METHODS,
+        checksums::METHODS,
+        crate::sql::FILE,
+    ],
     ..NativeClass::new("file", DOC)
 };
 

@@ -22,6 +22,7 @@ pub static CLASS: NativeClass = NativeClass {
         loading::METHODS,
         caching::METHODS,
         system::METHODS,
+        crate::sql::OPERATOR,
     ],
     ..NativeClass::new("MAIN", "Operators are called by name alone. A method of `MAIN` of the same name replaces one.")
 };

@@ -31,6 +31,7 @@ pub fn serve(exchange: &mut dyn Exchange) -> Outcome {
     let mut has_answered = false;
     let served = catch_unwind(AssertUnwindSafe(|| {
         let mut rt = Runtime::new(&LIBRARY, exchange);
+        crate::status::begin(&mut rt);
         let mut client_fault = None;
         let answer = rt.with_stack(|rt| run(rt, &mut client_fault).and_then(|body| send::prepare(rt, &body)));
         let (answer, outcome) = match answer {

@@ -20,6 +20,7 @@ pub static CLASS: NativeClass = NativeClass {
         replacing::METHODS,
         encoding::METHODS,
         saving::METHODS,
+        crate::sql::STRING,
     ],
     ..NativeClass::new(
         "string",
@@ -30,6 +31,6 @@ pub static CLASS: NativeClass = NativeClass {
 
 pub static VOID: NativeClass = NativeClass {
     base: Some(&CLASS),
-    methods: &[],
+    methods: &[crate::sql::VOID],
     ..NativeClass::new("void", "What a variable or field that was never set holds. It acts as an empty `string`.")
 };

@@ -23,6 +23,7 @@ pub static CLASS: NativeClass = NativeClass {
         editing::METHODS,
         converting::METHODS,
         hashing::METHODS,
+        crate::sql::TABLE,
     ],
     reconstruct: Some(|_, this, made| {
         if let (Value::Table(this), Value::Table(made)) = (this, made) {

@@ -41,6 +41,11 @@ impl<K: Hash + Eq + Send, V: Clone + Send> Cache<K, V> {
         self.get_if(key, |_| true)
     }
 
+    /// Describes every entry, in no order. That counts as no use of them.
+    pub fn list<T>(&'static self, describe: impl Fn(&K, &V) -> T) -> Vec<T> {
+        self.state().entries.iter().map(|(key, entry)| describe(key, &entry.value)).collect()
+    }
+
     /// The value, if it `is_current`. The check runs under the cache's lock and must be quick.
     pub fn get_if<Q: Hash + Eq + ?Sized>(&'static self, key: &Q, is_current: impl FnOnce(&V) -> bool) -> Option<V>
     where

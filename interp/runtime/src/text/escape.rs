@@ -58,7 +58,7 @@ impl Special {
     }
 }
 
-static HTML: Special = Special::of(b"&<>\"");
+static HTML: Special = Special::of(b"&<>\"'");
 static XML: Special = Special::of(b"&<>\"'").with(0, 0x1F, true).with(9, 10, false).with(13, 13, false);
 static FILE_SPEC: Special = Special::of(b"*?\"<>|:\\\0");
 static HTTP_HEADER: Special = Special::of(b"\r\n");

@@ -123,10 +123,8 @@ impl Mysql {
             while let Some(table) = answer.iter() {
                 if table.columns().as_ref().is_empty() {
                     rows.set_affected(table.affected_rows());
-                } else if let Err(error) =
-                    rows.start_table(table.columns().as_ref().iter().map(|c| c.name_ref().to_vec()))
-                {
-                    refused = Some(error);
+                } else {
+                    rows.start_table(table.columns().as_ref().iter().map(|c| c.name_ref().to_vec()));
                 }
                 for (index, row) in table.enumerate() {
                     let row = row?;
@@ -147,7 +145,7 @@ impl Mysql {
         match read() {
             Ok(()) => {
                 self.backslash_escapes = !self.client.no_backslash_escape();
-                refused.map_or(Ok(rows), Err)
+                Ok(rows)
             }
             Err(error) => {
                 let failure = self.failure(error, deadline);

@@ -84,7 +84,7 @@ impl Odbc {
             rows.set_affected(cursor.affected());
             return Ok(rows);
         }
-        rows.start_table(columns.iter().map(|column| column.name.clone()))?;
+        rows.start_table(columns.iter().map(|column| column.name.clone()));
         for index in 0..skip.saturating_add(query.limit.unwrap_or(u64::MAX)) {
             if deadline.has_passed() {
                 return Err(Error::out_of_time());

@@ -111,7 +111,7 @@ impl Pgsql {
                 let (names, types): (Vec<_>, Vec<_>) = answer.columns().unzip();
                 table = Table::default();
                 table.is_object = types.into_iter().map(|kind| kind == large_objects::OID_TYPE).collect();
-                table.rows.start_table(names)?;
+                table.rows.start_table(names);
             }
             match status {
                 Status::Row => answer.cells().try_for_each(|cell| table.rows.push(cell, max_size))?,
@@ -130,7 +130,7 @@ impl Pgsql {
 
     fn fetch_objects(&mut self, table: &Table, max_size: usize, deadline: Deadline) -> Result<Rows> {
         let mut rows = Rows::default();
-        rows.start_table(table.rows.columns().to_vec())?;
+        rows.start_table(table.rows.columns().to_vec());
         for row in 0..table.rows.len() {
             for (column, &is_object) in table.is_object.iter().enumerate() {
                 match table.rows.cell(row, column) {

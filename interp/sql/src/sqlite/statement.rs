@@ -79,7 +79,7 @@ impl<'a> Statement<'a> {
         let width = unsafe { ffi::sqlite3_column_count(raw) };
         if width > 0 {
             // SAFETY: each column exists, and its name is a C string that lasts until the next step.
-            rows.start_table((0..width).map(|column| unsafe { copy(ffi::sqlite3_column_name(raw, column)) }))?;
+            rows.start_table((0..width).map(|column| unsafe { copy(ffi::sqlite3_column_name(raw, column)) }));
         }
         while status == ffi::SQLITE_ROW {
             for column in 0..width {

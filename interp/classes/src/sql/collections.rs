@@ -1,0 +1,180 @@
+//! Statements that fill a table, a hash or an array.
+
+use std::rc::Rc;
+
+use parser3_runtime::{
+    Arg, Array, Columns, Error, Hash, Key, Map, Methods, Options, Result, Runtime, Table, Text, Value, message, methods,
+};
+use parser3_syntax::numeral;
+
+use super::connect::{Connections, about};
+use super::statement::{Answer, Statement};
+
+#[methods]
+pub const TABLE: Methods = {
+    /// The rows that a statement gives. Options: `$.limit`, `$.offset`, and `$.bind`, a hash of values for placeholders.
+    ///
+    /// ```parser
+    /// ^connect[sqlite://:memory:]{$t[^table::sql{select 1 n union select 2 union select 3}[$.offset(1) $.limit(5)]]}^t.menu{$t.n}[,]
+    /// ```
+    /// ```output
+    /// 2,3
+    /// ```
+    #[constructor]
+    fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Table> {
+        let mut answer = Statement::new(rt, statement, options)?.bound()?.paged(rt)?.run(rt)?;
+        let is_alone = answer.take_later_tables().is_empty();
+        answer.require(is_alone, "result must contain exactly one table")?;
+        let mut rows = Vec::with_capacity(answer.height());
+        for row in 0..answer.height() {
+            rt.tick()?;
+            rows.push(answer.row(row));
+        }
+        Ok(Table::new((answer.width() > 0).then(|| Columns::new(answer.names())), rows))
+    }
+};
+
+#[methods]
+pub const HASH: Methods = {
+    /// The rows that a statement gives, by their first column. `$.type` makes each value a `hash` of the other columns,
+    /// the `string` of the second, or a `table`. With one column, each value is `true`. A repeated key is an error,
+    /// unless `$.distinct(true)`: then the first row wins, or the table takes them all. Also the options of `^table::sql`.
+    ///
+    /// ```parser
+    /// ^connect[sqlite://:memory:]{$h[^hash::sql{select 'cat', 4 legs union select 'hen', 2}]}$h.hen.legs
+    /// ```
+    /// ```output
+    /// 2
+    /// ```
+    #[constructor]
+    fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Hash> {
+        let mut statement = Statement::new(rt, statement, options)?.bound()?.paged(rt)?;
+        let distinct = statement.options.bool(rt, "distinct")?.unwrap_or(false);
+        let shape = Shape::of(&mut statement.options)?;
+        let mut map = Map::new();
+        for answer in statement.run(rt)?.into_tables() {
+            answer
+                .require(shape != Shape::String || answer.width() <= 2, "only 2 columns allowed for $.type[string]")?;
+            let values = Values::new(&answer, shape, 1);
+            for row in 0..answer.height() {
+                rt.tick()?;
+                let key = Key::from(answer.cell(row, 0));
+                match map.get(&key) {
+                    Some(earlier) => values.repeat(earlier, row, distinct)?,
+                    None => map.push(key, values.make(row)),
+                }
+            }
+        }
+        Ok(map.into())
+    }
+};
+
+#[methods]
+pub const ARRAY: Methods = {
+    /// The rows that a statement gives, each as the `hash`, `string` or `table` that `$.type` names. With
+    /// `$.sparse(true)`, the first column is the index, as it is the key in `^hash::sql`, whose options apply.
+    ///
+    /// ```parser
+    /// ^connect[sqlite://:memory:]{$a[^array::sql{select 'x' union select 'y'}[$.type[string]]]}$a.1
+    /// ```
+    /// ```output
+    /// y
+    /// ```
+    #[constructor]
+    fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Array> {
+        let mut statement = Statement::new(rt, statement, options)?.bound()?.paged(rt)?;
+        let is_sparse = statement.options.bool(rt, "sparse")?.unwrap_or(false);
+        let distinct = statement.options.bool(rt, "distinct")?;
+        if distinct.is_some() && !is_sparse {
+            return Err(Error::runtime("'distinct' option can only be used when $.sparse(true) is specified"));
+        }
+        let shape = Shape::of(&mut statement.options)?;
+        let (keys, complaint) = match is_sparse {
+            true => (1, "only 2 columns allowed for $.type[string] and $.sparse(true)"),
+            false => (0, "only one column allowed for $.type[string]"),
+        };
+        let array = Array::new();
+        for answer in statement.run(rt)?.into_tables() {
+            answer.require(shape != Shape::String || answer.width() <= keys + 1, complaint)?;
+            let values = Values::new(&answer, shape, keys);
+            for row in 0..answer.height() {
+                rt.tick()?;
+                let index = if is_sparse { sparse_index(rt, &answer.cell(row, 0))? } else { array.extent() };
+                match array.get(index) {
+                    Some(earlier) => values.repeat(&earlier, row, distinct == Some(true))?,
+                    None => array.set(index, values.make(row)),
+                }
+            }
+        }
+        Ok(array)
+    }
+};
+
+/// `$.type`
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Hash,
+    String,
+    Table,
+}
+
+impl Shape {
+    fn of(options: &mut Options) -> Result<Self> {
+        let Some(name) = options.take("type") else { return Ok(Self::Hash) };
+        let name = name.as_string().ok_or_else(|| Error::runtime("'type' must be string"))?;
+        match name.as_bytes() {
+            b"hash" => Ok(Self::Hash),
+            b"string" => Ok(Self::String),
+            b"table" => Ok(Self::Table),
+            _ => Err(Error::runtime("must be 'hash', 'table' or 'string'").source_text(name.clone())),
+        }
+    }
+}
+
+/// Makes a value of each row.
+struct Values<'a> {
+    answer: &'a Answer,
+    columns: Rc<Columns>,
+    shape: Shape,
+    /// How many columns the key takes.
+    keys: usize,
+}
+
+impl<'a> Values<'a> {
+    fn new(answer: &'a Answer, shape: Shape, keys: usize) -> Self {
+        Self { answer, columns: Columns::new(answer.names()), shape, keys }
+    }
+
+    fn make(&self, row: usize) -> Value {
+        match self.shape {
+            _ if self.answer.width() == self.keys => true.into(),
+            Shape::String => self.answer.cell(row, self.keys).into(),
+            Shape::Table => Table::new(Some(self.columns.clone()), vec![self.answer.row(row)]).into(),
+            Shape::Hash => {
+                let names = self.columns.names().iter().enumerate().skip(self.keys);
+                Hash::from(Map::from_iter(names.map(|(column, name)| (name.clone(), self.answer.cell(row, column)))))
+                    .into()
+            }
+        }
+    }
+
+    /// Deals with a row whose key an `earlier` one had.
+    fn repeat(&self, earlier: &Value, row: usize, is_allowed: bool) -> Result<()> {
+        self.answer.require(is_allowed, "duplicate key")?;
+        if let Value::Table(table) = earlier {
+            table.edit().rows_mut().push(self.answer.row(row));
+        }
+        Ok(())
+    }
+}
+
+fn sparse_index(rt: &mut Runtime, cell: &Text) -> Result<usize> {
+    let index = match numeral::parse_int(cell).map(usize::try_from) {
+        Ok(Ok(index)) => {
+            rt.check_array_index(index).and_then(|()| rt.reserve(index * size_of::<Value>())).map(|()| index)
+        }
+        Ok(Err(_)) => Err(Error::new("number.format", message!("'", cell, "' is out if range (negative)"))),
+        Err(_) => Err(Error::new("number.format", message!("'", cell, "' is an invalid number (int)"))),
+    };
+    index.or_else(|error| Err(error.source_text(about(rt.state::<Connections>().innermost()?.url()))))
+}

@@ -1,0 +1,130 @@
+//! The `status` class.
+
+use std::cell::Cell;
+use std::os::unix::ffi::OsStrExt;
+use std::time::SystemTime;
+
+use nix::sys::resource::{Usage, UsageWho, getrusage};
+use nix::sys::time::TimeValLike;
+use parser3_host::exchange::Mode;
+use parser3_host::time::{Date, Zone};
+use parser3_runtime::{Columns, Error, Hash, Key, Map, NativeClass, Result, Row, Runtime, Table, Text, Value};
+
+pub static CLASS: NativeClass = NativeClass {
+    get: Some(field),
+    guard: Some(guard),
+    ..NativeClass::new(
+        "status",
+        "How the request is doing. Under Apache, the class exists only where `ParserStatusAllowed` is on.
+
+| Field | Value |
+| --- | --- |
+| `mode` | `apache`, `cgi`, `console`, `mail` or `httpd` |
+| `pid`, `tid` | The process and the thread |
+| `log-filename` | The error log, if it is a file of Parser's own |
+| `rusage` | `utime` and `stime`, the request's processor seconds; `maxrss`, its kilobytes; `tv_sec` and `tv_usec`, the time |
+| `memory` | The request's kilobytes: `used`, `free`, `ever_allocated_since_compact`, `ever_allocated_since_start` |
+| `sql` | `cache`, a table of the `url` and last `time` of this process's connection pools |
+| `stylesheet` | `cache`, a table of the `file` and `time` of this process's compiled stylesheets |",
+    )
+};
+
+/// The processor time that the thread had used before this request.
+#[derive(Default)]
+struct Start(Cell<[f64; 2]>);
+
+/// Notes where the request's figures start from, if they may be asked for.
+pub fn begin(rt: &mut Runtime) {
+    if rt.exchange().settings().status_allowed && shares_process(rt) {
+        rt.state::<Start>().0.set(processor_microseconds(usage()));
+    }
+}
+
+fn guard(rt: &mut Runtime) -> Result<()> {
+    if rt.exchange().settings().status_allowed {
+        return Ok(());
+    }
+    rt.exchange().log(b"a page asked for the status class, which needs the directive ParserStatusAllowed");
+    Err(Error::runtime("class not found").source("status"))
+}
+
+fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
+    // The class can be come by without its name, through reflection.
+    guard(rt)?;
+    Ok(Some(match name.as_bytes() {
+        b"mode" => match rt.exchange().request().mode {
+            Mode::Apache => "apache",
+            Mode::Cgi => "cgi",
+            Mode::Console => "console",
+            Mode::Mail => "mail",
+            Mode::Httpd => "httpd",
+        }
+        .into(),
+        b"pid" => i64::from(std::process::id()).into(),
+        b"tid" => nix::unistd::gettid().as_raw().into(),
+        b"log-filename" => {
+            Text::tainted(rt.exchange().settings().log_file.unwrap_or("".as_ref()).as_os_str().as_bytes()).into()
+        }
+        b"rusage" => resources(rt),
+        b"memory" => numbers([
+            ("used", held_kilobytes(rt)),
+            ("free", 0.0),
+            ("ever_allocated_since_compact", rt.memory_allocated_since_collection() as f64 / 1024.0),
+            ("ever_allocated_since_start", rt.memory_allocated() as f64 / 1024.0),
+        ]),
+        b"sql" => {
+            let pools = parser3_sql::pool_statistics().into_iter().filter(|pool| pool.last_used > 0);
+            cache("url", pools.map(|pool| (pool.url, pool.last_used as i64)), &rt.zone)
+        }
+        b"stylesheet" => {
+            let files = parser3_xml::Stylesheet::cached().into_iter();
+            cache("file", files.map(|(file, time)| (file.into_os_string().into_encoded_bytes(), time)), &rt.zone)
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn resources(rt: &mut Runtime) -> Value {
+    let usage = usage();
+    let ([user, system], [user_before, system_before]) = (processor_microseconds(usage), rt.state::<Start>().0.get());
+    // The peak of a process that serves many requests says nothing of this one.
+    let size = if shares_process(rt) { held_kilobytes(rt) } else { usage.map_or(0, |usage| usage.max_rss()) as f64 };
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    numbers([
+        ("utime", (user - user_before) / 1e6),
+        ("stime", (system - system_before) / 1e6),
+        ("maxrss", size),
+        ("ixrss", 0.0),
+        ("idrss", 0.0),
+        ("isrss", 0.0),
+        ("tv_sec", now.as_secs() as f64),
+        ("tv_usec", now.subsec_micros().into()),
+    ])
+}
+
+fn shares_process(rt: &mut Runtime) -> bool {
+    matches!(rt.exchange().request().mode, Mode::Apache | Mode::Httpd)
+}
+
+fn usage() -> Option<Usage> {
+    getrusage(UsageWho::RUSAGE_THREAD).ok()
+}
+
+/// In user code and in the kernel.
+fn processor_microseconds(usage: Option<Usage>) -> [f64; 2] {
+    usage.map_or([0.0; 2], |usage| [usage.user_time(), usage.system_time()].map(|time| time.num_microseconds() as f64))
+}
+
+fn held_kilobytes(rt: &Runtime) -> f64 {
+    rt.memory_held().div_ceil(1024) as f64
+}
+
+fn numbers<const N: usize>(fields: [(&str, f64); N]) -> Value {
+    Hash::from(Map::from_iter(fields)).into()
+}
+
+fn cache(column: &str, entries: impl Iterator<Item = (Vec<u8>, i64)>, zone: &Zone) -> Value {
+    let time = |unix| Date::from_unix(unix, zone).map(|date| date.fields().asctime() + "\n").unwrap_or_default();
+    let rows = entries.map(|(name, unix)| Row::from([Text::tainted(name), Text::clean(time(unix))]));
+    Hash::from(Map::from_iter([("cache", Table::new(Some(Columns::new([column, "time"])), rows.collect()))])).into()
+}
