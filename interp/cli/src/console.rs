@@ -27,7 +27,7 @@ pub struct Script {
 struct Console<'a> {
     request: Request<'a>,
     settings: Settings<'a>,
-    status: Option<u16>,
+    status: Option<i32>,
     profile: Option<Profile>,
     /// What is due on standard error. It waits, so that nobody reads of one error twice.
     unlogged: Vec<Vec<u8>>,
@@ -64,11 +64,8 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
         eprintln!("parser3: cannot write {}: {error}", file.display());
         return ExitCode::FAILURE;
     }
-    // A status too small for HTTP is meant for the shell, and so is a negative one, which has wrapped around.
-    console
-        .status
-        .filter(|status| !(100..0x8000).contains(status))
-        .map_or(ExitCode::SUCCESS, |status| (status as u8).into())
+    // A status too small for HTTP is meant for the shell.
+    console.status.filter(|&status| status < 100).map_or(ExitCode::SUCCESS, |status| (status as u8).into())
 }
 
 /// Writes `head` and `body` to standard output.
@@ -116,7 +113,8 @@ impl Exchange for Console<'_> {
     }
 
     fn respond(&mut self, response: Response<'_>) -> io::Result<()> {
-        self.status = response.status;
+        let status = response.headers.iter().find(|header| header.name.eq_ignore_ascii_case(b"Status"));
+        self.status = status.and_then(|header| str::from_utf8(&header.value).ok()?.parse().ok());
         if let Body::Bytes(body) = response.body
             && self.unlogged.iter().any(|message| message == body)
             && is_one_stream()

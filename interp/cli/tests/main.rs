@@ -1,1 +1,7 @@
 //! The `parser3` program, as shells and web servers run it.
+
+mod cgi;
+mod check;
+mod program;
+mod scripts;
+mod server;

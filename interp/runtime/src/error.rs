@@ -106,6 +106,11 @@ impl Error {
         Self::runtime(format!("a value cannot be larger than {} GB", MAX_VALUE_SIZE >> 30))
     }
 
+    pub(crate) fn out_of_memory(limit: usize) -> Self {
+        let megabytes = limit as f64 / f64::from(1 << 20);
+        Self::runtime(format!("the request needs more memory than ParserMemoryLimit ({megabytes} MB)"))
+    }
+
     pub(crate) fn jump(jump: Jump) -> Self {
         Self(Box::new(Cause::Jump(jump)))
     }

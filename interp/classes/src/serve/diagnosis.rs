@@ -41,7 +41,7 @@ fn readable(bytes: &[u8], charset: Charset) -> String {
 /// Overwrites, with as many stars, what may be the password of a connect string.
 fn hide_passwords(line: &mut [u8]) {
     let lower = line.to_ascii_lowercase();
-    for authority in memchr::memmem::find_iter(&lower, "://").map(|at| at + 3) {
+    for authority in memchr::memmem::find_iter(&lower, ":/").map(|at| at + 2) {
         let rest = &lower[authority..];
         if let (Some(colon), Some(at)) = (memchr::memchr(b':', rest), memchr::memrchr(b'@', rest)) {
             line.get_mut(authority + colon + 1..authority + at).unwrap_or_default().fill(b'*');

@@ -18,6 +18,23 @@ pub use taint::Taint;
 
 use crate::{Error, Result};
 
+/// No memory limit is lower.
+const SMALL: usize = 1 << 20;
+
+thread_local! {
+    /// That of the thread's request. A rope is long before it takes any memory, so its length is held to the limit too.
+    pub(crate) static MEMORY_LIMIT: std::cell::Cell<usize> = const { std::cell::Cell::new(usize::MAX) };
+}
+
+#[cold]
+fn check_large_size(size: usize) -> Result<()> {
+    match MEMORY_LIMIT.get() {
+        _ if size > MAX_VALUE_SIZE => Err(Error::value_too_large()),
+        limit if size > limit => Err(Error::out_of_memory(limit)),
+        _ => Ok(()),
+    }
+}
+
 /// What fits in the handle itself.
 const INLINE: usize = 21;
 
@@ -82,7 +99,7 @@ impl Text {
     /// Fails if a value of this many bytes would be too large.
     #[inline]
     pub fn check_size(size: usize) -> Result<()> {
-        if size <= MAX_VALUE_SIZE { Ok(()) } else { Err(Error::value_too_large()) }
+        if size <= SMALL { Ok(()) } else { check_large_size(size) }
     }
 
     #[inline]

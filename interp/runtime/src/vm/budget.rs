@@ -51,6 +51,7 @@ fn stack_floor() -> usize {
 
 impl Budget {
     pub fn new(limits: Limits) -> Self {
+        crate::text::MEMORY_LIMIT.set(limits.memory.unwrap_or(usize::MAX));
         let memory_ceiling = limits.memory.and_then(|limit| limit.try_into().ok()).unwrap_or(isize::MAX);
         Self {
             fuel: FUEL,
@@ -112,8 +113,7 @@ impl Runtime<'_> {
 
     #[cold]
     fn out_of_memory(&self) -> Error {
-        let megabytes = self.budget.limits.memory.unwrap_or(0) as f64 / f64::from(1 << 20);
-        Error::runtime(format!("the request needs more memory than ParserMemoryLimit ({megabytes} MB)"))
+        Error::out_of_memory(self.budget.limits.memory.unwrap_or(0))
     }
 
     pub fn collect_cycles(&mut self) {

@@ -1,0 +1,14 @@
+//! The module inside real httpd.
+
+mod bad_requests;
+mod concurrent_files;
+mod directives;
+mod example_site;
+mod http;
+mod isolation;
+mod outages;
+mod packaging;
+mod runaway_pages;
+mod site;
+mod status;
+mod visitors_text;
