@@ -13,7 +13,7 @@ pub static CLASS: NativeClass = NativeClass {
         "console",
         "For scripts that talk to a terminal or another program. `$console:line` reads a line of standard input, and \
          is void at its end. `$console:line[text]` writes a line at once, and from then on the script's own output is \
-         not printed. Under a server, where these streams are not the request's, both are errors.",
+         not printed. Under a server, there is nothing to read, and a line goes to the server's own output.",
     )
 };
 
@@ -24,14 +24,12 @@ pub fn has_written(rt: &Runtime) -> bool {
     rt.existing_state::<HasWritten>().is_some_and(|state| state.0.get())
 }
 
-fn check(rt: &mut Runtime, name: &Key, complaint: &str) -> Result<()> {
-    if **name != *"line" {
-        return Err(Error::runtime(complaint).source(name));
-    }
-    match rt.exchange().request().mode {
-        Mode::Apache | Mode::Httpd => Err(Error::runtime("there is no console under a server")),
-        Mode::Cgi | Mode::Console | Mode::Mail => Ok(()),
-    }
+fn check(name: &Key, complaint: &str) -> Result<()> {
+    if **name == *"line" { Ok(()) } else { Err(Error::runtime(complaint).source(name)) }
+}
+
+fn is_in_server(rt: &mut Runtime) -> bool {
+    matches!(rt.exchange().request().mode, Mode::Apache | Mode::Httpd)
 }
 
 fn failure(error: io::Error) -> Error {
@@ -39,7 +37,10 @@ fn failure(error: io::Error) -> Error {
 }
 
 fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
-    check(rt, name, "console field not found")?;
+    check(name, "console field not found")?;
+    if is_in_server(rt) {
+        return Ok(None);
+    }
     let mut line = Vec::new();
     let limit = parser3_host::limits::MAX_VALUE_SIZE as u64;
     io::Read::take(io::stdin().lock(), limit).read_until(b'\n', &mut line).map_err(failure)?;
@@ -47,8 +48,8 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
 }
 
 fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
-    check(rt, name, "writing to invalid field")?;
-    rt.state::<HasWritten>().0.set(true);
+    check(name, "writing to invalid field")?;
+    rt.state::<HasWritten>().0.set(!is_in_server(rt));
     let (line, mut out) = (value.into_text()?, io::stdout().lock());
     out.write_all(&line).and_then(|()| out.write_all(b"\n")).and_then(|()| out.flush()).map_err(failure)
 }

@@ -38,8 +38,8 @@ fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
 }
 
 pub fn variables(rt: &mut Runtime) -> Map {
-    let mut all: Map =
-        rt.exchange().env_all().iter().map(|(name, value)| (Text::tainted(name), Text::tainted(value))).collect();
+    let variables = rt.exchange().env_all().into_iter().filter(|(_, value)| !value.is_empty());
+    let mut all: Map = variables.map(|(name, value)| (Text::tainted(name), Text::tainted(value))).collect();
     if let Some(assigned) = rt.existing_state::<Assigned>() {
         all.extend(assigned.0.map().clone().into_entries());
     }

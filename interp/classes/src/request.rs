@@ -62,7 +62,7 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
         b"method" => tainted(request.method),
         b"path" => {
             let path = request.uri.and_then(|uri| uri.split(|&byte| byte == b'?').next()).unwrap_or_default().to_vec();
-            Text::tainted(percent::decode(&path, percent::Style::JavaScript, rt.charset)).into()
+            Text::tainted(percent::decode(&path, percent::Style::Form, rt.charset)).into()
         }
         b"argv" => request.arguments.iter().map(Text::tainted).enumerate().collect::<Map>().into(),
         b"charset" => Text::tainted(rt.charset.name()).into(),

@@ -25,6 +25,8 @@ pub fn report(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> (An
     rt.exchange().log(&entry);
     let is_missing = exception.kind.as_ref().is_some_and(|kind| *kind == *"file.missing");
     let status = client_fault.unwrap_or(if is_missing { 404 } else { 500 });
+    // A redirect or a "not found" is the site's own way with this exception.
+    let is_site_matter = matches!(&site_answer, Ok(Some(answer)) if answer.status.is_some_and(|code| code < 500));
     let mut answer = match site_answer {
         Ok(Some(answer)) => answer,
         Ok(None) => Answer::plain(status, if has_visitor(rt) { FOR_VISITORS.into() } else { entry }),
@@ -35,8 +37,6 @@ pub fn report(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> (An
         }
     };
     let diagnosis = rt.exchange().settings().debug.then(|| Diagnosis::of(rt, &exception));
-    // A redirect or a "not found" is the site's own way with this exception.
-    let is_site_matter = answer.status.is_some_and(|code| code < 500 && code != status);
     if let (Some(diagnosis), Mode::Apache | Mode::Httpd, false) =
         (&diagnosis, rt.exchange().request().mode, is_site_matter)
     {
