@@ -61,7 +61,8 @@ impl Canvas {
 fn arc_points(center: Point, size: Point, start: i32, end: i32) -> Vec<Point> {
     let (center, size) = (near(center), near(size));
     let within_turn = |angle: i32| if angle > 0 { (angle - 1) % 360 + 1 } else { angle.rem_euclid(360) };
-    let scale = |ratio: f64, side: i32| (ratio * 1024.0) as i32 * (side / 2) / 1024;
+    // The excess keeps the sine of 30 degrees from falling just short of a half.
+    let scale = |ratio: f64, side: i32| (ratio * 1_024.000_001) as i32 * (side / 2) / 1024;
     let point = |degrees: i32| {
         let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
         (center.0 + scale(cosine, size.0), center.1 + scale(sine, size.1))

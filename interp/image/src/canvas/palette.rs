@@ -12,31 +12,33 @@ impl Palette {
         self.colors.get(usize::from(index)).copied().unwrap_or(0)
     }
 
+    /// The colour itself while there is room, and after that the nearest.
     pub fn index_of(&mut self, color: u32) -> u8 {
         self.index_within(color, 0)
     }
 
-    /// The nearest colour if its squared distance is under `tolerance`, else a new one while there is room.
+    /// Like [`Self::index_of`], but first tries for a colour whose squared distance is under `tolerance`.
     pub fn index_within(&mut self, color: u32, tolerance: i32) -> u8 {
         let color = color & 0xFF_FFFF;
         let used = self.colors.iter().enumerate().filter(|&(index, _)| !self.vacant[index]);
-        let (distance, nearest) =
-            used.map(|(index, &other)| (distance(color, other), index)).min().unwrap_or((i32::MAX, 0));
-        if distance == 0 || distance < tolerance {
-            return nearest as u8;
+        let distances = used.map(|(index, &other)| (distance(color, other), index as u8));
+        // A later colour wins unless it is worse by the tolerance. The bytes of existing charts depend on this.
+        let lenient = distances.clone().reduce(|best, next| if next.0 < best.0.saturating_add(tolerance) { next } else { best });
+        match (distances.min(), lenient) {
+            (Some((0, exact)), _) => exact,
+            (_, Some((distance, near))) if distance < tolerance => near,
+            (nearest, _) => self.add(color).or(nearest.map(|(_, index)| index)).unwrap_or(0),
         }
-        match self.vacant.iter().position(|&vacant| vacant) {
-            Some(index) => {
-                (self.colors[index], self.vacant[index]) = (color, false);
-                index as u8
-            }
-            None if self.colors.len() < 256 => {
-                self.colors.push(color);
-                self.vacant.push(false);
-                (self.colors.len() - 1) as u8
-            }
-            None => nearest as u8,
+    }
+
+    fn add(&mut self, color: u32) -> Option<u8> {
+        if !self.vacant.contains(&true) && self.colors.len() < 256 {
+            self.colors.push(color);
+            self.vacant.push(true);
         }
+        let index = self.vacant.iter().position(|&vacant| vacant)?;
+        (self.colors[index], self.vacant[index]) = (color, false);
+        Some(index as u8)
     }
 }
 
