@@ -4,7 +4,7 @@ use crate::{Canvas, Point, Rectangle};
 
 #[derive(Clone, Copy, Debug)]
 pub struct FontMetrics {
-    /// The width of a space and of any character that the font lacks. By default that of the picture.
+    /// The width of a space. By default that of the picture.
     pub space: Option<i32>,
     /// The width of every character, where 0 is that of the picture. By default each has its own.
     pub fixed_width: Option<i32>,
@@ -31,7 +31,7 @@ impl Font {
             None => (0..picture.width).rfind(|&x| has_ink(x, row)).map_or(0, |x| x + 1),
         };
         let widths = (0..).take(alphabet.len()).map(width).collect();
-        let space = metrics.space.unwrap_or(picture.width);
+        let space = if metrics.fixed_width.is_some() { width(0) } else { metrics.space.unwrap_or(picture.width) };
         Self { picture, alphabet, widths, height, space, spacing: metrics.spacing }
     }
 
@@ -52,8 +52,10 @@ impl Font {
         x.saturating_add(glyph.map_or(self.space, |glyph| glyph.width)).saturating_add(self.spacing)
     }
 
+    /// `None` for a space. The first character stands for any that the font lacks.
     fn glyph(&self, character: char) -> Option<Rectangle> {
-        let row = self.alphabet.iter().position(|&known| known == character).filter(|_| character != ' ')?;
-        Some(Rectangle { x: 0, y: row as i32 * self.height, width: self.widths[row], height: self.height })
+        let row = self.alphabet.iter().position(|&known| known == character).unwrap_or(0);
+        let width = *self.widths.get(row).filter(|_| character != ' ')?;
+        Some(Rectangle { x: 0, y: row as i32 * self.height, width, height: self.height })
     }
 }
