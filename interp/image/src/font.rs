@@ -42,7 +42,7 @@ impl Font {
     pub fn draw(&self, canvas: &mut Canvas, (mut x, y): Point, text: &[char]) {
         for glyph in text.iter().map(|&character| self.glyph(character)) {
             if let Some(glyph) = glyph {
-                canvas.copy(&self.picture, glyph, (x, y));
+                canvas.copy(&self.picture, Rectangle { width: self.picture.width, ..glyph }, (x, y));
             }
             x = self.advance(x, glyph);
         }

@@ -5,6 +5,7 @@ use std::{env, fs, io};
 
 use libtest_mimic::{Failed, Trial};
 
+use crate::servers::Servers;
 use crate::visit::Visit;
 
 pub fn root() -> PathBuf {
@@ -45,7 +46,9 @@ fn check(page: &Path) -> Result<(), Failed> {
     if page.with_extension("conf").exists() {
         visit.config = page.with_extension("conf");
     }
-    let (actual, expected) = (visit.run()?, page.with_extension("out"));
+    let servers = Servers::start_for(&fs::read(page)?, site.path())?;
+    visit.describe(servers.variables().as_bytes());
+    let (actual, expected) = (servers.hide_addresses(visit.run()?), page.with_extension("out"));
     if env::var_os("BLESS").is_some() {
         fs::write(&expected, &actual)?;
     }

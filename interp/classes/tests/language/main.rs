@@ -5,6 +5,7 @@
 
 mod cases;
 mod examples;
+mod servers;
 mod visit;
 
 use libtest_mimic::{Arguments, Failed};

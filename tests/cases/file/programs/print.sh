@@ -1,0 +1,2 @@
+#!/bin/sh
+printf '%b' "$1"

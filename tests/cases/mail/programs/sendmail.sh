@@ -1,0 +1,7 @@
+#!/bin/sh
+{
+	printf '[%s]' "$@"
+	echo
+	cat
+} >sent.txt
+case "$*" in *fail) exit 3 ;; esac
