@@ -20,6 +20,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .clang_args(library.include_paths.iter().map(|path| format!("-I{}", path.display())))
         .allowlist_type("_?xslt.*")
         .allowlist_function("e?xslt.*")
+        .allowlist_var("xsltGenericError.*")
         // The types of libxml2 are those of the `libxml` crate.
         .blocklist_type("_?xml.*")
         .derive_debug(false)

@@ -1,6 +1,7 @@
 //! The class `hashfile`.
 
 use std::cell::RefCell;
+use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
 use parser3_hashfile::{self as store, HashfileError, MAX_RECORD_SIZE};
@@ -39,8 +40,8 @@ const METHODS: Methods = {
     /// Ann
     /// ```
     #[constructor]
-    fn open(rt: &mut Runtime, #[or("file name must be string")] name: Text) -> Result<Rc<Hashfile>> {
-        let (path, opened) = (rt.path(&name)?, rt.state::<Opened>());
+    fn open(rt: &mut Runtime, path: PathBuf) -> Result<Rc<Hashfile>> {
+        let opened = rt.state::<Opened>();
         let mut opened = opened.0.borrow_mut();
         opened.retain(|other| other.strong_count() > 0);
         if opened.iter().filter_map(Weak::upgrade).any(|other| other.0.borrow().path() == path) {

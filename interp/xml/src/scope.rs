@@ -79,11 +79,15 @@ struct Hooks {
 impl Hooks {
     fn install(scope: &Scope<'_>) -> Self {
         let stream = initialize();
-        // SAFETY: these variables belong to this thread.
+        // SAFETY: libxml2's variables belong to this thread. libxslt's are only ever set to these same values here.
         unsafe {
+            if libxslt_sys::xsltGenericErrorContext != stream {
+                libxslt_sys::xsltSetGenericErrorFunc(stream, None);
+            }
+            let handler = libxslt_sys::xsltGenericError;
             Self {
                 scope: CURRENT.replace(ptr::from_ref(scope).cast()),
-                generic: (__xmlGenericErrorContext().replace(stream), __xmlGenericError().replace(Some(fprintf))),
+                generic: (__xmlGenericErrorContext().replace(stream), __xmlGenericError().replace(handler)),
                 structured: __xmlStructuredError().replace(None),
                 open: __xmlParserInputBufferCreateFilenameValue().replace(Some(open)),
             }
@@ -111,15 +115,12 @@ struct StreamFunctions {
     close: *const c_void,
 }
 
-#[allow(clashing_extern_declarations)]
 unsafe extern "C" {
     fn fopencookie(cookie: *mut c_void, mode: *const c_char, functions: StreamFunctions) -> *mut libc::FILE;
-    /// Declared with the type of an error handler, which ignores the result.
-    fn fprintf(stream: *mut c_void, format: *const c_char, ...);
 }
 
 /// Starts the libraries, and returns the stream for their errors. An error handler is variadic, which Rust cannot
-/// define; so the handler is `fprintf`, on an unbuffered stream that writes to the calling thread's scope.
+/// define; so libxslt's own is used, on an unbuffered stream that writes to the calling thread's scope.
 pub(crate) fn initialize() -> *mut c_void {
     static STREAM: OnceLock<usize> = OnceLock::new();
     // SAFETY: this runs once, before any other use of the libraries here. The stream is never closed.
@@ -131,7 +132,6 @@ pub(crate) fn initialize() -> *mut c_void {
         xmlInitParser();
         libxslt_sys::xsltInit();
         libxslt_sys::exsltRegisterAll();
-        libxslt_sys::xsltSetGenericErrorFunc(stream.cast(), Some(fprintf));
         stream.expose_provenance()
     });
     ptr::with_exposed_provenance_mut(*address)

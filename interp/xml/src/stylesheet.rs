@@ -68,22 +68,21 @@ impl Stylesheet {
         self.with_imports().any(|style| !style.stripSpaces.is_null() || style.stripAll != 0)
     }
 
+    /// Those of its own `xsl:output`. An imported one does not count.
     pub(crate) fn output_options(&self) -> OutputOptions {
-        let text = |field: fn(&xsltStylesheet) -> *mut u8| {
-            // SAFETY: each of these fields is null or a string of the stylesheet.
-            self.with_imports().find_map(|style| unsafe { borrowed(field(style)) }).map(<[u8]>::to_vec)
-        };
-        let flag = |field: fn(&xsltStylesheet) -> i32| {
-            self.with_imports().map(field).find(|&flag| flag >= 0).map(|flag| flag == 1)
-        };
+        // SAFETY: the stylesheet is not changed.
+        let style = unsafe { self.raw.as_ref() };
+        // SAFETY: each of these fields is null or a string of the stylesheet.
+        let text = |field: *mut u8| unsafe { borrowed(field) }.map(<[u8]>::to_vec);
+        let flag = |field: i32| (field >= 0).then_some(field == 1);
         OutputOptions {
-            method: text(|style| style.method),
-            version: text(|style| style.version),
-            encoding: text(|style| style.encoding),
-            media_type: text(|style| style.mediaType),
-            indent: flag(|style| style.indent),
-            standalone: flag(|style| style.standalone),
-            omit_declaration: flag(|style| style.omitXmlDeclaration),
+            method: text(style.method),
+            version: text(style.version),
+            encoding: text(style.encoding),
+            media_type: text(style.mediaType),
+            indent: flag(style.indent),
+            standalone: flag(style.standalone),
+            omit_declaration: flag(style.omitXmlDeclaration),
         }
     }
 }

@@ -33,7 +33,10 @@ pub const METHODS: Methods = {
             return Date::parse(rt, text);
         }
         match first.as_value().and_then(Value::downcast::<Date>) {
-            Some(other) => Ok(other.clone()),
+            Some(other) => {
+                let moment = time::Date::from_unix(other.unix(), &other.zone(rt)).map_err(date_error)?;
+                Ok(Date::new(moment, other.zone.borrow().clone()))
+            }
             None => {
                 let days = first.double(rt, "float days must be double")?;
                 Date::at(rt, unix_time(days * SECONDS_IN_DAY)?)

@@ -100,6 +100,7 @@ fn run(rt: &mut Runtime, first: Arg, rest: Args) -> Result<Run> {
     let stdin = options.take("stdin").unwrap_or_default();
     let input = match (stdin.text(), stdin.downcast::<File>()) {
         (Some(text), _) => encode(rt, &text)?,
+        (_, Some(file)) if file.mode() == Some(Mode::Text) => encode(rt, file.content()?)?,
         (_, Some(file)) => file.content()?.to_vec(),
         _ => return Err(Error::runtime("stdin parameter must be string or file")),
     };

@@ -8,7 +8,8 @@ use parser3_runtime::{
     Arg, CodeArg, Columns, Error, Methods, Options, Result, Runtime, Table, Text, Value, Written, methods,
 };
 
-use super::names::{from_root, name_or_file};
+use super::names::{from_root, join, name_or_file};
+use crate::regex::Pattern;
 
 #[methods]
 pub const METHODS: Methods = {
@@ -21,7 +22,7 @@ pub const METHODS: Methods = {
     /// ```parser
     /// $text[abc]
     /// ^text.save[list/a.txt]
-    ///
+    /// ^text.save[list/b.gif]
     /// $found[^file:list[list;$.filter[\.txt^$] $.stat(true)]]
     /// $found.name $found.size
     /// ```
@@ -45,11 +46,15 @@ pub const METHODS: Methods = {
         if filter.as_ref().is_some_and(|filter| filter.text().is_none() && !filter.is_a(b"regex")) {
             return Err(Error::runtime("filter must be regex or string"));
         }
+        let filter = filter.map(|filter| Pattern::of(rt, &filter)).transpose()?;
 
         let mut rows = Vec::new();
         for entry in fs::read_dir(rt.path(&folder.to_text()?)?).into_iter().flatten().flatten() {
             rt.tick()?;
             let name = Text::tainted(entry.file_name().as_bytes());
+            if filter.as_ref().map(|filter| filter.is_match(rt, &name)).transpose()? == Some(false) {
+                continue;
+            }
             let is_folder =
                 entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir());
             let details = with_details.then(|| fs::metadata(entry.path()).ok()).flatten();
@@ -78,12 +83,14 @@ pub const METHODS: Methods = {
         #[or("not-found param must be code")] otherwise: Option<CodeArg>,
     ) -> Result<Written> {
         let name = name_or_file(name)?;
+        if rt.exchange().request().uri.is_none() && rt.path(&name)?.is_file() {
+            rt.write_text(&name);
+            return Ok(Written);
+        }
         let full = from_root(rt, &name)?;
-        let slashes: Vec<_> = memchr::memrchr_iter(b'/', &full).collect();
-        let file = full.slice(slashes.first().copied().unwrap_or(0)..full.len());
-        for above in [None].into_iter().chain(slashes.into_iter().skip(1).map(Some)) {
-            let candidate =
-                above.map_or_else(|| Ok(name.clone()), |slash| super::names::join(&full.slice(0..slash), &file))?;
+        let file = full.slice(memchr::memrchr(b'/', &full).unwrap_or(0)..full.len());
+        for slash in memchr::memrchr_iter(b'/', &full) {
+            let candidate = join(&full.slice(0..slash), &file)?;
             if rt.path(&candidate)?.is_file() {
                 rt.write_text(&candidate);
                 return Ok(Written);

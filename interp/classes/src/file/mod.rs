@@ -102,6 +102,18 @@ impl File {
         Self::holding(rt, mode, name, Text::from_vec(content, Taint::Tainted))
     }
 
+    /// A file with no content and no fields.
+    pub(crate) fn blank() -> Self {
+        Self {
+            name: Text::EMPTY,
+            content_type: Value::Void,
+            body: None,
+            size: 0,
+            text: OnceCell::new(),
+            more: Map::new(),
+        }
+    }
+
     /// An upload or an attachment. Its name is made safe for a path and stays tainted, so it is safe in SQL too.
     pub(crate) fn from_visitor(rt: &Runtime, name: &[u8], content: Vec<u8>) -> Result<Self> {
         let file = Self::new(rt, Mode::Binary, Some(&Text::tainted(name)), content)?;
@@ -156,6 +168,7 @@ impl File {
 
     pub fn field(&self, name: &Key) -> Option<Value> {
         Some(match &name[..] {
+            _ if self.name.is_empty() => return None,
             b"name" => self.name.clone().into(),
             b"size" => (self.size as f64).into(),
             b"mode" => self.mode()?.name().into(),

@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::files::{self, FileErrorKind};
 use parser3_image::{Canvas, ExifValue, Format, MeasureError, Wanted};
-use parser3_runtime::{Error, Map, Methods, Options, Result, Runtime, Text, Value, message, methods};
+use parser3_runtime::{Arg, Error, Map, Methods, Options, Result, Runtime, Text, Value, message, methods};
 
 use super::{Image, canvas_error};
 use crate::date::Date;
@@ -84,7 +84,8 @@ pub const METHODS: Methods = {
     /// FF0000
     /// ```
     #[constructor]
-    fn load(rt: &mut Runtime, #[or("file name must be string")] name: Text) -> Result<Image> {
+    fn load(rt: &mut Runtime, name: Arg) -> Result<Image> {
+        let name = name.file_name()?;
         let canvas = load_gif(rt, &name)?;
         Ok(Image::new(Some(name), (canvas.width().into(), canvas.height().into()), Map::new(), Some(canvas)))
     }

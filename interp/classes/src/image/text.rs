@@ -1,7 +1,7 @@
 //! Writing on a picture.
 
 use parser3_image::{Font, FontMetrics};
-use parser3_runtime::{Args, Error, Methods, Options, Result, Runtime, Text, Value, methods};
+use parser3_runtime::{Arg, Args, Error, Map, Methods, Options, Result, Runtime, Text, Value, methods};
 
 use super::Image;
 use super::constructors::load_gif;
@@ -9,6 +9,7 @@ use super::constructors::load_gif;
 #[methods]
 pub const METHODS: Methods = {
     /// Sets the font: a GIF file with the characters of `alphabet` one under another, on a transparent ground.
+    /// As a constructor, it gives an image that can only tell the `length` of a text.
     ///
     /// `(space;width)` or a hash may follow. `$.space` is the width of a space, by default that of the file. `$.width`
     /// gives all characters one width, where 0 is that of the file. `$.spacing` is the gap between them, 1 by default.
@@ -23,19 +24,20 @@ pub const METHODS: Methods = {
     /// ```output
     /// 10
     /// ```
+    #[constructor]
     #[at_most(4)]
     fn font(
         rt: &mut Runtime,
-        this: &Image,
+        this: &Value,
         #[or("alphabet must be string")] alphabet: Text,
-        #[or("file name must be string")] file: Text,
+        file: Arg,
         rest: Args,
-    ) -> Result<()> {
+    ) -> Result<Option<Image>> {
         let alphabet = characters(rt, &alphabet);
         if alphabet.is_empty() {
             return Err(Error::runtime("alphabet must not be empty"));
         }
-        let (picture, metrics) = (load_gif(rt, &file)?, metrics(rt, rest)?);
+        let (picture, metrics) = (load_gif(rt, &file.file_name()?)?, metrics(rt, rest)?);
         let (height, count) = (picture.height() as usize, alphabet.len());
         if height % count != 0 {
             let remainder = height % count;
@@ -43,8 +45,11 @@ pub const METHODS: Methods = {
                 "font-file height({height}) not divisable by alphabet size({count}), remainder={remainder}"
             )));
         }
-        this.font.replace(Some(Font::new(picture, alphabet, metrics)));
-        Ok(())
+        let made = this.is_void().then(|| Image::new(None, (0, 0), Map::new(), None));
+        if let Some(image) = this.downcast().or(made.as_ref()) {
+            image.font.replace(Some(Font::new(picture, alphabet, metrics)));
+        }
+        Ok(made)
     }
 
     /// Writes a line of text, with its top left corner at a point.

@@ -24,8 +24,8 @@ pub(super) struct Letter {
 enum Part {
     Text,
     Html,
-    File,
     Message,
+    File,
 }
 
 impl Part {

@@ -47,7 +47,7 @@ pub const METHODS: Methods = {
             sign.into_iter().chain(digits.into_iter().map(|digit| to.digits[usize::from(digit)])).collect();
 
         if format == *"file" {
-            Ok(File::new(rt, Mode::Binary, None, result)?.into())
+            Ok(if result.is_empty() { File::blank() } else { File::new(rt, Mode::Binary, None, result)? }.into())
         } else if result.contains(&0) {
             Err(Error::runtime("Invalid \\x00 character found while converting to string. Convert to file instead."))
         } else {

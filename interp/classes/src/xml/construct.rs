@@ -36,7 +36,7 @@ pub const METHODS: Methods = {
                 (Text::from_vec(rt.escape(&text, Taint::Xml)?.into_owned(), Taint::AsIs), author_of(&text))
             }
             (_, Some(name)) if let Some(name) = name.text() => {
-                let name = Utf8(to_utf8(rt, &name, Taint::AsIs)?).name(rt)?;
+                let name = Utf8(to_utf8(rt, &name, Taint::AsIs)?).valid(rt, "localName", parser3_xml::is_ncname)?;
                 return Document::with_root(&name, &base).map(Xdoc::new).or_raise(rt);
             }
             _ => (

@@ -54,7 +54,7 @@ impl fmt::Display for CanvasError {
 
 impl std::error::Error for CanvasError {}
 
-/// Colours are `0xRRGGBB`. When the palette is full, the nearest colour in it is drawn.
+/// Colours are `0xRRGGBB`. When the palette is full, its last colour is drawn.
 #[derive(Clone, Debug)]
 pub struct Canvas {
     pub pen: Pen,

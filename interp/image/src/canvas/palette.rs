@@ -12,7 +12,7 @@ impl Palette {
         self.colors.get(usize::from(index)).copied().unwrap_or(0)
     }
 
-    /// The colour itself while there is room, and after that the nearest.
+    /// The colour itself while there is room, and after that the last in the palette.
     pub fn index_of(&mut self, color: u32) -> u8 {
         self.index_within(color, 0)
     }
@@ -23,11 +23,12 @@ impl Palette {
         let used = self.colors.iter().enumerate().filter(|&(index, _)| !self.vacant[index]);
         let distances = used.map(|(index, &other)| (distance(color, other), index as u8));
         // A later colour wins unless it is worse by the tolerance. The bytes of existing charts depend on this.
-        let lenient = distances.clone().reduce(|best, next| if next.0 < best.0.saturating_add(tolerance) { next } else { best });
+        let lenient =
+            distances.clone().reduce(|best, next| if next.0 < best.0.saturating_add(tolerance) { next } else { best });
         match (distances.min(), lenient) {
             (Some((0, exact)), _) => exact,
             (_, Some((distance, near))) if distance < tolerance => near,
-            (nearest, _) => self.add(color).or(nearest.map(|(_, index)| index)).unwrap_or(0),
+            _ => self.add(color).unwrap_or(u8::MAX),
         }
     }
 

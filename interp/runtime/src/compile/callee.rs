@@ -10,7 +10,7 @@ use super::access::{Access, ClassName, Getter, Holder, Name, literal_name};
 use crate::class::{Class, Method, NativeClass, NativeMethod};
 use crate::error::{Place, Traced};
 use crate::vm::{Caller, Change};
-use crate::{BoundMethod, Callable, Error, Key, Object, Result, Runtime, Text, Value, message};
+use crate::{BoundMethod, CallKind, Callable, Error, Key, Object, Result, Runtime, Text, Value, message};
 
 pub(super) enum Callee {
     /// `^name[]`: an operator, or else a variable, a field or a method of `$self`.
@@ -194,6 +194,9 @@ impl Callee {
                         known.filter(Callable::can_construct).map_or_else(|| rt.constructor(&class, name), Ok)?;
                     let this = match class {
                         Value::Class(class) => Object::new(class).into(),
+                        _ if matches!(&method, Callable::Native(native) if native.kind != CallKind::Constructor) => {
+                            Value::Void
+                        }
                         builtin => builtin,
                     };
                     Ok(BoundMethod { this, method })

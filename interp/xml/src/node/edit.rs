@@ -117,6 +117,9 @@ impl Node {
         if !fits || ancestors().any(|ancestor| ancestor == *child) {
             return Err(HIERARCHY);
         }
+        if self.kind == Kind::Attribute {
+            self.document.0.holds_attribute_text.set(true);
+        }
         if child.kind != Kind::Attribute && ancestors().count() + child.extent().height > MAX_DEPTH {
             return Err(XmlError::TooDeep);
         }
@@ -153,9 +156,6 @@ impl Node {
 
     /// `child` has no parent, and `next` is a child of this node.
     fn link(&self, child: &Self, next: Option<&Self>) {
-        if self.kind == Kind::Attribute {
-            self.document.0.holds_attribute_text.set(true);
-        }
         let (parent, child, next) = (self.raw(), child.raw(), next.map_or(ptr::null_mut(), Self::raw));
         // SAFETY: all are nodes of one document, and only the links that every kind has are touched.
         unsafe {

@@ -1,5 +1,6 @@
 <xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:str="http://exslt.org/strings" exclude-result-prefixes="str">
 	<xsl:import href="item.xsl"/>
+	<xsl:output method="html" indent="no" encoding="koi8-r"/>
 	<xsl:strip-space elements="*"/>
 	<xsl:param name="title"/>
 	<xsl:template match="list">
