@@ -168,8 +168,9 @@ impl<'a> Scanner<'a> {
         let before = &self.bytes[..self.at];
         let line = 1 + memchr::memchr_iter(b'\n', before).count();
         let start = memchr::memrchr(b'\n', before).map_or(0, |end| end + 1).max(self.at.saturating_sub(CONTEXT));
-        let shown = self.bytes[start..].split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let mut shown = shown[..shown.len().min(2 * CONTEXT)].to_vec();
+        let end = (self.at + 1..self.bytes.len()).find(|&at| self.bytes[at] == b'\n').unwrap_or(self.bytes.len());
+        let shown = self.bytes[start..end].iter().take(2 * CONTEXT);
+        let mut shown: Vec<_> = shown.map(|&byte| if byte == b'\n' { b' ' } else { byte }).collect();
         let is_continuation = |byte: &u8| self.charset.is_utf8() && byte & 0xC0 == 0x80;
         shown.iter_mut().take_while(|byte| is_continuation(byte)).for_each(|byte| *byte = b'?');
         let indent = shown.iter().take(self.at - start).filter(|byte| !is_continuation(byte)).count();

@@ -72,7 +72,9 @@ pub const METHODS: Methods = {
             Some(switch) => switch.subject.clone(),
         };
         let code = others.last().unwrap_or(second);
-        code.code("case result must be code")?;
+        if !code.is_expression() {
+            code.code("case result must be code")?;
+        }
         for value in [first, second].into_iter().chain(others.iter()).take(1 + others.len()) {
             let value = value.evaluate(rt)?;
             let is_default = Subject::is_default(&value);

@@ -26,6 +26,15 @@ fn construct(rt: &mut Runtime, class: Text, constructor: Text, arguments: Args) 
     rt.construct(&class, &name, arguments)
 }
 
+/// Code is run once, here, unless a built-in constructor is to get it.
+fn construct_from_arguments(rt: &mut Runtime, class: Text, constructor: Text, arguments: Args) -> Result<Value> {
+    if matches!(rt.loaded_class(&class.clone().into()), Some(Value::Builtin(_))) {
+        return construct(rt, class, constructor, arguments);
+    }
+    let values = arguments.iter().map(|argument| argument.evaluate(rt)).collect::<Result<Vec<_>>>()?;
+    Args::of_values(values, |arguments| construct(rt, class, constructor, arguments))
+}
+
 fn construct_from_options(rt: &mut Runtime, mut options: Options, arguments: Args) -> Result<Value> {
     let (class, constructor, listed) =
         (options.text("class")?, options.text("constructor")?, options.take("arguments"));
@@ -33,7 +42,7 @@ fn construct_from_options(rt: &mut Runtime, mut options: Options, arguments: Arg
     let class = class.ok_or_else(|| Error::runtime("class name must be specified"))?;
     let constructor = constructor.ok_or_else(|| Error::runtime("constructor name must be specified"))?;
     let listed = match listed {
-        None => return construct(rt, class, constructor, arguments),
+        None => return construct_from_arguments(rt, class, constructor, arguments),
         Some(_) if !arguments.is_empty() => {
             return Err(Error::runtime("arguments should not be specified as hash and as create params"));
         }
@@ -65,7 +74,12 @@ pub const METHODS: Methods = {
             return construct_from_options(rt, options.into(), rest);
         }
         let constructor = rest.get(0).ok_or_else(|| Error::runtime("constructor name must be specified"))?;
-        construct(rt, class.to_text()?, constructor.text("constructor name must be string")?, rest.skip(1))
+        construct_from_arguments(
+            rt,
+            class.to_text()?,
+            constructor.text("constructor name must be string")?,
+            rest.skip(1),
+        )
     }
 
     /// A hash of the names of all classes. The value is `methoded` for those that have methods.

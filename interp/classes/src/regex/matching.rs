@@ -28,7 +28,7 @@ impl Matches<'_> {
             true => [0..whole.start, whole.clone(), whole.end..text.len()].map(|range| text.slice(range)),
             false => [Text::EMPTY; 3],
         };
-        context.into_iter().chain(self.search.groups().map(|group| text.slice(group))).collect()
+        context.into_iter().chain(self.search.groups().take(NAMED_GROUPS).map(|group| text.slice(group))).collect()
     }
 }
 

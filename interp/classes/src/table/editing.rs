@@ -2,6 +2,7 @@
 
 use parser3_runtime::{Arg, Columns, Error, Key, Map, Methods, Result, Row, Runtime, Table, Text, methods};
 
+use super::navigating::visiting;
 use super::reading::has_structure;
 use super::span;
 
@@ -20,17 +21,24 @@ fn split_cells(text: &Text) -> Row {
     cells.into_iter().collect()
 }
 
-fn new_row(rt: &mut Runtime, table: &Table, source: Arg) -> Result<Row> {
-    check_size(rt, table.len() + 1)?;
+/// The row is there even if one of its cells, or its size, then turns out to be an error.
+fn add_row(rt: &mut Runtime, table: &Table, source: Arg, position: impl Fn() -> usize) -> Result<()> {
+    let insert = |row| {
+        let position = position().min(table.len());
+        table.edit().rows_mut().insert(position, row);
+        position
+    };
     if source.is_junction() || source.as_string().is_some() {
-        return Ok(split_cells(&source.evaluate(rt)?.into_text()?));
+        insert(split_cells(&source.evaluate(rt)?.into_text()?));
+    } else {
+        let fields =
+            source.evaluate(rt)?.to_hash(rt)?.ok_or_else(|| Error::runtime("row must be string, code or hash"))?;
+        visiting(table, || {
+            table.set_current(insert(Row::default()));
+            fields.map().iter().try_for_each(|(name, value)| rt.set_field(&table.clone().into(), name, value.clone()))
+        })?;
     }
-    let fields = source.evaluate(rt)?.to_hash(rt)?.ok_or_else(|| Error::runtime("row must be string, code or hash"))?;
-    let draft = Table::new(table.grid().columns.clone(), vec![Row::default()]).into();
-    for (name, value) in fields.map().iter() {
-        rt.set_field(&draft, name, value.clone())?;
-    }
-    Ok(draft.to_table(rt)?.and_then(|draft| draft.current_row()).unwrap_or_default())
+    check_size(rt, table.len())
 }
 
 fn check_size(rt: &Runtime, size: usize) -> Result<()> {
@@ -52,17 +60,12 @@ pub const METHODS: Methods = {
     /// <1,2><,4>
     /// ```
     fn append(rt: &mut Runtime, this: &Table, row: Arg) -> Result<()> {
-        let row = new_row(rt, this, row)?;
-        this.edit().rows_mut().push(row);
-        Ok(())
+        add_row(rt, this, row, || usize::MAX)
     }
 
     /// Adds a row before the current one, and makes it current.
     fn insert(rt: &mut Runtime, this: &Table, row: Arg) -> Result<()> {
-        let row = new_row(rt, this, row)?;
-        let position = this.current().min(this.len());
-        this.edit().rows_mut().insert(position, row);
-        Ok(())
+        add_row(rt, this, row, || this.current())
     }
 
     /// Removes the current row.
@@ -116,7 +119,10 @@ pub const METHODS: Methods = {
             .columns
             .as_ref()
             .ok_or_else(|| Error::runtime("columns renaming is not supported for nameless tables"))?;
-        let renamed = |name: &Key| renames.get(name).map_or(Ok(name.text().clone()), |new| new.into_text());
+        let renamed = |name: &Key| match renames.get(name) {
+            Some(new) => new.text().ok_or_else(|| Error::runtime(COMPLAINT).source_text(name.text().clone())),
+            None => Ok(name.text().clone()),
+        };
         grid.columns = Some(Columns::new(columns.names().iter().map(renamed).collect::<Result<Vec<_>>>()?));
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! `^table.hash`
 
 use parser3_runtime::{
-    Arg, CodeArg, Error, Grid, Key, Map, Methods, Options, Result, Row, Runtime, Table, Value, methods,
+    Arg, CodeArg, Error, Grid, Hash, Key, Map, Methods, Options, Result, Row, Runtime, Table, Value, methods,
 };
 
 use super::converting::{cells_by_name, column_named};
@@ -117,8 +117,8 @@ fn index(rt: &mut Runtime, table: &Table, key: Arg, item: &Item, allows_duplicat
     for position in (0..).take_while(|&position| position < table.len()) {
         rt.tick()?;
         table.set_current(position);
-        let computed = key.as_code().map(|code| code.text(rt)).transpose()?;
         let Some(row) = table.current_row() else { break };
+        let computed = key.as_code().map(|code| code.text(rt)).transpose()?;
         let Some(key) = computed.or_else(|| row.get(key_column?).cloned()).map(Key::new) else { continue };
         match (map.get(&key), item) {
             (None, _) => map.push(key, item.make(rt, table, row)?),
@@ -147,7 +147,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// Ann Ann
     /// ```
-    fn hash(rt: &mut Runtime, this: &Table, key: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Map> {
+    fn hash(rt: &mut Runtime, this: &Table, key: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Hash> {
         let last = third.or(second).and_then(Arg::as_value).filter(|last| !matches!(last, Value::Table(_)));
         let (values, options) = match (last.map(|last| last.to_hash(rt)).transpose()?.flatten(), third) {
             (Some(options), third) => (third.and(second), Options::from(options)),
@@ -157,6 +157,8 @@ pub const METHODS: Methods = {
         let (settings, grid) = (Settings::read(rt, options)?, this.grid().clone());
         let item = Item::of(rt, &grid, values, settings.kind)?;
         drop(grid);
-        visiting(this, || index(rt, this, key, &item, settings.allows_duplicates))
+        let hash = Hash::from(visiting(this, || index(rt, this, key, &item, settings.allows_duplicates))?);
+        hash.set_default_value(hash.remove(&"_default".into()));
+        Ok(hash)
     }
 };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use parser3_host::cache::{FileCache, Stamp};
 use parser3_host::charset::Charset;
-use parser3_host::files::decode_text;
+use parser3_host::files::{decode_text, read_part};
 use parser3_runtime::{
     Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Text, ThreadCache, message, methods,
 };
@@ -47,8 +47,8 @@ fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, format: Fo
 #[methods]
 pub const METHODS: Methods = {
     /// A table from a file or an `http://` address, whose first line names the columns unless `nameless` comes first.
-    /// Blank lines and lines that start with `#` are passed over. Options: `separator`, `encloser`, `charset`, and for
-    /// an address those of `^file::load`.
+    /// Blank lines and lines that start with `#` are passed over. Options: `separator`, `encloser`, `charset`; `offset` and
+    /// `limit` in bytes; for an address those of `^file::load`.
     #[constructor]
     fn load(rt: &mut Runtime, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Table> {
         let (is_named, name, options) = match (first.as_string(), second) {
@@ -62,9 +62,14 @@ pub const METHODS: Methods = {
             return parse(rt, &Text::tainted(text), format, is_named, Origin::File).map(Table::from);
         }
         let charset = options.text("charset")?.map(|name| rt.charset_named(&name)).transpose()?;
-        // Accepted because the same options may be shared with `^file::load`.
-        let _ = (options.take("offset"), options.take("limit"));
+        let mut size = |name| Ok::<_, Error>(options.double(rt, name)?.map(|size| size as u64));
+        let (offset, limit, path) = (size("offset")?, size("limit")?.filter(|&limit| limit > 0), rt.path(&name)?);
         options.finish()?;
-        load_file(rt, &rt.path(&name)?, charset, format, is_named).map(Table::from)
+        if offset.is_none() && limit.is_none() {
+            return load_file(rt, &path, charset, format, is_named).map(Table::from);
+        }
+        let (part, _) = read_part(&path, offset.unwrap_or(0), limit, &rt.access())?;
+        let text = Text::tainted(decode_text(&part, charset, rt.charset)?);
+        parse(rt, &text, format, is_named, Origin::File).map(Table::from)
     }
 };

@@ -13,12 +13,12 @@ impl Format {
         let separator = match options.text("separator")?.as_deref() {
             None => b'\t',
             Some(&[separator]) => separator,
-            Some(_) => return Err(Error::runtime("separator must be one byte character")),
+            Some(other) => return Err(Error::runtime("separator must be one byte character").source(other)),
         };
         let encloser = match options.text("encloser")?.as_deref() {
             None | Some([]) => None,
             Some(&[encloser]) => Some(encloser),
-            Some(_) => return Err(Error::runtime("encloser must be empty or one byte character")),
+            Some(other) => return Err(Error::runtime("encloser must be empty or one byte character").source(other)),
         };
         Ok(Self { separator, encloser })
     }

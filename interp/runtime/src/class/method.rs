@@ -12,6 +12,8 @@ use crate::{Key, Text};
 /// What a method's code depends on besides its source.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Linkage {
+    /// `MAIN` runs its `@conf` and `@auto` methods, and does not keep them.
+    pub is_main: bool,
     pub all_local: bool,
     pub calls: Option<CallKind>,
     /// What `BASE` stands for.

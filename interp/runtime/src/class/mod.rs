@@ -22,8 +22,8 @@ pub struct Class {
     file: Text,
     base: OnceCell<Rc<Class>>,
     derived: RefCell<Vec<Weak<Class>>>,
-    /// A later table overrides the earlier ones.
-    tables: RefCell<Vec<Rc<MethodTable>>>,
+    /// Each with the epoch in which it came. A later table overrides the earlier ones.
+    tables: RefCell<Vec<(u64, Rc<MethodTable>)>>,
     /// The filter bits of every property here and in the bases.
     properties: Cell<u64>,
     /// Whether there may be a `@GET_DEFAULT` or a `@SET_DEFAULT`, here or in the bases.
@@ -84,7 +84,7 @@ impl Class {
         self.base.get_or_init(|| base);
     }
 
-    pub(crate) fn add_table(&self, table: Rc<MethodTable>) {
+    pub(crate) fn add_table(&self, epoch: u64, table: Rc<MethodTable>) {
         if !self.statics.is_empty() {
             for property in table.properties() {
                 self.statics.edit().remove(property);
@@ -92,8 +92,8 @@ impl Class {
         }
         self.note_members(table.property_filter(), table.has_hooks());
         let mut tables = self.tables.borrow_mut();
-        tables.retain(|earlier| !Rc::ptr_eq(earlier, &table));
-        tables.push(table);
+        tables.retain(|(_, earlier)| !Rc::ptr_eq(earlier, &table));
+        tables.push((epoch, table));
         MethodTable::merge_small(&mut tables);
     }
 
@@ -116,7 +116,7 @@ impl Class {
     }
 
     pub(crate) fn find_own(&self, name: &Key, role: Role) -> Option<Rc<Method>> {
-        self.tables.borrow().iter().rev().find_map(|table| table.find(name, role).cloned())
+        self.tables.borrow().iter().rev().find_map(|(_, table)| table.find(name, role).cloned())
     }
 
     pub(crate) fn find(&self, name: &Key, role: Role) -> Option<Rc<Method>> {
@@ -130,16 +130,13 @@ impl Class {
         self.find_own(name, Role::Method).or_else(|| self.base()?.find(name, Role::Method).filter(is_inherited))
     }
 
-    /// Every method, from the furthest base on, in the order in which each name was first defined.
+    /// Every method, inherited ones too, in the order in which each name was first defined.
     pub fn methods(&self) -> Vec<(Key, Rc<Method>)> {
+        let mut tables: Vec<_> = self.lineage().flat_map(|class| class.tables.borrow().clone()).collect();
+        tables.sort_by_key(|(epoch, _)| *epoch);
         let mut all = MethodTable::default();
-        for class in self.lineage().collect::<Vec<_>>().into_iter().rev() {
-            class.tables.borrow().iter().for_each(|table| all.absorb(table));
-        }
-        all.methods()
-            .filter(|(name, _)| self.method(name).is_some())
-            .map(|(name, method)| (name.clone(), method.clone()))
-            .collect()
+        tables.iter().for_each(|(_, table)| all.absorb(table));
+        all.methods().filter_map(|(name, _)| Some((name.clone(), self.method(name)?))).collect()
     }
 
     /// The static fields that were first set through this very class.

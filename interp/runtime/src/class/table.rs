@@ -102,10 +102,10 @@ impl MethodTable {
     }
 
     /// Keeps look-ups quick in a class that has many tables, by adding the newest to the one before it.
-    pub fn merge_small(tables: &mut Vec<Rc<Self>>) {
+    pub fn merge_small(tables: &mut Vec<(u64, Rc<Self>)>) {
         if tables.len() > MAX_TABLES
-            && let Some(newest) = tables.pop()
-            && let Some(previous) = tables.last_mut()
+            && let Some((_, newest)) = tables.pop()
+            && let Some((_, previous)) = tables.last_mut()
         {
             Rc::make_mut(previous).absorb(&newest);
         }

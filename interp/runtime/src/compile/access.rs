@@ -291,7 +291,10 @@ impl Compiler {
         let is_key = before.is_empty() && matches!(root, Root::Output);
         match literal_name(last) {
             Some(b"self") if is_variable => return Getter::This,
-            Some(b"caller") if is_variable => return Getter::Caller,
+            Some(b"caller") if is_variable => {
+                self.name(last);
+                return Getter::Caller;
+            }
             Some(b"CLASS") if !is_key => return Getter::ClassOf(Box::new(self.getter_through(root, before, last))),
             Some(b"CLASS_NAME") if !is_key => {
                 return Getter::ClassNameOf(Box::new(self.getter_through(root, before, last)));
@@ -355,14 +358,14 @@ impl Compiler {
             Step::Joined { prefix, variables } => {
                 let prefix = prefix.as_ref().map(|prefix| self.key(prefix).text().clone()).unwrap_or_default();
                 let outer = self.place();
-                let variables: Box<[_]> =
-                    variables.iter().map(|name| (self.joined_variable(name), self.place())).collect();
+                let variables: Box<[_]> = variables.iter().map(|name| self.joined_variable(name)).collect();
                 self.last = outer;
                 Name::Computed(Box::new(move |rt| {
                     let mut name = TextBuilder::default();
                     name.push(&prefix);
-                    for (variable, place) in &variables {
-                        name.push(&variable.get(rt)?.into_text().at(place)?);
+                    for variable in &variables {
+                        // What has no text adds nothing, so `$hash$hash` is `$hash`.
+                        name.push(&variable.get(rt)?.text().unwrap_or_default());
                     }
                     name.finish().map(Value::Text)
                 }))

@@ -71,7 +71,7 @@ impl CallSite {
         if self.early.is_empty() {
             return Ok(None);
         }
-        let may_speculate = !rt.has_closures() && method.body(rt.library).has_plain_parameters;
+        let may_speculate = rt.may_speculate() && method.body(rt.library).has_plain_parameters;
         for (position, early) in &self.early {
             let slot = match (early.slot(rt), &self.arguments[*position]) {
                 (Some(slot), _) if may_speculate => slot,

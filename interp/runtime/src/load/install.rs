@@ -58,7 +58,10 @@ impl<'a> Installation<'a> {
                 Step::Methods(methods) => self.add_methods(rt, methods)?,
                 Step::Directive(Item::Class(name)) => self.begin_class(rt, name),
                 Step::Directive(Item::Base(name)) => self.set_base(rt, name)?,
-                Step::Directive(Item::Use(names)) => names.iter().try_for_each(|name| self.use_file(rt, name))?,
+                Step::Directive(Item::Use(names)) => {
+                    self.name_if_free(rt);
+                    names.iter().try_for_each(|name| self.use_file(rt, name))?;
+                }
                 Step::Directive(Item::Options(options)) => {
                     options.iter().try_for_each(|(option, at)| self.set_option(rt, *option, *at))?;
                 }
@@ -154,7 +157,12 @@ impl<'a> Installation<'a> {
         }
         match rt.find_class(&Text::clean(&name.text).into())? {
             Some(Value::Class(base)) if base.lineage().any(|ancestor| std::ptr::eq(ancestor, &*class)) => {
-                Err(self.error("@CLASS equals @BASE", at))
+                Err(match Rc::ptr_eq(&base, &class) {
+                    true => self.error("@CLASS equals @BASE", at),
+                    false => {
+                        Error::runtime(message!("circular class inheritance detected in class '", class.name(), "'"))
+                    }
+                })
             }
             Some(Value::Class(base)) if base.lineage().count() > parser3_syntax::MAX_NESTING => {
                 Err(self.error(format!("a class cannot have more than {} ancestors", parser3_syntax::MAX_NESTING), at))
@@ -194,7 +202,12 @@ impl<'a> Installation<'a> {
             (uses_base, base) => uses_base.and(base).map(|base| base.name().clone()),
         };
         let options = class.options.get();
-        let linkage = Linkage { all_local: options.all_local || rt.config.all_local, calls: options.calls, base };
+        let linkage = Linkage {
+            is_main: Rc::ptr_eq(&class, &rt.main),
+            all_local: options.all_local || rt.config.all_local,
+            calls: options.calls,
+            base,
+        };
         let linked = self.program.link(methods, linkage, self.is_process);
         self.section.conf = linked.conf.clone().or(self.section.conf.take());
         self.section.auto = linked.auto.clone().or(self.section.auto.take());

@@ -99,7 +99,9 @@ impl Program {
             if is_process && !matches!(&*tree.name.text, b"main" | b"auto") {
                 lasting.get_or_insert_with(MethodTable::default).add(method.name().clone(), method.clone());
             }
-            table.add(method.name().clone(), method);
+            if !(linkage.is_main && matches!(&*tree.name.text, b"auto" | b"conf")) {
+                table.add(method.name().clone(), method);
+            }
         }
         let linked = Rc::new(Linked { table: Rc::new(table), lasting: lasting.map(Rc::new), ..linked });
         known.truncate(MAX_LINKAGES - 1);

@@ -135,7 +135,12 @@ impl Escaping<'_> {
     #[inline]
     pub fn escape(&self, taint: Taint, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
         match taint {
-            Taint::Clean | Taint::Symbol | Taint::Tainted | Taint::AsIs | Taint::OptimizedAsIs => {
+            Taint::Clean
+            | Taint::Symbol
+            | Taint::Tainted
+            | Taint::AsIs
+            | Taint::OptimizedClean
+            | Taint::OptimizedAsIs => {
                 out.extend_from_slice(text);
             }
             Taint::Html | Taint::OptimizedHtml => HTML.escape(text, out, push_entity),

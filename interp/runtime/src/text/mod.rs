@@ -155,13 +155,17 @@ impl Text {
 
     /// Gives `taint` to the parts whose escaping is still undecided.
     pub fn untainted(self, taint: Taint) -> Self {
+        let decided = |own| match own {
+            Taint::Tainted => taint,
+            Taint::Clean | Taint::Symbol if taint.is_optimized() => Taint::OptimizedClean,
+            _ => own,
+        };
         match self.uniform_taint() {
-            Some(Taint::Tainted) => self.with_taint(taint),
-            Some(_) => self,
+            Some(own) => self.with_taint(decided(own)),
             None => {
                 let mut builder = TextBuilder::with_capacity(self.len());
                 for (own, bytes) in self.pieces() {
-                    builder.push_bytes(bytes, if own == Taint::Tainted { taint } else { own });
+                    builder.push_bytes(bytes, decided(own));
                 }
                 builder.into_flat_text()
             }

@@ -20,6 +20,8 @@ pub enum Taint {
     Regex,
     Xml,
     Html,
+    /// Clean text within `^untaint[optimized-...]`.
+    OptimizedClean,
     OptimizedAsIs,
     OptimizedXml,
     OptimizedHtml,
@@ -50,7 +52,7 @@ impl Taint {
 
     /// Whether runs of white space shrink to their first character.
     pub fn is_optimized(self) -> bool {
-        matches!(self, Self::OptimizedAsIs | Self::OptimizedXml | Self::OptimizedHtml)
+        matches!(self, Self::OptimizedClean | Self::OptimizedAsIs | Self::OptimizedXml | Self::OptimizedHtml)
     }
 
     /// The taint of a part of a text, or of a text joined to others.
@@ -61,7 +63,7 @@ impl Taint {
 }
 
 /// The letters by which stored strings and `^reflection:tainting` name the taints. The high bit marks an optimized one.
-const LETTERS: [(Taint, u8); 18] = [
+const LETTERS: [(Taint, u8); 19] = [
     (Taint::Clean, b'0'),
     (Taint::Symbol, b'0'),
     (Taint::Tainted, b'T'),
@@ -77,6 +79,7 @@ const LETTERS: [(Taint, u8); 18] = [
     (Taint::Regex, b'R'),
     (Taint::Xml, b'X'),
     (Taint::Html, b'H'),
+    (Taint::OptimizedClean, b'0' | 0x80),
     (Taint::OptimizedAsIs, b'A' | 0x80),
     (Taint::OptimizedXml, b'X' | 0x80),
     (Taint::OptimizedHtml, b'H' | 0x80),

@@ -87,9 +87,11 @@ impl Array {
         self.set(self.extent(), value);
     }
 
-    /// Takes the last place away, hole or not.
+    /// Takes the last item away, and the holes before it.
     pub fn pop(&self) -> Option<Value> {
-        let popped = self.0.items.borrow_mut().pop()??;
+        let mut items = self.0.items.borrow_mut();
+        let popped = items.pop()??;
+        while items.pop_if(|last| last.is_none()).is_some() {}
         self.0.count.set(self.0.count.get().map(|count| count - 1));
         Some(popped)
     }

@@ -1,10 +1,10 @@
 //! Numbers in the formats of C's `printf`.
 
 use super::number;
-use crate::{Error, Result, Taint, Text, message};
+use crate::{Error, Result, Text, message};
 
-/// Far above any real format, and far below what would cost memory.
-const MAX_WIDTH: usize = 10_000;
+/// Pages rely on longer results being an error.
+const MAX_LENGTH: usize = 38;
 
 #[derive(Default)]
 struct Format {
@@ -17,17 +17,18 @@ struct Format {
     conversion: u8,
 }
 
-/// `format` is one conversion and nothing else, such as `%05d` or `%.2f`. An empty one gives the usual text.
+/// `format` is one conversion and nothing else, such as `%05d` or `%.2f`. An empty one is `%d`.
 pub fn format_number(number: f64, format: &[u8]) -> Result<Text> {
-    if format.is_empty() {
-        return Ok(number::double_text(number));
-    }
+    let format = if format.is_empty() { b"%d" } else { format };
     let parsed = Format::parse(format)
         .ok_or_else(|| Error::runtime(message!("Incorrect format string '", format, "' was specified.")))?;
-    if parsed.width.max(parsed.precision.unwrap_or(0)) > MAX_WIDTH {
-        return Err(Error::runtime(format!("a format's width and precision cannot be more than {MAX_WIDTH}")));
+    let is_sane = parsed.width.max(parsed.precision.unwrap_or(0)) <= 10 * MAX_LENGTH;
+    match is_sane.then(|| parsed.apply(number + 0.0)) {
+        Some(text) if text.len() <= MAX_LENGTH => Ok(Text::clean(text)),
+        _ => {
+            Err(Error::runtime(message!("Error occurred white executing snprintf with format string '", format, "'.")))
+        }
     }
-    Ok(Text::new(parsed.apply(number + 0.0).as_bytes(), Taint::Clean))
 }
 
 /// `%.15g`

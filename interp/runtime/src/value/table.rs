@@ -172,7 +172,7 @@ impl Table {
     /// `$table.name[value]`. A nameless table widens to at most `max_cells`.
     pub(crate) fn set_field(&self, name: &Key, value: &Value, max_cells: usize) -> Result<()> {
         let mut grid = self.edit();
-        let position = grid.column(name)?;
+        let position = grid.column(name).map_err(|error| error.source_text(name.text().clone()))?;
         let cell = value.text().ok_or_else(|| Error::runtime("column value must be string compatible"))?;
         if position > max_cells {
             return Err(Error::runtime("too big column number").source_text(name.text().clone()));

@@ -165,6 +165,12 @@ impl Runtime<'_> {
         result
     }
 
+    /// Whether half of `$LIMITS.max_recursion` is used up.
+    #[inline]
+    pub(super) fn is_deep(&self) -> bool {
+        self.budget.depth >= self.config.max_recursion / 2
+    }
+
     /// Runs `work` with stack to spare. Whatever recurses as deep as a page likes goes through this.
     #[inline(always)]
     pub fn with_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

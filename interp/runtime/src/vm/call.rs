@@ -78,6 +78,7 @@ impl Runtime<'_> {
         match self.invoke(method, Invocation { this, base, purpose, depth: 1, early: None }) {
             Ok(Some(value)) => Ok(value),
             Ok(None) => self.output.text.take(mark).map(Value::Text),
+            Err(error) if error.exception().is_none() => Err(error),
             Err(error) => {
                 self.output.text.truncate(mark);
                 Err(error)

@@ -83,8 +83,8 @@ impl Runtime<'_> {
         if Rc::ptr_eq(class, &self.main) {
             self.overridden |= table.overrides();
         }
-        class.add_table(table);
         self.epoch = next_serial();
+        class.add_table(self.epoch, table);
     }
 
     /// Gives a class methods, or replaces those that it has under these names.

@@ -93,10 +93,11 @@ impl Runtime<'_> {
                 None => object.missing(name),
             },
             Value::Method(bound) if **name == *"name" => Ok(bound.method.name().into()),
-            Value::Int(_) | Value::Double(_) => self
-                .native_method(holder, name)
-                .ok_or_else(|| Error::runtime(message!(holder.type_name(), " method not found"))),
-            Value::Bool(_) if let Some(method) = self.native_method(holder, name) => Ok(method),
+            Value::Int(_) | Value::Double(_) | Value::Bool(_)
+                if let Some(method) = self.native_method(holder, name) =>
+            {
+                Ok(method)
+            }
             _ => Err(Error::runtime(message!("element cannot be fetched from ", holder.type_name()))),
         }
     }
@@ -232,7 +233,8 @@ impl Runtime<'_> {
             && may_be_property
             && class.find(name, Role::Getter).is_some()
         {
-            return Err(Error::runtime(message!("this property has no setter method (@SET_", name, "[value])")));
+            return Err(Error::runtime(message!("this property has no setter method (@SET_", name, "[value])"))
+                .source_text(name.text().clone()));
         }
         fields.set(name, value);
         Ok(())

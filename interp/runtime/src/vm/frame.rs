@@ -200,9 +200,17 @@ impl Runtime<'_> {
         }))
     }
 
+    /// Whether a call from here may work arguments out early. Not near `$LIMITS.max_recursion`, toward which each
+    /// use of an argument counts.
     #[inline]
-    pub(crate) fn has_closures(&self) -> bool {
-        self.frame().has_closures
+    pub(crate) fn may_speculate(&mut self) -> bool {
+        if self.is_deep() {
+            if self.frame().early.is_some() {
+                self.stop_speculating();
+            }
+            return false;
+        }
+        !self.frame().has_closures
     }
 
     /// Turns every argument that was worked out early back into the closure that it stands for.

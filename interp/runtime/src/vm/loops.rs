@@ -124,7 +124,8 @@ impl Runtime<'_> {
         self.repeat(advance, body, delimiter)
     }
 
-    /// `^for`. Once the body has assigned the variable anything but an `int`, the loop leaves it alone.
+    /// `^for`. Once the body has assigned the variable anything but an `int`, or an inner `^for` has counted
+    /// with it, the loop leaves it alone.
     #[inline]
     pub fn repeat_counting(
         &mut self,
@@ -136,15 +137,17 @@ impl Runtime<'_> {
         if last >= first && last.abs_diff(first) >= self.config.max_loop {
             return Err(endless_loop());
         }
-        counter.set(self, Value::Int(if last >= first { first } else { 0 }))?;
-        let is_stored = counter.stored(self).is_some();
-        let mut numbers = first..last + 1;
+        counter.set(self, Value::Int(0))?;
+        self.counting_loops = self.counting_loops.wrapping_add(1);
+        let (mut numbers, mut loops_seen, mut is_ours) = (first..last + 1, self.counting_loops, true);
         let advance = |rt: &mut Self| {
             let Some(number) = numbers.next() else { return Ok(false) };
-            if is_stored {
+            if loops_seen != rt.counting_loops {
+                loops_seen = rt.counting_loops;
+                is_ours &= matches!(counter.stored(rt), Some(Value::Int(now)) if now == number - 1);
+            }
+            if is_ours {
                 counter.update_int(rt, number);
-            } else if number != first {
-                counter.set(rt, Value::Int(number))?;
             }
             Ok(true)
         };

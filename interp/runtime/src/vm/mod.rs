@@ -59,6 +59,8 @@ pub struct Runtime<'x> {
     budget: Budget,
     /// How many loops are in progress.
     loops: u32,
+    /// How many `^for` loops have started.
+    counting_loops: u32,
 
     pub(crate) library: &'static Library,
     pub(crate) main: Rc<Class>,
@@ -122,6 +124,7 @@ impl<'x> Runtime<'x> {
             last_frame_serial: 0,
             output: Output::new(),
             loops: 0,
+            counting_loops: 0,
             library,
             classes: Map::new(),
             every_class: Vec::new(),
