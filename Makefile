@@ -1,7 +1,7 @@
 export PREFIX ?= /usr/local
 export DESTDIR ?=
 
-.PHONY: build serve test lint packages install deb
+.PHONY: bench build serve test lint packages install deb
 
 build:
 	ci/install-packages build
@@ -10,6 +10,10 @@ build:
 serve: build
 	ci/install-packages serve
 	ci/serve
+
+bench: build
+	ci/install-packages bench
+	for kind in scripts web cold growth memory; do bench/run $$kind || exit; done
 
 test: lint
 	cargo test --locked

@@ -42,7 +42,8 @@ mod xml;
 use parser3_runtime::{Library, NativeClass};
 pub use serve::{Outcome, serve};
 
-static JUNCTION: NativeClass = NativeClass::new("junction", "");
+static JUNCTION: NativeClass =
+    NativeClass::new("junction", "Code or a method as a value. A method's `$m.name` is its name, and `^m[]` calls it.");
 
 /// Every built-in class and operator.
 pub static LIBRARY: Library = Library {

@@ -47,6 +47,7 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
     let (mut min, mut count, mut is_variadic) = (0usize, 0usize, false);
     let mut bindings = Vec::new();
     let mut values = Vec::new();
+    let mut parameters = Vec::new();
     for input in &mut function.sig.inputs {
         let FnArg::Typed(input) = input else { return Err(Error::new_spanned(input, "name the receiver `this`")) };
         let complaint = take_strings(&mut input.attrs, "or")?.pop().map(|text| text.value()).unwrap_or_default();
@@ -67,9 +68,11 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
             }
             _ if is_named(&input.ty, "Args") => {
                 is_variadic = true;
+                parameters.push("...".to_owned());
                 quote!(arguments.skip(#count))
             }
             _ => {
+                parameters.push(spelling(pattern.trim_start_matches("r#").trim_start_matches('_'), &input.ty));
                 let index = count;
                 count += 1;
                 if is_optional {
@@ -94,6 +97,7 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
         _ => quote!(#ident(#(#values),*)),
     };
 
+    let parameters = parameters.join(" ");
     let names = [(name, false)].into_iter().chain(aliases.iter().map(|alias| (alias.value(), true)));
     Ok(names
         .map(|(name, is_alias)| {
@@ -104,6 +108,7 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
                 kind: ::parser3_runtime::CallKind::#kind,
                 min_arguments: #min,
                 max_arguments: #max,
+                parameters: #parameters,
                 doc: #doc,
                 run: |rt, this, arguments| {
                     let _ = (&rt, this, &arguments);
@@ -113,6 +118,21 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
             })
         })
         .collect())
+}
+
+/// A parameter as the reference shows it: in the brackets that its type calls for, if there is just one kind.
+fn spelling(name: &str, ty: &Type) -> String {
+    let (name, ty) = (name.replace('_', "-"), quote!(#ty).to_string());
+    let has = |words: &[&str]| ty.split(|letter: char| !letter.is_alphanumeric()).any(|word| words.contains(&word));
+    if has(&["i32", "i64", "f64", "bool"]) {
+        format!("({name})")
+    } else if has(&["CodeArg"]) {
+        format!("{{{name}}}")
+    } else if has(&["Arg"]) {
+        name
+    } else {
+        format!("[{name}]")
+    }
 }
 
 fn take_strings(attributes: &mut Vec<Attribute>, name: &str) -> Result<Vec<LitStr>> {

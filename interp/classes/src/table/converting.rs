@@ -15,7 +15,7 @@ pub fn cells_by_name(grid: &Grid, row: &[Text]) -> Map {
 }
 
 pub fn column_named(grid: &Grid, name: &Text) -> Result<usize> {
-    grid.column(&Key::new(name.clone())).map_err(|error| error.source_text(name.clone()))
+    grid.column(&Key::new(name.clone()))
 }
 
 #[methods]

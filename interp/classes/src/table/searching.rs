@@ -17,7 +17,7 @@ fn locate_cell(
     let (name, wanted) = (Key::new(column.text("column name must be string")?), wanted.text("value must be string")?);
     let mut positions = span::rows(rt, table, options)?;
     let grid = table.grid();
-    let column = grid.column(&name).map_err(|error| error.source_text(name.text().clone()))?;
+    let column = grid.column(&name)?;
     Ok(positions.find(|&position| grid.rows.get(position).and_then(|row| row.get(column)) == Some(&wanted)))
 }
 

@@ -1,4 +1,4 @@
-//! In the reference, a `parser` block must print the `output` block that follows it.
+//! In the reference and the tour, a `parser` block must print the `output` block that follows it.
 
 use std::fs;
 
@@ -18,7 +18,7 @@ pub fn examples(markdown: &str) -> Vec<(String, String)> {
 }
 
 pub fn trials() -> Vec<Trial> {
-    let mut documents = Vec::new();
+    let mut documents = vec![("tour".to_owned(), include_str!("../../../../docs/tour.md").to_owned())];
     for class in LIBRARY.classes.iter().chain([&LIBRARY.operators]) {
         documents.push((format!("reference/{}", class.name), class.doc.to_owned()));
         let methods = class.own_methods().filter(|method| !method.is_alias);

@@ -1,17 +1,18 @@
-//! Pages and what they print: the files under `tests/cases`, and the examples in the class reference.
+//! Pages and what they print: the files under `tests/cases`, and the examples in the class reference and the tour.
 //!
-//! `BLESS=1` rewrites the expected output of the files. `PARSER3_PEER=/path/to/parser3` runs everything through that
+//! `BLESS=1` rewrites the expected output of the files, and the reference. `PARSER3_PEER=/path/to/parser3` runs everything through that
 //! CGI program instead, which is how expected output is checked against the original.
 
 mod cases;
 mod examples;
+mod reference;
 mod servers;
 mod visit;
 
 use libtest_mimic::{Arguments, Failed};
 
 fn main() {
-    let trials = cases::trials().into_iter().chain(examples::trials()).collect();
+    let trials = cases::trials().into_iter().chain(examples::trials()).chain([reference::trial()]).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 

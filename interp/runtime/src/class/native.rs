@@ -124,6 +124,8 @@ pub struct NativeMethod {
     pub kind: CallKind,
     pub min_arguments: usize,
     pub max_arguments: usize,
+    /// For the reference, divided by spaces: `[text] (number) {code}`.
+    pub parameters: &'static str,
     pub doc: &'static str,
     pub run: Run,
 }

@@ -158,6 +158,11 @@ impl Runtime<'_> {
                 return Ok(beside);
             }
         }
+        // A name is looked for along the path once, even if the path changes later.
+        let key = Key::new(name.clone());
+        if let Some(Value::Text(found)) = self.found_along_path.get(&key) {
+            return Ok(text_path(found).into());
+        }
         let folders = match self.main_field("CLASS_PATH") {
             Some(Value::Text(folder)) => vec![folder],
             Some(Value::Table(table)) => {
@@ -174,6 +179,7 @@ impl Runtime<'_> {
             let separator = if folder.ends_with(b"/") { "" } else { "/" };
             let path = self.path(&Text::tainted(message!(folder, separator, name)))?;
             if is_there(self, &path) {
+                self.found_along_path.insert(key, path_text(&path));
                 return Ok(path);
             }
         }

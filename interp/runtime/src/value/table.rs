@@ -81,7 +81,7 @@ impl Grid {
 
 #[cold]
 fn no_column(name: &Key, names: &[Key]) -> Error {
-    Error::runtime("column not found").suggesting(name, names)
+    Error::runtime("column not found").source_text(name.text().clone()).suggesting(name, names)
 }
 
 #[derive(Default)]
@@ -172,7 +172,7 @@ impl Table {
     /// `$table.name[value]`. A nameless table widens to at most `max_cells`.
     pub(crate) fn set_field(&self, name: &Key, value: &Value, max_cells: usize) -> Result<()> {
         let mut grid = self.edit();
-        let position = grid.column(name).map_err(|error| error.source_text(name.text().clone()))?;
+        let position = grid.column(name)?;
         let cell = value.text().ok_or_else(|| Error::runtime("column value must be string compatible"))?;
         if position > max_cells {
             return Err(Error::runtime("too big column number").source_text(name.text().clone()));

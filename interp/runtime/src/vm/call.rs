@@ -78,7 +78,8 @@ impl Runtime<'_> {
         match self.invoke(method, Invocation { this, base, purpose, depth: 1, early: None }) {
             Ok(Some(value)) => Ok(value),
             Ok(None) => self.output.text.take(mark).map(Value::Text),
-            Err(error) if error.exception().is_none() => Err(error),
+            // What a getter wrote before a jump stays written.
+            Err(error) if error.exception().is_none() && method.name().starts_with(b"GET_") => Err(error),
             Err(error) => {
                 self.output.text.truncate(mark);
                 Err(error)

@@ -76,6 +76,8 @@ pub struct Runtime<'x> {
     pub(crate) serial: u64,
     /// The files that have been loaded, as keys.
     pub(crate) used: Map,
+    /// The files that `$CLASS_PATH` has led to, by the names that `^use` was given.
+    pub(crate) found_along_path: Map,
 
     exchange: &'x mut dyn Exchange,
     pub config: Config,
@@ -134,6 +136,7 @@ impl<'x> Runtime<'x> {
             epoch: serial,
             serial,
             used: Map::new(),
+            found_along_path: Map::new(),
             config: Config::default(),
             charset: Charset::utf8(),
             client_charset: Charset::utf8(),

@@ -1,0 +1,31 @@
+"""Pages as CGI, where every request loads the program and parses the site anew."""
+
+import argparse
+import statistics
+import subprocess
+import sys
+import time
+
+from .processes import cgi_environment
+from .servers import QUERY, site
+
+PAGES = ["hello/index", "shop/app"]
+STARTS_PER_ROUND = 100
+
+
+def run(args: argparse.Namespace) -> None:
+    with site(args.mysql_driver) as folder:
+        for page in args.only or PAGES:
+            env = cgi_environment(folder / "site", f"{page}.html", folder / "auto.p") | {"QUERY_STRING": QUERY[1:]}
+            seconds: dict[str, list[float]] = {args.original: [], args.ours: []}
+            bodies = set()
+            for _ in range(args.rounds * STARTS_PER_ROUND):
+                for program, samples in seconds.items():
+                    started = time.perf_counter()
+                    done = subprocess.run([program], env=env, capture_output=True, check=True)
+                    samples.append(time.perf_counter() - started)
+                    bodies.add(done.stdout.replace(b"\r\n", b"\n").partition(b"\n\n")[2])
+            if len(bodies) != 1:
+                sys.exit(f"{page}: the body differs from the original's")
+            original, ours = (statistics.median(samples) * 1000 for samples in seconds.values())
+            print(f"{page:12} original {original:5.2f} ms | ours {ours:5.2f} ms | {original / ours:.2f}x")

@@ -1,0 +1,42 @@
+"""How time and memory grow with the size of a job. Each job reads its size from `$env:SIZE`."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from . import BENCH
+from .processes import Timing, cgi_environment, time_program
+
+SIZE = 100_000
+FACTOR = 10
+
+
+def upload(size: int) -> bytes:
+    head = b'--cut\r\nContent-Disposition: form-data; name="file"; filename="a.bin"\r\n\r\n'
+    return head + b"0123456789--cu\r\n" * 5 * size + b"\r\n--cut--\r\n"
+
+
+def measure(args: argparse.Namespace, job: Path, size: int, folder: Path) -> Timing:
+    env = cgi_environment(job.parent, job.name, job.parent / "config.p")
+    env |= {"SIZE": str(size), "SOURCE": str(folder), "REQUEST_METHOD": "POST"}
+    body = upload(size) if job.stem == "upload" else b""
+    env |= {"CONTENT_TYPE": "multipart/form-data; boundary=cut", "CONTENT_LENGTH": str(len(body))}
+    methods = (f"@m{n}[a]\n^if($a > {n}){{<b>$a</b>}}\n" for n in range(size // 10 if job.stem == "source" else 0))
+    (folder / "big.p").write_text("".join(methods))
+    timing = time_program([str(args.ours)], folder, args.rounds, env, body)
+    if timing.output.startswith(b"Status"):
+        raise SystemExit(f"{job.name}: {timing.output!r}")
+    return timing
+
+
+def run(args: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for job in sorted((BENCH / "growth").glob("*.html")):
+            if args.only and job.stem not in args.only:
+                continue
+            small, large = (measure(args, job, size, Path(folder)) for size in (SIZE, FACTOR * SIZE))
+            print(
+                f"{job.stem:12} {small.seconds:6.3f} s {small.megabytes:4.0f} MB |"
+                f" {large.seconds:6.3f} s {large.megabytes:4.0f} MB |"
+                f" time {large.seconds / small.seconds:4.1f}x, memory {large.megabytes / small.megabytes:4.1f}x"
+            )

@@ -1,0 +1,8 @@
+@CLASS
+Parts
+
+@OPTIONS
+partial
+
+@second[]
+two
