@@ -48,7 +48,8 @@ def mariadb(folder: Path) -> Iterator[int]:
         "create user bench@'127.0.0.1' identified by 'bench';\n"
         "grant all on bench.* to bench@'127.0.0.1';\n"
         "create table bench.goods (id int primary key, title text, kind varchar(20), cents int, stock int);\n"
-        f"load data infile '{folder}/site/data/goods.cfg' into table bench.goods character set utf8mb4 ignore 1 lines;\n"
+        f"load data infile '{folder}/site/data/goods.cfg' into table bench.goods"
+        " character set utf8mb4 ignore 1 lines;\n"
     )
     options = [f"--port={port}", f"--socket={folder}/db.sock", f"--init-file={folder}/init.sql"]
     with server(["mariadbd", *common, *options, "--bind-address=127.0.0.1", "--skip-name-resolve"], port):

@@ -13,9 +13,10 @@ pub(crate) fn parse(source: &Source) -> Result<Unit, SyntaxError> {
     let sections = source.sections();
     let mut items = Vec::with_capacity(sections.len());
     let has_headers = sections.len() > 1;
+    let mut is_leading = true;
     for Section { header, body } in sections {
         match header {
-            Some(header) => items.push(item(source, header, body)?),
+            Some(header) => items.push(item(source, header, body, &mut is_leading)?),
             None if has_headers => {
                 if let Some(stray) = source.bytes()[body].iter().position(|byte| !byte.is_ascii_whitespace()) {
                     let message = "text before the first method belongs to none: start it with a line @main[]";
@@ -24,14 +25,14 @@ pub(crate) fn parse(source: &Source) -> Result<Unit, SyntaxError> {
             }
             None => {
                 let name = Name { text: (*b"main").into(), at: source.position(0) };
-                items.push(method(source, name, Vec::new(), Vec::new(), body)?);
+                items.push(method(source, name, Vec::new(), Vec::new(), body, &mut is_leading)?);
             }
         }
     }
     Ok(Unit { items })
 }
 
-fn item(source: &Source, header: Range<usize>, body: Range<usize>) -> Result<Item, SyntaxError> {
+fn item(source: &Source, header: Range<usize>, body: Range<usize>, is_leading: &mut bool) -> Result<Item, SyntaxError> {
     let part = Part::new(source, header);
     let mut name = None;
     let mut lists = Vec::new();
@@ -44,7 +45,7 @@ fn item(source: &Source, header: Range<usize>, body: Range<usize>) -> Result<Ite
     let name = name.filter(|name| !name.text.is_empty()).ok_or_else(|| part.expected("a method's name", 0))?;
     let mut lists = lists.into_iter();
     match lists.next() {
-        Some(parameters) => method(source, name, parameters, lists.next().unwrap_or_default(), body),
+        Some(parameters) => method(source, name, parameters, lists.next().unwrap_or_default(), body, is_leading),
         None => directive(source, &name, body),
     }
 }
@@ -63,7 +64,8 @@ fn method(
     mut name: Name,
     mut parameters: Vec<Box<[u8]>>,
     mut locals: Vec<Box<[u8]>>,
-    body: Range<usize>,
+    mut body: Range<usize>,
+    is_leading: &mut bool,
 ) -> Result<Item, SyntaxError> {
     let is_static = name.text.starts_with(b"static:");
     if is_static {
@@ -77,6 +79,11 @@ fn method(
     let (all_local, declares_result) = (take_local(b"locals"), take_local(b"result"));
 
     let header_end = source.position(body.start.saturating_sub(1));
+    if *is_leading {
+        // The white space before the first code of a file is dropped, whichever method that is in.
+        body.start += source.bytes()[body.clone()].iter().take_while(|byte| b" \t\n".contains(byte)).count();
+        *is_leading = body.is_empty();
+    }
     let mut builder = Builder::new(Part::new(source, body));
     let body = builder.body(declares_result)?;
     let uses_base = builder.uses_base;
