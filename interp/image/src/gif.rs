@@ -29,13 +29,13 @@ impl Canvas {
         let mut vacant = vec![true; 256];
         pixels.iter().for_each(|&index| vacant[usize::from(index)] = false);
         vacant.truncate(vacant.iter().rposition(|&vacant| !vacant).map_or(0, |last| last + 1));
-        colors.resize(vacant.len(), 0);
+        colors.resize(colors.len().max(vacant.len()), 0);
         let palette = Palette { colors, vacant };
         Ok(Self { pen: Pen::default(), width, height, pixels, palette, transparent, interlaced })
     }
 
     pub fn to_gif(&self) -> Vec<u8> {
-        let depth = self.palette.colors.len().next_power_of_two().ilog2().max(1) as u8;
+        let depth = self.palette.vacant.len().next_power_of_two().ilog2().max(1) as u8;
         let size = [self.width, self.height].map(|side| (side as u16).to_le_bytes()).concat();
 
         let mut out = Vec::from(if self.transparent.is_some() { b"GIF89a" } else { b"GIF87a" });

@@ -4,6 +4,7 @@ use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 
+use parser3_host::exchange::Mode;
 use parser3_runtime::{
     Arg, CodeArg, Columns, Error, Methods, Options, Result, Runtime, Table, Text, Value, Written, methods,
 };
@@ -83,7 +84,8 @@ pub const METHODS: Methods = {
         #[or("not-found param must be code")] otherwise: Option<CodeArg>,
     ) -> Result<Written> {
         let name = name_or_file(name)?;
-        if rt.exchange().request().uri.is_none() && rt.path(&name)?.is_file() {
+        // A script's own folder is its root, so a path from there would mislead.
+        if rt.exchange().request().mode == Mode::Console && rt.path(&name)?.is_file() {
             rt.write_text(&name);
             return Ok(Written);
         }

@@ -71,10 +71,20 @@ fn find(fields: &Hash, name: &str) -> Option<Value> {
     fields.map().iter().find(|(key, _)| key.eq_ignore_ascii_case(name.as_bytes())).map(|(_, value)| value.clone())
 }
 
+/// In an older form, `$.body` is a hash of the parts.
+fn parts_of(fields: &Hash) -> Vec<(Part, Value)> {
+    let own = |fields: &Hash| -> Vec<_> { fields.map().iter().filter_map(|(key, value)| Some((Part::named(key)?, value.clone()))).collect() };
+    match fields.get(&"body".into()) {
+        Some(Value::Hash(body)) if body.get(&"value".into()).is_none() => own(&body),
+        _ => own(fields),
+    }
+}
+
 /// A part's own fields, and its content.
 fn unwrap(part: &Value, kind: &str) -> Result<(Hash, Value)> {
     let Value::Hash(fields) = part else { return Ok((Hash::new(), part.clone())) };
-    let content = fields.get(&"value".into()).ok_or_else(|| Error::runtime(format!("{kind} part has no $value")))?;
+    let content = fields.get(&"value".into()).or(fields.get(&"body".into()));
+ let content = content.ok_or_else(|| Error::runtime(format!("{kind} part has no $value")))?;
     Ok((fields.clone(), content))
 }
 
@@ -117,8 +127,7 @@ impl Writer {
             self.push("MIME-Version: 1.0\n");
         }
 
-        let mut parts: Vec<_> =
-            fields.map().iter().filter_map(|(key, value)| Some((Part::named(key)?, value.clone()))).collect();
+        let mut parts = parts_of(fields);
         parts.sort_by_key(|(kind, _)| *kind);
         for (kind, name) in [(Part::Text, "text"), (Part::Html, "html")] {
             if parts.iter().filter(|part| part.0 == kind).count() > 1 {

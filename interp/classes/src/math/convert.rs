@@ -1,6 +1,7 @@
 //! Numbers of any length, from one base to another.
 
 use num_bigint::BigUint;
+use parser3_host::files::normalize_line_ends;
 use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods};
 
 use crate::file::{File, Mode};
@@ -11,7 +12,7 @@ const MAX_DIGITS: usize = 1 << 20;
 #[methods]
 pub const METHODS: Methods = {
     /// Rewrites a number, given as a text or a file, in another base. A base is a number from 2 to 16, 256 for bytes,
-    /// or a text of its digits. `$.format[file]` gives a file.
+    /// or a text of its digits. `$.format[file]` gives a file; in a text, every line end becomes `^#0A`.
     ///
     /// ```parser
     /// ^math:convert[255](10;16) ^math:convert[A](256;10) ^math:convert[5](10)[-+]
@@ -43,7 +44,7 @@ pub const METHODS: Methods = {
         let value = BigUint::from_radix_be(&digits, from.radix()).filter(|_| !digits.is_empty());
         let digits = value.map(|value| value.to_radix_be(to.radix())).unwrap_or_default();
         let sign = is_negative.then_some(b'-');
-        let result: Vec<_> =
+        let mut result: Vec<_> =
             sign.into_iter().chain(digits.into_iter().map(|digit| to.digits[usize::from(digit)])).collect();
 
         if format == *"file" {
@@ -51,6 +52,7 @@ pub const METHODS: Methods = {
         } else if result.contains(&0) {
             Err(Error::runtime("Invalid \\x00 character found while converting to string. Convert to file instead."))
         } else {
+            normalize_line_ends(&mut result);
             Ok(Text::from_vec(result, Taint::Tainted).into())
         }
     }

@@ -15,7 +15,7 @@ impl Canvas {
     pub fn filled_polygon(&mut self, points: &[Point], color: u32) {
         let index = self.palette.index_of(color);
         for y in -2..self.height + 2 {
-            for &[left, right] in crossings(points, y).as_chunks().0 {
+            for (left, right) in spans(points, y) {
                 self.stroke((left, y), (right, y), index);
             }
         }
@@ -23,9 +23,9 @@ impl Canvas {
 
     /// Replaces one colour with another inside a polygon.
     pub fn replace(&mut self, points: &[Point], old: u32, new: u32) {
-        let (old, new) = (self.palette.index_of(old), self.palette.index_of(new));
+        let (new, old) = (self.palette.index_of(new), self.palette.index_of(old));
         for y in 0..self.height {
-            for &[left, right] in crossings(points, y).as_chunks().0 {
+            for (left, right) in spans(points, y) {
                 for x in left.max(0)..=right.min(self.width - 1) {
                     if self.index_at((x, y)) == Some(old) {
                         self.set((x, y), new);
@@ -53,15 +53,23 @@ impl Canvas {
     }
 }
 
-/// Where a row meets a polygon's edges, from left to right. An edge owns its upper end, and the last row its lower.
-fn crossings(points: &[Point], y: i32) -> Vec<i32> {
-    let bottom = points.iter().map(|&point| near(point).1).max();
+/// The parts of a row that lie in a polygon or on its edge, from left to right.
+fn spans(points: &[Point], y: i32) -> Vec<(i32, i32)> {
     let edges = points.iter().zip(points.iter().cycle().skip(1)).map(|(&one, &other)| (near(one), near(other)));
-    let mut crossings: Vec<_> = edges
-        .map(|(one, other)| if one.1 < other.1 { (one, other) } else { (other, one) })
-        .filter(|(top, low)| top.1 < low.1 && ((top.1..low.1).contains(&y) || low.1 == y && bottom == Some(y)))
-        .map(|(top, low)| top.0 + (i64::from(y - top.1) * i64::from(low.0 - top.0) / i64::from(low.1 - top.1)) as i32)
-        .collect();
-    crossings.sort_unstable();
-    crossings
+    let edges = edges.map(|(one, other)| if one.1 < other.1 { (one, other) } else { (other, one) });
+    let flat = edges.clone().filter(|(one, other)| one.1 == y && other.1 == y);
+    let mut spans: Vec<_> = flat.map(|(one, other)| (one.0.min(other.0), one.0.max(other.0))).collect();
+    // A row through a corner is inside what lies just below it, and what lies just above.
+    for shift in [0, 1] {
+        let mut crossings: Vec<_> = edges
+            .clone()
+            .filter(|(top, low)| (top.1 + shift..low.1 + shift).contains(&y))
+            .map(|(top, low)| top.0 + (i64::from(y - top.1) * i64::from(low.0 - top.0) / i64::from(low.1 - top.1)) as i32)
+            .collect();
+        crossings.sort_unstable();
+        spans.extend(crossings.as_chunks().0.iter().map(|&[left, right]| (left, right)));
+    }
+    spans.sort_unstable();
+    spans.dedup();
+    spans
 }

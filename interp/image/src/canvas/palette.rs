@@ -4,6 +4,7 @@
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Palette {
     pub colors: Vec<u32>,
+    /// One for each slot up to the last that is used. A loaded file's further colours are kept, to be written back.
     pub vacant: Vec<bool>,
 }
 
@@ -20,7 +21,7 @@ impl Palette {
     /// Like [`Self::index_of`], but first tries for a colour whose squared distance is under `tolerance`.
     pub fn index_within(&mut self, color: u32, tolerance: i32) -> u8 {
         let color = color & 0xFF_FFFF;
-        let used = self.colors.iter().enumerate().filter(|&(index, _)| !self.vacant[index]);
+        let used = self.colors.iter().enumerate().take(self.vacant.len()).filter(|&(index, _)| !self.vacant[index]);
         let distances = used.map(|(index, &other)| (distance(color, other), index as u8));
         // A later colour wins unless it is worse by the tolerance. The bytes of existing charts depend on this.
         let lenient =
@@ -33,9 +34,9 @@ impl Palette {
     }
 
     fn add(&mut self, color: u32) -> Option<u8> {
-        if !self.vacant.contains(&true) && self.colors.len() < 256 {
-            self.colors.push(color);
+        if !self.vacant.contains(&true) && self.vacant.len() < 256 {
             self.vacant.push(true);
+            self.colors.resize(self.colors.len().max(self.vacant.len()), 0);
         }
         let index = self.vacant.iter().position(|&vacant| vacant)?;
         (self.colors[index], self.vacant[index]) = (color, false);
