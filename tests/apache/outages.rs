@@ -12,6 +12,7 @@ fn start(url: &str, mpm: Mpm) -> Httpd {
     let page = |body| format!("^connect[{url}]{{{body}}}");
     let httpd = Site::default()
         .showing_errors()
+        .directives("ParserMemoryLimit 4M")
         .file("create.html", page("^void:sql{create table visits (id int)}"))
         .file("write.html", page("^void:sql{insert into visits values ($form:id)}"))
         .file("fail.html", page("^void:sql{insert into visits values (-1)}^throw[mine;failed]"))

@@ -73,7 +73,9 @@ fn find(fields: &Hash, name: &str) -> Option<Value> {
 
 /// In an older form, `$.body` is a hash of the parts.
 fn parts_of(fields: &Hash) -> Vec<(Part, Value)> {
-    let own = |fields: &Hash| -> Vec<_> { fields.map().iter().filter_map(|(key, value)| Some((Part::named(key)?, value.clone()))).collect() };
+    let own = |fields: &Hash| -> Vec<_> {
+        fields.map().iter().filter_map(|(key, value)| Some((Part::named(key)?, value.clone()))).collect()
+    };
     match fields.get(&"body".into()) {
         Some(Value::Hash(body)) if body.get(&"value".into()).is_none() => own(&body),
         _ => own(fields),
@@ -84,7 +86,7 @@ fn parts_of(fields: &Hash) -> Vec<(Part, Value)> {
 fn unwrap(part: &Value, kind: &str) -> Result<(Hash, Value)> {
     let Value::Hash(fields) = part else { return Ok((Hash::new(), part.clone())) };
     let content = fields.get(&"value".into()).or(fields.get(&"body".into()));
- let content = content.ok_or_else(|| Error::runtime(format!("{kind} part has no $value")))?;
+    let content = content.ok_or_else(|| Error::runtime(format!("{kind} part has no $value")))?;
     Ok((fields.clone(), content))
 }
 

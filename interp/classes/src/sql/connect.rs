@@ -66,7 +66,10 @@ pub const OPERATOR: Methods = {
 fn open(rt: &mut Runtime, connections: &Connections, url: &[u8]) -> Result<Session> {
     let driver = driver(rt, url)?;
     let root = Path::new(OsStr::from_bytes(&rt.document_root));
+    let held = rt.memory_held();
     let opened = connections.sessions.borrow_mut().open(driver, url, root, rt.deadline());
+    // A new connection's buffers are the pool's, not the request's.
+    parser3_memory::count_foreign(-rt.memory_held().saturating_sub(held).cast_signed());
     opened.map_err(|error| exception(rt, &error, about(url)))
 }
 

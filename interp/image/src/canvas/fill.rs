@@ -64,7 +64,9 @@ fn spans(points: &[Point], y: i32) -> Vec<(i32, i32)> {
         let mut crossings: Vec<_> = edges
             .clone()
             .filter(|(top, low)| (top.1 + shift..low.1 + shift).contains(&y))
-            .map(|(top, low)| top.0 + (i64::from(y - top.1) * i64::from(low.0 - top.0) / i64::from(low.1 - top.1)) as i32)
+            .map(|(top, low)| {
+                top.0 + (i64::from(y - top.1) * i64::from(low.0 - top.0) / i64::from(low.1 - top.1)) as i32
+            })
             .collect();
         crossings.sort_unstable();
         spans.extend(crossings.as_chunks().0.iter().map(|&[left, right]| (left, right)));
