@@ -83,3 +83,28 @@ fn a_damaged_page_is_an_error_or_still_a_map() {
     }
     assert!(errors > 0);
 }
+
+/// Runs a script through Debian's build of the original Parser.
+fn original(folder: &std::path::Path, script: &str) -> String {
+    fs::write(folder.join("script.p"), format!("@main[]\n$store[^hashfile::open[data]]{script}")).unwrap();
+    let run = std::process::Command::new("/usr/bin/parser3").arg("script.p").current_dir(folder).env_clear().output();
+    String::from_utf8(run.expect("the package parser3-cgi is installed").stdout).unwrap().trim().to_owned()
+}
+
+#[test]
+fn the_original_reads_our_files_and_we_read_its() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut file, access) = (Hashfile::new(folder.path().join("data")), &Access::default());
+    let pair = |number: u32| (format!("ключ {number}").into_bytes(), format!("{number:030}").into_bytes());
+
+    original(folder.path(), "^for[i](1;1000){$store.[ключ $i][^i.format[%030d]]}$store.old[$.value[x] $.expires(-1)]");
+    assert!(BTreeMap::from_iter(file.pairs(access).unwrap()) == (1..=1000).map(pair).collect());
+    for (key, value) in (1001..=4000).map(pair) {
+        file.put(&key, &value, 4_000_000_000, access).unwrap();
+    }
+    file.put(b"older", b"x", 1, access).unwrap();
+    file.release();
+
+    let check = "$sum(0)^for[i](1;4000){^sum.inc($store.[ключ $i])}$all[^store.hash[]]^sum.format[%d] ^all.count[]";
+    assert_eq!(original(folder.path(), check), "8002000 4000");
+}

@@ -1,5 +1,6 @@
 use std::io::{Read, Write};
 use std::net::TcpListener;
+use std::process::Command;
 use std::thread;
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use parser3_host::limits::Deadline;
 use parser3_net::curl::{CurlError, Session};
 use parser3_net::http::{HttpError, Request};
 use parser3_net::memcached::{Client, Item, MemcachedError, Options};
-use parser3_testkit::Memcached;
+use parser3_testkit::{Daemon, Folder, Memcached, free_port};
 
 /// Serves one connection: `head`, then the request itself, `times` over.
 fn echo(head: &'static str, times: usize) -> String {
@@ -93,4 +94,28 @@ fn a_key_cannot_carry_a_command() {
     assert_eq!(client.get_many(&[b"a", key]), Ok(vec![None, Some(item)]));
     client.delete(key).unwrap();
     assert_eq!(client.get(key), Ok(None));
+}
+
+#[test]
+fn https_checks_the_certificate() {
+    let (folder, port) = (Folder::new(), free_port());
+    let openssl = |arguments: &str| {
+        let mut command = Command::new("openssl");
+        command.args(arguments.split(' ')).current_dir(folder.path());
+        command
+    };
+    let request = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -keyout key.pem -out cert.pem";
+    let made = openssl(&format!("{request} -subj /CN=test -addext subjectAltName=IP:127.0.0.1")).output().unwrap();
+    assert!(made.status.success());
+    let files = folder.path().display();
+    let serve = openssl(&format!("s_server -www -key {files}/key.pem -cert {files}/cert.pem -accept 127.0.0.1:{port}"));
+    let _server = Daemon::start(serve, &folder, port, "TERM");
+
+    let mut session = Session::new().unwrap();
+    session.set_text("url", format!("https://127.0.0.1:{port}/").as_bytes()).unwrap();
+    session.set_text("proxy", b"").unwrap();
+    let load = |session: &mut Session| session.perform(1 << 20, Deadline::NEVER, &mut Vec::new());
+    assert!(matches!(load(&mut session), Err(CurlError::Failed { code: 60, .. })));
+    session.set_text("cainfo", folder.join("cert.pem").as_os_str().as_encoded_bytes()).unwrap();
+    assert_eq!(load(&mut session).unwrap().status, 200);
 }
