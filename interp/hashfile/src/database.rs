@@ -56,9 +56,8 @@ impl Database {
             if exclusive { (OFlags::RDWR, LockKind::Exclusive) } else { (OFlags::RDONLY, LockKind::Shared) };
         let open = |path: &Path| {
             let flags = mode | OFlags::CREATE | OFlags::CLOEXEC | OFlags::NONBLOCK;
-            let open = || rustix::fs::open(path, flags, Mode::from_raw_mode(0o664));
-            let opened = open().or_else(|error| files::create_parents(path).map_or(Err(error), |()| open()));
-            let file = File::from(opened.map_err(|error| HashfileError::Open { exclusive, error: error.into() })?);
+            let opened = files::with_folders(path, || Ok(rustix::fs::open(path, flags, Mode::from_raw_mode(0o664))?));
+            let file = File::from(opened.map_err(|error| HashfileError::Open { exclusive, error })?);
             let metadata = file.metadata()?;
             access.check_owner(path, &metadata).map_err(HashfileError::Refused)?;
             Ok::<_, HashfileError>((file, metadata.ino()))

@@ -74,3 +74,21 @@ fn text_is_the_same_however_it_was_saved() {
     assert_eq!(decode_text(&little[2..], None, windows), Err(TextError::UnmarkedUtf16));
     assert_eq!(decode_text(&little[..7], None, windows), Err(TextError::BrokenUtf16));
 }
+
+#[test]
+fn saving_outlasts_the_removal_of_empty_folders() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = root.path().join("shared");
+    thread::scope(|scope| {
+        for (name, write) in [("saved", files::save as fn(&_, &_, &_) -> _), ("appended", files::append)] {
+            let (folder, path) = (&folder, folder.join(name));
+            scope.spawn(move || {
+                for _ in 0..2000 {
+                    write(&path, b"text", &Access::default()).unwrap();
+                    fs::remove_file(&path).unwrap();
+                    let _ = fs::remove_dir(folder);
+                }
+            });
+        }
+    });
+}

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use rustix::fs::OFlags;
 
-use super::{Access, FileError, FileErrorKind, create_parents};
+use super::{Access, FileError, FileErrorKind, with_folders};
 
 const FIRST_PAUSE: Duration = Duration::from_micros(50);
 const LONGEST_PAUSE: Duration = Duration::from_millis(4);
@@ -49,12 +49,7 @@ pub fn open_locked(path: &Path, action: &str, create: bool, access: &Access) -> 
     // Opening a pipe that nobody reads would otherwise wait for ever.
     options.read(true).write(true).create(create).mode(0o664).custom_flags(OFlags::NONBLOCK.bits() as i32);
     loop {
-        let file = match options.open(path) {
-            Err(error) if create && error.kind() == io::ErrorKind::NotFound => {
-                create_parents(path).and_then(|()| options.open(path))
-            }
-            opened => opened,
-        };
+        let file = if create { with_folders(path, || options.open(path)) } else { options.open(path) };
         let file = file.map_err(failed)?;
         lock(&file, LockKind::Exclusive, path, access)?;
         let metadata = file.metadata().map_err(failed)?;

@@ -15,7 +15,7 @@ pub use error::{FileError, FileErrorKind, describe_os_error};
 pub use lock::{LockKind, lock, open_locked};
 pub use read::{open_shared, read, read_part};
 use rustix::process::{getegid, geteuid};
-pub use save::{append, append_with, copy, create_parents, save};
+pub use save::{append, append_with, copy, save, with_folders};
 pub use text::{TextError, decode_text, normalize_line_ends};
 
 use crate::limits::{Deadline, MAX_VALUE_SIZE};

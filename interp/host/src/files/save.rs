@@ -11,8 +11,23 @@ use rustix::io::Errno;
 
 use super::{Access, FileError, open_locked, open_shared};
 
-pub fn create_parents(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), |folder| DirBuilder::new().recursive(true).mode(0o775).create(folder))
+/// Calls `create`, making the folders of `path` if it needs them.
+///
+/// Deleting a file removes the folders that it leaves empty, so another request may take them away in between.
+pub fn with_folders<T>(path: &Path, mut create: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    const ATTEMPTS: usize = 100;
+    let folder = path.parent().unwrap_or(path);
+    for _ in 1..ATTEMPTS {
+        match create() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            created => return created,
+        }
+        match DirBuilder::new().recursive(true).mode(0o775).create(folder) {
+            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::AlreadyExists) => {}
+            made => made?,
+        }
+    }
+    create()
 }
 
 /// Saves a whole file, creating its folders.
@@ -62,7 +77,7 @@ impl Content<'_> {
 
 fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), FileError> {
     if fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
-        let draft = Draft::beside(path).or_else(|_| create_parents(path).and_then(|()| Draft::beside(path)));
+        let draft = with_folders(path, || Draft::beside(path));
         let draft = draft.map_err(|error| FileError::io("write", path, &error))?;
         content.write_to(&draft.file).map_err(FileError::not_written)?;
         return draft.publish(path).map_err(|error| FileError::io("write", path, &error));
