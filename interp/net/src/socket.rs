@@ -1,9 +1,11 @@
 //! A connection that stops waiting at a deadline.
 
 use std::io::{self, Read, Write};
-use std::net::{SocketAddr, TcpStream};
+use std::net::{IpAddr, SocketAddr, TcpStream};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
+use std::sync::mpsc;
+use std::thread;
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
@@ -30,7 +32,7 @@ enum Stream {
 impl Socket {
     /// Tries each address of the host, IPv4 first.
     pub fn connect(host: &str, port: u16, deadline: Deadline) -> Result<Self, ConnectError> {
-        let mut addresses = names::addresses(host, IpVersion::Any).unwrap_or_default();
+        let mut addresses = addresses_of(host, deadline).map_err(ConnectError::Io)?;
         addresses.sort_by_key(|address| address.is_ipv6());
         let mut first_error = None;
         for address in addresses.into_iter().map(|address| SocketAddr::new(address, port)) {
@@ -75,6 +77,22 @@ impl Write for Socket {
     }
 }
 
+fn addresses_of(host: &str, deadline: Deadline) -> io::Result<Vec<IpAddr>> {
+    if let Ok(address) = host.parse() {
+        return Ok(vec![address]);
+    }
+    let host = host.to_owned();
+    wait_for(deadline, move || names::addresses(&host, IpVersion::Any).unwrap_or_default())
+}
+
+/// The resolver cannot be interrupted, so it runs in a thread that is left to finish alone.
+fn wait_for<T: Send + 'static>(deadline: Deadline, look_up: impl FnOnce() -> T + Send + 'static) -> io::Result<T> {
+    let Some(left) = time_left(deadline)? else { return Ok(look_up()) };
+    let (sender, receiver) = mpsc::channel();
+    thread::Builder::new().spawn(move || sender.send(look_up()).ok())?;
+    receiver.recv_timeout(left).map_err(|_| io::ErrorKind::TimedOut.into())
+}
+
 fn time_left(deadline: Deadline) -> io::Result<Option<Duration>> {
     match deadline.remaining() {
         Some(Duration::ZERO) => Err(io::ErrorKind::TimedOut.into()),
@@ -85,4 +103,17 @@ fn time_left(deadline: Deadline) -> io::Result<Option<Duration>> {
 fn name_timeout(result: io::Result<usize>) -> io::Result<usize> {
     result
         .map_err(|error| if error.kind() == io::ErrorKind::WouldBlock { io::ErrorKind::TimedOut.into() } else { error })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_look_up_ends_at_the_deadline() {
+        let slow =
+            wait_for(Deadline::after(Some(Duration::from_millis(20))), || thread::sleep(Duration::from_secs(60)));
+        assert_eq!(slow.unwrap_err().kind(), io::ErrorKind::TimedOut);
+        assert!(!addresses_of("localhost", Deadline::after(Some(Duration::from_secs(60)))).unwrap().is_empty());
+    }
 }
