@@ -5,6 +5,7 @@
 
 mod cases;
 mod examples;
+mod properties;
 mod reference;
 mod servers;
 mod visit;
@@ -12,7 +13,12 @@ mod visit;
 use libtest_mimic::{Arguments, Failed};
 
 fn main() {
-    let trials = cases::trials().into_iter().chain(examples::trials()).chain([reference::trial()]).collect();
+    let trials = cases::trials()
+        .into_iter()
+        .chain(examples::trials())
+        .chain(properties::trials())
+        .chain([reference::trial()])
+        .collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
