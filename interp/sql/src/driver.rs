@@ -38,6 +38,11 @@ impl Driver {
         Self::NAMES.iter().find(|(name, _)| contains_word(file, name)).map(|&(_, driver)| driver)
     }
 
+    /// Reads a connect string, without its protocol, and connects to nothing.
+    pub fn check(self, address: &[u8], document_root: &Path) -> Result<()> {
+        self.source(address, document_root).map(drop)
+    }
+
     /// Reads a connect string, without its protocol.
     pub(crate) fn source(self, address: &[u8], document_root: &Path) -> Result<Source> {
         match self {
