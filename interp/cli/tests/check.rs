@@ -33,6 +33,41 @@ fn differences_are_warnings() {
 }
 
 #[test]
+fn each_kind_of_difference_is_seen() {
+    let lines = [
+        "$status:rusage.utime",
+        "$MAIN:HTTPD.mode[threaded]",
+        "$response:Content-Length(5)",
+        "^if(def $env:PARSER_VERSION){}",
+        "^memory:auto-compact(1)",
+        "$h.[^reflection:uid[$s]]",
+        "^xdoc::load[/data/big.xml.gz]",
+        "^memcached::open[--SERVER=a --DISTRIBUTION=consistent]",
+        "^curl:options[$.library[libcurl.so.3]]",
+        "^curl:load[$.url[ftp://$host/file]]",
+    ];
+    let page = lines.join("\n") + "\n^curl:load[$.url[https://$host/]]^xdoc::load[a.xml]$response:content-length";
+    let done = run(&folder_with(&[("a.html", &page)]), &["--check", "a.html"]);
+    let warned: Vec<usize> = done.output.lines().map(|line| line.split(':').nth(1).unwrap().parse().unwrap()).collect();
+    assert_eq!(warned, Vec::from_iter(1..=lines.len()), "{done:?}");
+}
+
+#[test]
+fn faults_of_classes_are_those_that_loading_finds() {
+    for (source, fault) in [
+        ("@CLASS\na\n@BASE\na\n", "@CLASS equals @BASE"),
+        ("@CLASS\nb\n@CLASS\na\n@BASE\nb\n@BASE\nb\n", "class already have a base 'b'"),
+        ("@CLASS\na\n@m[]\n^BASE:m[]", "no base class declared"),
+        ("@CLASS\na\n@m[]\n@OPTIONS\npartial\n", "'partial' option should be used straight after @CLASS"),
+    ] {
+        let folder = folder_with(&[("a.p", source)]);
+        let checked = run(&folder, &["--check", "a.p"]);
+        assert!(checked.status == 1 && checked.output.contains(fault), "{checked:?}");
+        assert!(run(&folder, &["a.p"]).output.contains(fault));
+    }
+}
+
+#[test]
 fn what_the_project_ships_is_clean() {
     let shipped = ["examples", "apache-conf"].map(|name| format!("{}/../../{name}", env!("CARGO_MANIFEST_DIR")));
     let done = run(&folder_with(&[]), &["--check", &shipped[0], &shipped[1]]);

@@ -19,6 +19,8 @@ use crate::{Driver, hide_password, split_protocol};
 
 const MAX_POOLS: usize = 256;
 const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
+/// r2d2 wakes no one when a place comes back empty, so a waiting request looks again this often.
+const RETRY: Duration = Duration::from_millis(20);
 
 /// The most recently used pool is the last.
 static POOLS: Mutex<Vec<Arc<Pool>>> = Mutex::new(Vec::new());
@@ -123,25 +125,23 @@ impl Pool {
         if let Some(place) = places.try_get() {
             return Ok(Some(place));
         }
-        let options = &self.source.options;
-        let is_full = places.state().connections >= options.pool_size;
-        if is_full && !may_wait {
-            return Ok(None);
-        }
-        // r2d2 makes a new place on its own thread, which takes a moment even when the pool has room.
-        let wait = if may_wait && is_full { options.pool_timeout } else { Duration::from_secs(1) };
-        match places.get_timeout(deadline.cap(wait)) {
-            Ok(place) => Ok(Some(place)),
-            Err(_) if deadline.has_passed() => Err(Error::out_of_time()),
-            Err(_) if !may_wait => Ok(None),
-            Err(_) if !is_full => self.take_place(may_wait, deadline),
-            Err(_) => {
+        let (size, patience) = (self.source.options.pool_size, self.source.options.pool_timeout);
+        let start = Instant::now();
+        loop {
+            // A pool that has room may still take a moment, for r2d2 makes a new place on its own thread.
+            let is_full = places.state().connections >= size;
+            if deadline.has_passed() {
+                return Err(Error::out_of_time());
+            } else if is_full && !may_wait {
+                return Ok(None);
+            } else if is_full && start.elapsed() >= patience {
                 self.counters.timeouts.fetch_add(1, Relaxed);
-                Err(Error::connect(format!(
-                    "all {} connections of the pool stayed busy for {} s (see the connect options pool_size and pool_timeout)",
-                    options.pool_size,
-                    wait.as_secs_f64()
-                )))
+                return Err(Error::connect(format!(
+                    "all {size} connections of the pool stayed busy for {} s (see the connect options pool_size and pool_timeout)",
+                    patience.as_secs_f64()
+                )));
+            } else if let Ok(place) = places.get_timeout(deadline.cap(RETRY)) {
+                return Ok(Some(place));
             }
         }
     }

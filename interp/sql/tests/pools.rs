@@ -1,7 +1,7 @@
 use std::thread;
 
 use parser3_sql::{ErrorKind, pool_statistics};
-use parser3_testkit::{MariaDb, Postgres};
+use parser3_testkit::{Folder, MariaDb, Postgres};
 
 use crate::request::{Request, ask, run};
 
@@ -40,6 +40,18 @@ fn a_full_pool_says_so_but_lets_blocks_nest() {
     assert_eq!(Request::limited_to(20).block(&url, &[]).unwrap_err().kind, ErrorKind::OutOfTime);
     drop(outer);
     assert_eq!(run(&url, &["select 1"]), "1");
+}
+
+#[test]
+fn a_waiting_request_takes_the_place_of_a_closed_connection() {
+    let folder = Folder::new();
+    let url = format!("sqlite://{}?pool_size=1&pool_timeout=30", folder.join("one.db").display());
+    thread::scope(|scope| {
+        for _ in 0..4 {
+            // After a pragma, SQLite's connection is closed rather than kept.
+            scope.spawn(|| (0..10).for_each(|_| assert_eq!(run(&url, &["pragma foreign_keys"]), "0")));
+        }
+    });
 }
 
 #[test]

@@ -4,34 +4,39 @@ use parser3_syntax::tree::{Argument, Assigned, Node, Path, Position, Root, Step,
 
 use super::walk::{Use, each_use};
 
-struct Difference {
-    /// How the path begins, as it is written after its `^` or `$`.
-    path: &'static str,
-    /// What the text among its arguments or in its value must hold, if anything.
-    text: &'static str,
-    warning: &'static str,
+/// The call or variable that a path names, as written after its `^` or `$`, and the literal text that it is given.
+fn difference(path: &str, text: &str, is_assigned: bool) -> Option<&'static str> {
+    let is_other_scheme = |url: &str| url.split_once("://").is_some_and(|(scheme, _)| OTHER_SCHEMES.contains(&scheme));
+    let head = path.split('.').next().unwrap_or_default();
+    Some(match path {
+        _ if text.starts_with("oracle://") => "there is no Oracle driver; connect with odbc://",
+        _ if path.starts_with("amqp:") => "there is no amqp class",
+        _ if path.starts_with("status:") => "under Apache, the status class needs ParserStatusAllowed",
+        _ if head == "HTTPD" && is_assigned => "$HTTPD is ignored: the built-in server is always threaded",
+        _ if is_assigned && path.eq_ignore_ascii_case("response:content-length") => {
+            "$response:content-length is dropped: the real length is sent"
+        }
+        "env:PARSER_VERSION" => "$env:PARSER_VERSION names mod_parser3 after the version",
+        "memory:auto-compact" => "^memory:auto-compact does nothing: memory is always returned as it goes",
+        "reflection:uid" => "^reflection:uid of a string or a number is a hash of its content",
+        "xdoc::load" if text.ends_with(".gz") => "a gzipped XML file is not unpacked",
+        "memcached::open" if text.contains("--distribution") || text.contains("--hash") => NO_CONSISTENT_HASHING,
+        ".distribution" if text.starts_with("consistent") => NO_CONSISTENT_HASHING,
+        ".library" if text.contains("curl") => "$.library is ignored: the system's libcurl is used",
+        ".url" if is_other_scheme(text) => "curl speaks only http and https",
+        _ => return None,
+    })
 }
 
-const NO_ORACLE: &str = "there is no Oracle driver; connect with odbc://";
-
-const DIFFERENCES: &[Difference] = &[
-    Difference { path: "amqp:", text: "", warning: "there is no amqp class" },
-    Difference { path: "", text: "oracle://", warning: NO_ORACLE },
-    Difference { path: "HTTPD", text: "", warning: "$HTTPD is ignored: the built-in server is always threaded" },
-    Difference { path: "status:", text: "", warning: "under Apache, the status class needs ParserStatusAllowed" },
-];
+const NO_CONSISTENT_HASHING: &str = "memcached has no consistent hashing, and no choice of hash";
+const OTHER_SCHEMES: [&str; 9] = ["file", "ftp", "ftps", "sftp", "scp", "imap", "pop3", "smtp", "ldap"];
 
 pub fn find(unit: &Unit) -> Vec<(Position, String)> {
     let mut found = Vec::new();
     each_use(unit, |path, usage| {
         let Some((written, at)) = spell(path) else { return };
-        let shows = |difference: &&Difference| {
-            let rest = written.strip_prefix(difference.path);
-            let is_whole = |rest: &str| rest.is_empty() || rest.starts_with('.') || difference.path.ends_with(':');
-            (difference.path.is_empty() || rest.is_some_and(is_whole))
-                && (difference.text.is_empty() || text(usage).contains(difference.text))
-        };
-        found.extend(DIFFERENCES.iter().filter(shows).map(|difference| (at, difference.warning.to_owned())));
+        let warning = difference(&written, &text(usage).to_ascii_lowercase(), matches!(usage, Use::Assign(_)));
+        found.extend(warning.map(|warning| (at, warning.to_owned())));
     });
     found.sort_by_key(|(at, _)| (at.line, at.column));
     found

@@ -2,6 +2,7 @@
 
 mod differences;
 mod files;
+mod structure;
 mod walk;
 
 use std::io::{self, IsTerminal, Write};
@@ -69,7 +70,11 @@ fn check(file: &Path) -> Vec<Finding> {
         message,
     };
     match parser3_syntax::parse(&source, 1) {
-        Ok(unit) => differences::find(&unit).into_iter().map(|(at, message)| finding(at, false, message)).collect(),
+        Ok(unit) => {
+            let fault = structure::fault(&unit).map(|(at, message)| finding(at, true, message));
+            let warnings = differences::find(&unit).into_iter().map(|(at, message)| finding(at, false, message));
+            fault.into_iter().chain(warnings).collect()
+        }
         Err(error) => vec![finding(error.at, true, String::from_utf8_lossy(&error.message).into_owned())],
     }
 }
