@@ -4,6 +4,7 @@ mod buffer;
 mod builder;
 mod characters;
 mod escape;
+mod packed;
 mod taint;
 
 use std::fmt;
@@ -36,7 +37,7 @@ fn check_large_size(size: usize) -> Result<()> {
 }
 
 /// What fits in the handle itself.
-const INLINE: usize = 21;
+const INLINE: usize = packed::CAPACITY;
 
 /// An immutable string. Cloning and slicing copy no more than the handle.
 ///
@@ -44,10 +45,13 @@ const INLINE: usize = 21;
 #[derive(Clone)]
 pub struct Text(Repr);
 
+/// [`crate::Value`] shares this tag. Were it one byte, every move of a value would copy the seven after it in two
+/// overlapping halves, which stalls the processor.
 #[derive(Clone)]
+#[repr(u32)]
 enum Repr {
     /// The bytes past `len` are zero.
-    Inline { taint: Taint, len: u8, bytes: [u8; INLINE] },
+    Inline { taint: Taint, len: u16, bytes: [u8; INLINE] },
     /// With no `taint` of its own, the text has the buffer's runs.
     Shared { taint: Option<Taint>, start: u32, len: u32, buffer: Rc<Buffer> },
 }
@@ -62,9 +66,22 @@ impl Text {
 
     #[inline]
     fn inline(text: &[u8], taint: Taint) -> Self {
-        let mut bytes = [0; INLINE];
-        bytes[..text.len()].copy_from_slice(text);
-        Self(Repr::Inline { taint, len: text.len() as u8, bytes })
+        Self(Repr::Inline { taint, len: text.len() as u16, bytes: packed::pack(text).to_le_bytes() })
+    }
+
+    #[inline]
+    pub(crate) fn of_number(number: u32) -> Self {
+        let (digits, len) = packed::digits(number);
+        Self(Repr::Inline { taint: Taint::Clean, len: len.into(), bytes: digits.to_le_bytes() })
+    }
+
+    /// Short text as one number, however it is stored.
+    #[inline(always)]
+    pub(crate) fn packed(&self) -> Option<u128> {
+        match &self.0 {
+            Repr::Inline { bytes, .. } => Some(u128::from_le_bytes(*bytes)),
+            Repr::Shared { len, .. } => (*len as usize <= INLINE).then(|| packed::pack(self)),
+        }
     }
 
     /// Whoever makes text that may be huge calls [`Text::check_size`] first.
@@ -216,6 +233,11 @@ impl Text {
         builder.into_flat_text()
     }
 
+    #[inline(never)]
+    fn has_bytes_of(&self, other: &Self) -> bool {
+        self.as_bytes() == other.as_bytes()
+    }
+
     /// For messages and for names that must be UTF-8.
     pub fn to_string_lossy(&self) -> std::borrow::Cow<'_, str> {
         String::from_utf8_lossy(self)
@@ -248,9 +270,9 @@ impl PartialEq for Text {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Inline { len, bytes, .. }, Repr::Inline { len: other_len, bytes: other_bytes, .. }) => {
-                len == other_len && bytes == other_bytes
+                u128::from_le_bytes(*bytes) == u128::from_le_bytes(*other_bytes) && len == other_len
             }
-            _ => self.len() == other.len() && self.as_bytes() == other.as_bytes(),
+            _ => self.len() == other.len() && self.has_bytes_of(other),
         }
     }
 }

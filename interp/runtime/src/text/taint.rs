@@ -1,6 +1,7 @@
 //! The escaping that a piece of text is due.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u16)]
 pub enum Taint {
     /// Written by the page's author.
     Clean,

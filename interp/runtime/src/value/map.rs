@@ -26,7 +26,10 @@ impl Key {
     #[inline]
     pub fn new(text: Text) -> Self {
         let mut hasher = SEED.build_hasher();
-        hasher.write(&text);
+        match text.packed() {
+            Some(packed) => hasher.write_u128(packed),
+            None => hasher.write(&text),
+        }
         Self { hash: hasher.finish() as u32, text }
     }
 
@@ -89,7 +92,7 @@ impl From<&str> for Key {
 
 impl From<usize> for Key {
     fn from(number: usize) -> Self {
-        itoa::Buffer::new().format(number).into()
+        Self::new(super::number::int_text(number as i64))
     }
 }
 
@@ -142,17 +145,20 @@ impl Map {
         self.len == 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn position(&self, key: &Key) -> Option<usize> {
         if self.filter & key.filter_bit() == 0 {
             return None;
         }
         match &self.index {
             None => self.entries.iter().position(|entry| entry.key == *key && entry.value.is_some()),
-            Some(index) => {
-                index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).map(|&at| at as usize)
-            }
+            Some(index) => self.indexed_position(index, key),
         }
+    }
+
+    #[inline(never)]
+    fn indexed_position(&self, index: &HashTable<u32>, key: &Key) -> Option<usize> {
+        index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).map(|&at| at as usize)
     }
 
     #[inline]

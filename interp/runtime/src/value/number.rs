@@ -45,7 +45,7 @@ fn bad_numeral(error: NumeralError, text: &Text) -> Error {
 
 #[inline]
 pub fn int_text(number: i64) -> Text {
-    Text::clean(itoa::Buffer::new().format(number))
+    u32::try_from(number).map_or_else(|_| Text::clean(itoa::Buffer::new().format(number)), Text::of_number)
 }
 
 /// Fifteen significant digits.

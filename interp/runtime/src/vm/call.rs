@@ -296,29 +296,22 @@ impl Runtime<'_> {
         if returns == Returns::Output && purpose == Use::Output {
             return self.run_until_return(&body.writing).map(|()| None);
         }
+        if purpose == Use::Construction {
+            return self.run_constructor(method, body, returns).map(Some);
+        }
         if returns != Returns::Result {
             return self.run_collecting(method, body, purpose);
         }
         let opened = self.output.open(SinkKind::Discard);
         let outcome = self.run_until_return(body.silent(method));
         self.output.discard(&opened);
-        if purpose == Use::Construction {
-            self.finish_construction();
-        }
         outcome.map(|()| Some(self.take_result().unwrap_or_default()))
     }
 
     /// Runs a method that may give either `$result` or its output.
     fn run_collecting(&mut self, method: &Method, body: &Body, purpose: Use) -> Result<Option<Value>> {
         let opened = self.output.open(if purpose == Use::Page { SinkKind::Page } else { SinkKind::Method });
-        let outcome = if purpose == Use::Construction {
-            let this = self.this().clone();
-            let outcome = self.output.hold(this).and_then(|()| self.run_until_return(&body.writing));
-            self.finish_construction();
-            outcome
-        } else {
-            self.run_until_return(&body.writing)
-        };
+        let outcome = self.run_until_return(&body.writing);
         let (object, result) = (self.output.close(&opened), self.take_result());
         if result.is_some() {
             self.output.text.truncate(opened.mark);
@@ -334,10 +327,20 @@ impl Runtime<'_> {
         Ok(result.or(object))
     }
 
-    fn finish_construction(&self) {
+    fn run_constructor(&mut self, method: &Method, body: &Body, returns: Returns) -> Result<Value> {
+        let kind = if returns == Returns::Result { SinkKind::Discard } else { SinkKind::Construction };
+        let opened = self.output.open(kind);
+        let outcome = self.run_until_return(body.silent(method));
+        self.output.discard(&opened);
         if let Value::Object(object) = self.this() {
             object.fields().0.hooks.setter_is_off.set(false);
         }
+        outcome?;
+        let result = self.take_result();
+        if returns == Returns::Unsettled {
+            method.settle(self.serial, if result.is_some() { Returns::Result } else { Returns::Output });
+        }
+        Ok(result.unwrap_or_else(|| if returns == Returns::Result { Value::Void } else { self.this().clone() }))
     }
 
     #[inline(always)]

@@ -25,6 +25,8 @@ pub(crate) enum SinkKind {
     Method,
     /// `@main[]`, which takes no object.
     Page,
+    /// A constructor, whose object counts as written already.
+    Construction,
     /// A method that gives `$result`.
     Discard,
 }
@@ -80,7 +82,7 @@ impl Output {
         let keys_go_to = match kind {
             SinkKind::Brackets => level,
             SinkKind::Code => outer.keys_go_to,
-            SinkKind::Method | SinkKind::Page | SinkKind::Discard => Level::METHOD,
+            SinkKind::Method | SinkKind::Page | SinkKind::Construction | SinkKind::Discard => Level::METHOD,
         };
         self.sink = Sink { level, keys_go_to, kind };
         Opened { outer, mark: self.mark() }
@@ -145,10 +147,12 @@ impl Output {
         }
     }
 
-    pub fn hold(&mut self, object: Value) -> Result<()> {
+    /// `this` is the object under construction, if there is one.
+    fn hold(&mut self, object: Value, this: &Value) -> Result<()> {
         let overwritten = match (self.sink.kind, self.contents.last_mut()) {
             (SinkKind::Discard, _) => return Ok(()),
             (SinkKind::Page, _) => "method_frame".into(),
+            (SinkKind::Construction, _) => this.type_name(),
             (_, Some((level, held))) if *level == self.sink.level => match held {
                 Content::Object(earlier) => earlier.type_name(),
                 _ => {
@@ -211,7 +215,7 @@ impl Runtime<'_> {
             }
             Some(_) if self.output.sink.kind == SinkKind::Discard => {}
             Some(_) => self.check_initialized(&value)?,
-            None => self.output.hold(value)?,
+            None => self.output.hold(value, &self.frames[self.current].this)?,
         }
         Ok(())
     }
