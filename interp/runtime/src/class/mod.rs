@@ -115,6 +115,12 @@ impl Class {
         self.has_hooks.get()
     }
 
+    /// Whether no setter can want to hear of an assignment to this name.
+    #[inline]
+    pub(crate) fn stores_plainly(&self, name: &Key) -> bool {
+        !self.may_have_property(name) && !self.has_hooks()
+    }
+
     pub(crate) fn find_own(&self, name: &Key, role: Role) -> Option<Rc<Method>> {
         self.tables.borrow().iter().rev().find_map(|(_, table)| table.find(name, role).cloned())
     }

@@ -2,14 +2,16 @@
 
 use parser3_syntax::tree::{self, Node, Path, Root, Step};
 
-use super::block::Bracketed;
-use super::{Compiled, Compiler, with_stack};
+use super::expression::Term;
+use super::{Compiler, Producer, with_stack};
 use crate::class::NativeClass;
 use crate::error::{Place, Traced};
+use crate::value::{Register, number};
 use crate::vm::{Change, RESULT_SLOT, Slot};
 use crate::{BoundMethod, Error, Key, Result, Runtime, Text, TextBuilder, Value};
 
 /// Reads a path.
+#[repr(u8)]
 pub(crate) enum Getter {
     Local {
         slot: usize,
@@ -62,7 +64,7 @@ pub(crate) enum Name {
     Fixed(Key),
     /// `$name`
     Variable(Getter),
-    Computed(Compiled<Value>),
+    Computed(Producer),
 }
 
 pub(crate) struct ClassName {
@@ -72,12 +74,14 @@ pub(crate) struct ClassName {
 }
 
 impl ClassName {
-    #[inline]
-    pub fn resolve(&self, rt: &mut Runtime) -> Result<Value> {
+    #[inline(always)]
+    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self.builtin {
-            Some(class) if !rt.hides_builtin => Ok(Value::Builtin(class)),
-            _ => rt.class(&self.name).at(&self.place),
+            Some(class) if !rt.hides_builtin => out.assign(Value::Builtin(class)),
+            _ if let Some(Value::Class(class)) = rt.classes.get(&self.name) => out.assign(Value::Class(class.clone())),
+            _ => out.assign(rt.class(&self.name).at(&self.place)?),
         }
+        Ok(())
     }
 }
 
@@ -93,7 +97,7 @@ impl Runtime<'_> {
 }
 
 impl Getter {
-    /// Looks at the value where it lies, if that takes no more than finding it.
+    /// Looks at a variable where it lies, if that takes no more than finding it.
     #[inline(always)]
     pub fn peek<T>(&self, rt: &Runtime, look: impl FnOnce(&Value) -> Option<T>) -> Option<T> {
         let fields;
@@ -104,56 +108,73 @@ impl Getter {
             },
             Self::This => rt.this(),
             Self::Field { name, .. } => {
-                fields = match rt.this() {
-                    Value::Class(class) => class.own_statics().map(),
-                    Value::Object(object) => object.fields().map(),
-                    _ => return None,
-                };
+                fields = rt.this().record()?.map();
                 fields.get(name)?
             }
             _ => return None,
         })
     }
 
+    /// Like [`Getter::peek`], for a variable's field too.
+    #[inline(always)]
+    pub fn peek_deeper<T>(&self, rt: &Runtime, look: impl FnOnce(&Value) -> Option<T>) -> Option<T> {
+        match self {
+            Self::Member { holder, name, .. } => holder.peek(rt, |holder| look(holder.record()?.map().get(name)?)),
+            _ => self.peek(rt, look),
+        }
+    }
+
     /// The value, with code in it run.
     #[inline(always)]
-    pub fn get(&self, rt: &mut Runtime) -> Result<Value> {
-        match self.fetch(rt)? {
-            Value::Code(closure) => rt.evaluate_closure(&closure).map_err(|error| self.trace(error)),
-            value => Ok(value),
-        }
+    pub fn get(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        self.fetch(rt, out)?;
+        if matches!(out, Value::Code(_)) { rt.run_code_in(out).map_err(|error| self.trace(error)) } else { Ok(()) }
+    }
+
+    pub fn value(&self, rt: &mut Runtime) -> Result<Value> {
+        Register::value_of(|out| self.get(rt, out))
     }
 
     #[inline(always)]
-    pub fn fetch(&self, rt: &mut Runtime) -> Result<Value> {
+    pub fn fetch(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         if let Self::Local { slot, .. } = self
-            && let Some(value) = rt.slot(*slot).get()
+            && rt.slot(*slot).copy_to(out)
         {
-            return Ok(value);
+            return Ok(());
         }
-        self.fetch_other(rt)
+        self.fetch_other(rt, out)
     }
 
-    fn fetch_other(&self, rt: &mut Runtime) -> Result<Value> {
+    fn fetch_other(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
-            Self::Member { holder, name, place } => match holder.peek(rt, |holder| holder.plain_field(name)) {
-                Some(value) => Ok(value),
-                None => holder.get(rt).and_then(|holder| rt.field(&holder, name).at(place)),
-            },
-            Self::Local { slot: RESULT_SLOT, .. } => Ok(Value::Void),
-            Self::Local { name, place, .. } | Self::Field { name, place } => rt.own_field(name).at(place),
-            Self::This => Ok(rt.this().clone()),
-            Self::Other(access) => access.fetch(rt),
-            _ => self.fetch_rare(rt),
+            Self::Member { holder, name, place } => {
+                if holder.peek(rt, |holder| holder.copy_plain_field(name, out).then_some(())).is_some() {
+                    return Ok(());
+                }
+                let mut value = Register::new();
+                holder.get(rt, &mut value)?;
+                rt.copy_field(&value, name, out).at(place)
+            }
+            Self::Local { slot: RESULT_SLOT, .. } => {
+                out.assign(Value::Void);
+                Ok(())
+            }
+            Self::Local { name, place, .. } | Self::Field { name, place } => rt.copy_own_field(name, out).at(place),
+            Self::This => {
+                out.copy_from(rt.this());
+                Ok(())
+            }
+            Self::Other(access) => access.fetch(rt, out),
+            _ => self.fetch_rare(rt).map(|value| out.assign(value)),
         }
     }
 
     #[inline(never)]
     fn fetch_rare(&self, rt: &mut Runtime) -> Result<Value> {
         match self {
-            Self::Class(class) => class.resolve(rt),
-            Self::ClassOf(of) => of.get(rt).map(|value| rt.class_of(&value)),
-            Self::ClassNameOf(of) => of.get(rt).map(|value| rt.class_of(&value).type_name().into()),
+            Self::Class(class) => Register::value_of(|out| class.produce(rt, out)),
+            Self::ClassOf(of) => of.value(rt).map(|value| rt.class_of(&value)),
+            Self::ClassNameOf(of) => of.value(rt).map(|value| rt.class_of(&value).type_name().into()),
             Self::Changer { number, name } => {
                 let located = number.locate(rt)?;
                 let value = number.get_located(rt, &located)?;
@@ -180,21 +201,39 @@ impl Getter {
 }
 
 impl Name {
-    #[inline]
-    pub fn value(&self, rt: &mut Runtime) -> Result<Value> {
+    #[inline(always)]
+    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
-            Self::Fixed(name) => Ok(name.text().clone().into()),
-            Self::Variable(getter) => getter.get(rt),
-            Self::Computed(compute) => compute(rt),
+            Self::Fixed(name) => {
+                out.assign(name.text().clone().into());
+                Ok(())
+            }
+            Self::Variable(getter) => getter.get(rt, out),
+            Self::Computed(compute) => compute(rt, out),
         }
     }
 
-    #[inline]
     pub fn key(&self, rt: &mut Runtime, place: &Place) -> Result<Key> {
-        match self {
-            Self::Fixed(name) => Ok(name.clone()),
-            _ => Ok(Key::new(self.value(rt)?.into_text().at(place)?)),
-        }
+        let mut value = Register::new();
+        self.produce(rt, &mut value)?;
+        self.with_key_of(&value, place, |key| Ok(key.clone()))
+    }
+
+    /// Runs `work` with the key for what [`Name::produce`] gave. A fixed name need not have been produced.
+    #[inline(always)]
+    pub fn with_key_of<T>(&self, value: &Value, place: &Place, work: impl FnOnce(&Key) -> Result<T>) -> Result<T> {
+        let computed;
+        work(match (self, value) {
+            (Self::Fixed(name), _) => name,
+            (_, Value::Text(text)) => {
+                computed = Key::of(text);
+                &computed
+            }
+            (_, other) => {
+                computed = Key::new(other.to_text().at(place)?);
+                &computed
+            }
+        })
     }
 
     /// A stack trace shows a computed name as it came out.
@@ -207,9 +246,7 @@ impl Name {
 /// An array index that needs no detour through text.
 #[inline]
 pub(super) fn whole_index(name: &Value) -> Option<usize> {
-    let number = name.as_number()?;
-    let index = number as u32;
-    (f64::from(index) == number).then_some(index as usize)
+    number::whole(name.as_number()?).map(|index| index as usize)
 }
 
 /// A holder and a name, both worked out. No holder is the scope.
@@ -219,35 +256,50 @@ pub(super) struct Located {
 }
 
 impl Holder {
-    #[inline]
-    pub fn value(&self, rt: &mut Runtime) -> Result<Option<Value>> {
+    /// False for the scope.
+    #[inline(always)]
+    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<bool> {
         match self {
-            Self::Value(getter) => getter.get(rt).map(Some),
-            Self::Scope => Ok(None),
-            Self::Class(class) => class.resolve(rt).map(Some),
-            Self::Output { may_create, place } => rt.output.keyed(*may_create).at(place),
+            Self::Value(getter) => getter.get(rt, out).map(|()| true),
+            Self::Scope => Ok(false),
+            Self::Class(class) => class.produce(rt, out).map(|()| true),
+            Self::Output { may_create, place } => rt.output.keyed(*may_create, out).at(place),
         }
     }
 }
 
 impl Access {
-    #[inline]
     pub(super) fn locate(&self, rt: &mut Runtime) -> Result<Located> {
-        Ok(Located { holder: self.holder.value(rt)?, name: self.name.key(rt, &self.place)? })
+        let mut holder = Register::new();
+        let holder = self.holder.produce(rt, &mut holder)?.then(|| std::mem::take(&mut *holder));
+        Ok(Located { holder, name: self.name.key(rt, &self.place)? })
     }
 
-    fn fetch(&self, rt: &mut Runtime) -> Result<Value> {
-        let holder = self.holder.value(rt)?;
-        let name = match &self.name {
-            Name::Fixed(name) => return self.fetch_from(rt, holder.as_ref(), name),
-            name => name.value(rt)?,
-        };
-        if let Some(Value::Array(array)) = &holder
+    /// Works out the holder, and the name unless it is fixed. False if the holder is the scope.
+    #[inline(always)]
+    pub(super) fn produce_parts(&self, rt: &mut Runtime, holder: &mut Value, name: &mut Value) -> Result<bool> {
+        let has_holder = self.holder.produce(rt, holder)?;
+        if !matches!(self.name, Name::Fixed(_)) {
+            self.name.produce(rt, name)?;
+        }
+        Ok(has_holder)
+    }
+
+    fn fetch(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        let (mut holder, mut name) = (Register::new(), Register::new());
+        let has_holder = self.produce_parts(rt, &mut holder, &mut name)?;
+        if let Value::Array(array) = &*holder
             && let Some(index) = whole_index(&name)
         {
-            return Ok(array.get(index).unwrap_or_default());
+            out.copy_from(array.items().get(index).and_then(Option::as_ref).unwrap_or(&Value::Void));
+            return Ok(());
         }
-        self.fetch_from(rt, holder.as_ref(), &Key::new(name.into_text().at(&self.place)?))
+        self.name.with_key_of(&name, &self.place, |name| {
+            if !holder.copy_plain_field(name, out) {
+                out.assign(self.fetch_from(rt, has_holder.then_some(&holder), name)?);
+            }
+            Ok(())
+        })
     }
 
     #[inline]
@@ -360,32 +412,32 @@ impl Compiler {
                 let outer = self.place();
                 let variables: Box<[_]> = variables.iter().map(|name| self.joined_variable(name)).collect();
                 self.last = outer;
-                Name::Computed(Box::new(move |rt| {
+                Name::Computed(Box::new(move |rt, out| {
                     let mut name = TextBuilder::default();
                     name.push(&prefix);
                     for variable in &variables {
                         // What has no text adds nothing, so `$hash$hash` is `$hash`.
-                        name.push(&variable.get(rt)?.text().unwrap_or_default());
+                        name.push(&variable.value(rt)?.text().unwrap_or_default());
                     }
-                    name.finish().map(Value::Text)
+                    name.finish().map(|name| out.assign(name.into()))
                 }))
             }
             Step::Code(block) => {
                 let outer = self.place();
                 let name = self.bracketed(block);
                 self.last = outer;
-                match name {
-                    Bracketed::Constant(Value::Text(text)) => {
+                match name.0 {
+                    Term::Constant(Value::Text(text)) => {
                         self.last = self.last.renamed(&text);
                         Name::Fixed(text.into())
                     }
-                    Bracketed::Variable(getter) => Name::Computed(Box::new(move |rt| getter.get(rt))),
-                    name => Name::Computed(Box::new(move |rt| name.value(rt))),
+                    Term::Computed(compute) => Name::Computed(compute),
+                    name => Name::Computed(Box::new(move |rt, out| name.produce(rt, out))),
                 }
             }
             Step::Expression(expression) => {
                 let expression = self.expression(expression);
-                Name::Computed(Box::new(move |rt| expression.value(rt)))
+                Name::Computed(Box::new(move |rt, out| expression.produce(rt, out)))
             }
         }
     }

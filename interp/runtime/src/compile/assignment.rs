@@ -1,16 +1,18 @@
 //! `$path[value]`, `$path(expression)` and `$path{code}`.
 
+use std::mem::take;
 use std::rc::Rc;
 
 use parser3_syntax::tree::{self, Assigned, Assignment, Path, Root, Step};
 
-use super::access::{Access, Holder, Name, whole_index};
+use super::access::{Access, Getter, Holder, Name, whole_index};
 use super::block::Bracketed;
-use super::expression::Number;
 use super::{Code, Compiled, Compiler, Expression};
 use crate::error::{Place, Traced};
-use crate::{Array, Key, Result, Runtime, Value};
+use crate::value::Register;
+use crate::{Array, Result, Runtime, Value};
 
+#[repr(u8)]
 enum Source {
     Bracketed(Bracketed),
     Expression(Expression),
@@ -20,18 +22,38 @@ enum Source {
 
 impl Source {
     #[inline(always)]
-    fn value(&self, rt: &mut Runtime, place: &Place) -> Result<Value> {
+    fn produce(&self, rt: &mut Runtime, place: &Place, out: &mut Value) -> Result<()> {
         match self {
-            Self::Bracketed(bracketed) => bracketed.value(rt),
-            Self::Expression(expression) => expression.scalar_at(rt, place),
-            Self::Code(code) => Ok(rt.closure(code)),
-            Self::Array(items) => array(rt, items),
+            Self::Bracketed(bracketed) => bracketed.produce(rt, out),
+            Self::Expression(expression) => expression.scalar_at(rt, place, out),
+            rare => rare.other(rt).map(|value| out.assign(value)),
         }
     }
-}
 
-fn array(rt: &mut Runtime, items: &[Bracketed]) -> Result<Value> {
-    Ok(Array::from(items.iter().map(|item| item.value(rt).map(Some)).collect::<Result<Vec<_>>>()?).into())
+    #[inline(never)]
+    fn other(&self, rt: &mut Runtime) -> Result<Value> {
+        match self {
+            Self::Code(code) => Ok(rt.closure(code)),
+            Self::Array(items) => {
+                let values = items.iter().map(|item| Register::value_of(|out| item.produce(rt, out)));
+                values.collect::<Result<Array>>().map(Value::Array)
+            }
+            _ => Ok(Value::Void),
+        }
+    }
+
+    /// An assignment that makes the value, and then has `store` move it to its place.
+    fn stored_by(
+        self,
+        place: Place,
+        store: impl Fn(&mut Runtime, &Place, &mut Value) -> Result<()> + 'static,
+    ) -> Compiled<()> {
+        Box::new(move |rt| {
+            let mut value = Register::new();
+            self.produce(rt, &place, &mut value)?;
+            store(rt, &place, &mut value)
+        })
+    }
 }
 
 /// In `$a.b[...]` and `$a.$b[...]` the variables are read after the value is made; in other paths, before.
@@ -50,29 +72,25 @@ impl Compiler {
             let source = self.source(value);
             self.last = access.place.clone();
             return Box::new(move |rt| {
-                let (holder, name) = (access.holder.value(rt)?, access.pending_name(rt)?);
-                let value = source.value(rt, &access.place)?;
-                access.store(rt, holder.as_ref(), name, value)
+                let (mut holder, mut name, mut value) = (Register::new(), Register::new(), Register::new());
+                let has_holder = access.produce_parts(rt, &mut holder, &mut name)?;
+                source.produce(rt, &access.place, &mut value)?;
+                access.store(rt, has_holder.then_some(&holder), &name, &mut value)
             });
         }
         let source = self.source(value);
         match self.access(&target.root, &target.steps, true) {
             Access { holder: Holder::Scope, name: Name::Fixed(name), place } => match self.scope.variable(&name) {
                 Some(slot) => assign_local(slot, source, place),
-                None => Box::new(move |rt| {
-                    let value = source.value(rt, &place)?;
-                    rt.set_own_field(&name, value).at(&place)
-                }),
+                None => source.stored_by(place, move |rt, place, value| rt.move_to_own_field(&name, value).at(place)),
             },
-            Access { holder: Holder::Value(holder), name: Name::Fixed(name), place } => Box::new(move |rt| {
-                let value = source.value(rt, &place)?;
-                let holder = holder.get(rt)?;
-                rt.set_field(&holder, &name, value).at(&place)
-            }),
-            access => Box::new(move |rt| {
-                let value = source.value(rt, &access.place)?;
-                let (holder, name) = (access.holder.value(rt)?, access.pending_name(rt)?);
-                access.store(rt, holder.as_ref(), name, value)
+            Access { holder: Holder::Value(Getter::This), name: Name::Fixed(name), place } => {
+                source.stored_by(place, move |rt, place, value| rt.move_to_own_field(&name, value).at(place))
+            }
+            access => source.stored_by(access.place.clone(), move |rt, _, value| {
+                let (mut holder, mut name) = (Register::new(), Register::new());
+                let has_holder = access.produce_parts(rt, &mut holder, &mut name)?;
+                access.store(rt, has_holder.then_some(&holder), &name, value)
             }),
         }
     }
@@ -91,50 +109,37 @@ impl Compiler {
 
 fn assign_local(slot: usize, source: Source, place: Place) -> Compiled<()> {
     match source {
-        Source::Expression(Expression::Double(Number::Computed(compute))) => Box::new(move |rt| {
-            let number = compute(rt)?;
-            rt.slot_mut(slot).set(Value::Double(number));
+        Source::Expression(Expression::Double(number)) => Box::new(move |rt| {
+            let number = number.get(rt)?;
+            rt.slot_mut(slot).value_mut().assign(Value::Double(number));
             Ok(())
         }),
-        source => Box::new(move |rt| {
-            let value = source.value(rt, &place)?;
-            rt.slot_mut(slot).set(value);
+        source => source.stored_by(place, move |rt, _, value| {
+            rt.slot_mut(slot).value_mut().move_from(value);
             Ok(())
         }),
     }
 }
 
 impl Access {
-    /// The value of a name that is not fixed.
-    #[inline]
-    fn pending_name(&self, rt: &mut Runtime) -> Result<Option<Value>> {
-        if matches!(self.name, Name::Fixed(_)) { Ok(None) } else { self.name.value(rt).map(Some) }
-    }
-
-    #[inline]
-    fn store(&self, rt: &mut Runtime, holder: Option<&Value>, name: Option<Value>, value: Value) -> Result<()> {
+    #[inline(always)]
+    fn store(&self, rt: &mut Runtime, holder: Option<&Value>, name: &Value, value: &mut Value) -> Result<()> {
         if let Some(Value::Array(array)) = holder
-            && let Some(index) = name.as_ref().and_then(whole_index)
+            && let Some(index) = whole_index(name)
         {
             return rt
-                .set_item(array, index, value)
+                .set_item(array, index, take(value))
                 .map_err(|error| self.name.trace(error, &index.into(), &self.place));
         }
-        let computed;
-        let name = match &self.name {
-            Name::Fixed(name) => name,
-            _ => {
-                computed = Key::new(name.unwrap_or_default().into_text().at(&self.place)?);
-                &computed
+        self.name.with_key_of(name, &self.place, |name| {
+            match (holder, &self.holder) {
+                (Some(named @ Value::Class(class)), Holder::Class(_)) => {
+                    rt.set_static(&rt.this_through(named), class, name, take(value))
+                }
+                (Some(holder), _) => rt.move_to_field(holder, name, value),
+                (None, _) => rt.set_variable(name, take(value)),
             }
-        };
-        match (holder, &self.holder) {
-            (Some(named @ Value::Class(class)), Holder::Class(_)) => {
-                rt.set_static(&rt.this_through(named), class, name, value)
-            }
-            (Some(holder), _) => rt.set_field(holder, name, value),
-            (None, _) => rt.set_variable(name, value),
-        }
-        .map_err(|error| self.name.trace(error, name, &self.place))
+            .map_err(|error| self.name.trace(error, name, &self.place))
+        })
     }
 }

@@ -3,16 +3,20 @@
 use parser3_syntax::tree::{Node, Root};
 
 use super::access::Getter;
+use super::expression::Term;
 use super::{Compiled, Compiler, with_stack};
 use crate::error::{Place, Traced};
+use crate::value::Register;
 use crate::vm::SinkKind;
 use crate::{Result, Runtime, Text, Value};
 
+#[repr(u8)]
 enum Statement {
     Text(Text),
     Action(Compiled<()>),
 }
 
+#[derive(Default)]
 pub(crate) struct Block(Box<[Statement]>);
 
 impl Block {
@@ -29,29 +33,15 @@ impl Block {
 }
 
 /// What `[...]` gives.
-pub(crate) enum Bracketed {
-    Constant(Value),
-    Variable(Getter),
-    Computed(Compiled<Value>),
-}
+pub(crate) struct Bracketed(pub Term);
 
 impl Bracketed {
     #[inline(always)]
-    pub fn value(&self, rt: &mut Runtime) -> Result<Value> {
-        match self {
-            Self::Constant(value) => Ok(value.clone()),
-            Self::Variable(getter) => getter.get(rt).map(as_written),
-            Self::Computed(compute) => compute(rt),
+    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        match &self.0 {
+            Term::Variable(getter) => getter.get(rt, out).map(|()| out.make_written()),
+            other => other.produce(rt, out),
         }
-    }
-}
-
-/// What becomes of a value that is all that is written between brackets.
-#[inline(always)]
-pub(super) fn as_written(value: Value) -> Value {
-    match value {
-        Value::Int(_) | Value::Double(_) | Value::Native(_) => value.text().map_or(value, Value::Text),
-        _ => value,
     }
 }
 
@@ -72,26 +62,28 @@ impl Compiler {
     pub(super) fn bracketed(&mut self, nodes: &[Node]) -> Bracketed {
         let sets_key =
             |node: &Node| matches!(node, Node::Assign(assignment) if matches!(assignment.target.root, Root::Output));
-        match nodes {
-            [] => Bracketed::Constant(Value::EMPTY),
-            [Node::Text(text)] => Bracketed::Constant(Text::literal(text).into()),
-            [Node::Get(path)] => Bracketed::Variable(self.getter(path)),
+        Bracketed(match nodes {
+            [] => Term::Constant(Value::EMPTY),
+            [Node::Text(text)] => Term::Constant(Text::literal(text).into()),
+            [Node::Get(path)] => Term::Variable(self.getter(path)),
             [Node::Call(call)] => {
-                Bracketed::Computed(self.with_silence(false, |this| with_stack(|| this.call_bracketed(call))))
+                Term::Computed(self.with_silence(false, |this| with_stack(|| this.call_bracketed(call))))
             }
             _ => {
                 let block = self.with_silence(nodes.iter().any(sets_key), |this| this.block(nodes));
-                Bracketed::Computed(Box::new(move |rt| rt.capture(SinkKind::Brackets, |rt| block.run(rt))))
+                Term::Computed(Box::new(move |rt, out| rt.capture(SinkKind::Brackets, |rt| block.run(rt), out)))
             }
-        }
+        })
     }
 }
 
 fn write_variable(getter: Getter, place: Place) -> Compiled<()> {
     Box::new(move |rt| {
-        match getter.fetch(rt)? {
-            Value::Code(closure) => rt.write_closure(&closure),
-            value => rt.write(value),
+        let mut value = Register::new();
+        getter.fetch(rt, &mut value)?;
+        match &*value {
+            Value::Code(closure) => rt.write_closure(closure),
+            _ => rt.write_from(&mut value),
         }
         .at(&place)
     })

@@ -7,14 +7,16 @@ use parser3_syntax::tree::{self, Call};
 use smallvec::SmallVec;
 
 use super::access::Access;
-use super::block::{Bracketed, as_written};
+use super::block::Bracketed;
 use super::callee::Callee;
-use super::early::Early;
-use super::{Code, Compiled, Compiler};
-use crate::class::{Method, NativeMethod};
+use super::expression::Term;
+use super::formula::Formula;
+use super::{Body, Code, Compiled, Compiler, Producer};
+use crate::class::{Method, NativeMethod, Returns};
 use crate::error::{Place, Traced};
-use crate::vm::{Change, Invocation, Operand, SinkKind, Slot, Use};
-use crate::{BoundMethod, Callable, Result, Runtime, Text, Value};
+use crate::value::Register;
+use crate::vm::{Change, Gave, Invocation, Operand, SinkKind, Slot, Use};
+use crate::{Callable, Result, Runtime, Text, Value};
 
 pub(crate) enum Argument {
     Value(Bracketed),
@@ -25,62 +27,101 @@ pub(super) struct CallSite {
     callee: Callee,
     arguments: Rc<[Argument]>,
     /// With their positions, if every argument that is code can be worked out early.
-    early: Box<[(usize, Early)]>,
+    early: Box<[(usize, Formula)]>,
     depth: u32,
     place: Place,
 }
 
 impl CallSite {
-    /// `None` means that the call has written its output.
-    fn run(&self, rt: &mut Runtime, purpose: Use) -> Result<Option<Value>> {
-        let BoundMethod { this, method } = self.callee.find(rt, &self.place)?;
+    /// With no `sink` the call writes. Otherwise what it gives, or writes to such a sink, goes to `out`.
+    #[inline(always)]
+    fn run(&self, rt: &mut Runtime, sink: Option<SinkKind>, out: &mut Value) -> Result<()> {
+        let mut this = Register::new();
+        let method = self.callee.find(rt, &self.place, &mut this)?;
+        self.call(rt, &method, &this, sink, out).at(&self.place)
+    }
+
+    #[inline(always)]
+    fn call(
+        &self,
+        rt: &mut Runtime,
+        method: &Callable,
+        this: &Value,
+        sink: Option<SinkKind>,
+        out: &mut Value,
+    ) -> Result<()> {
         let is_constructor = matches!(self.callee, Callee::Constructor { .. });
-        match &method {
+        let may_write = !matches!(method, Callable::Parser(method) if is_constructor || method.returns(rt.serial) == Returns::Result);
+        let opened = sink.filter(|_| may_write).map(|kind| rt.output.open(kind));
+        let outcome = match method {
+            Callable::Native(method) => self.call_native(rt, method, this, is_constructor, out),
             Callable::Parser(method) => {
-                self.call_parser(rt, method, this, if is_constructor { Use::Construction } else { purpose })
+                let purpose = if sink == Some(SinkKind::Code) { Use::Value } else { Use::Output };
+                self.call_parser(rt, method, this, if is_constructor { Use::Construction } else { purpose }, out)
             }
-            Callable::Native(method) => self.call_native(rt, method, &this, is_constructor),
+        };
+        match (opened, outcome) {
+            (Some(opened), Ok(Gave::Value)) => rt.output.discard(&opened),
+            (Some(opened), outcome) => return rt.output.collect(&opened, outcome.map(drop), out),
+            (None, Ok(Gave::Value)) => {}
+            (None, outcome) => return outcome.map(drop),
         }
-        .at(&self.place)
+        match sink {
+            None => rt.write_from(out)?,
+            Some(SinkKind::Brackets) => out.make_written(),
+            Some(_) => {}
+        }
+        Ok(())
     }
 
-    #[inline(always)]
-    fn call_parser(&self, rt: &mut Runtime, method: &Rc<Method>, this: Value, purpose: Use) -> Result<Option<Value>> {
-        let base = rt.slots.len();
-        rt.slots.push(Slot::Unset);
-        match self.push_arguments(rt, method, base) {
-            Ok(early) => rt.invoke(method, Invocation { this, base, purpose, depth: self.depth + 1, early }),
-            Err(error) => {
-                rt.slots.truncate(base);
-                Err(error)
-            }
-        }
+    fn call_parser(
+        &self,
+        rt: &mut Runtime,
+        method: &Rc<Method>,
+        this: &Value,
+        purpose: Use,
+        out: &mut Value,
+    ) -> Result<Gave> {
+        let (body, given) = (method.body(rt.library), self.arguments.len());
+        let base = rt.reserve_slots(body, given);
+        let outcome = self.pass_arguments(rt, body, base).and_then(|is_early| {
+            let early = is_early.then_some(&self.arguments);
+            rt.invoke(Invocation { method, body, this, base, given, purpose, depth: self.depth + 1, early }, out)
+        });
+        rt.release_slots(base);
+        outcome
     }
 
-    /// Gives the arguments if it has worked any of them out early.
+    /// Says whether it has worked any of them out early.
     #[inline(always)]
-    fn push_arguments(&self, rt: &mut Runtime, method: &Method, base: usize) -> Result<Option<Rc<[Argument]>>> {
-        for argument in self.arguments.iter() {
-            let slot = match argument {
-                Argument::Value(value) => Slot::Value(value.value(rt)?),
-                Argument::Code(code) if self.early.is_empty() => Slot::Value(rt.closure(code)),
-                Argument::Code(_) => Slot::Unset,
-            };
-            rt.slots.push(slot);
+    fn pass_arguments(&self, rt: &mut Runtime, body: &Body, base: usize) -> Result<bool> {
+        for (slot, argument) in (base + 1..).zip(self.arguments.iter()) {
+            match argument {
+                Argument::Value(bracketed) => {
+                    let mut value = Register::new();
+                    bracketed.produce(rt, &mut value)?;
+                    rt.slots[slot].value_mut().move_from(&mut value);
+                }
+                Argument::Code(code) if self.early.is_empty() => rt.pass_closure(slot, code),
+                Argument::Code(_) => {}
+            }
         }
         if self.early.is_empty() {
-            return Ok(None);
+            return Ok(false);
         }
-        let may_speculate = rt.may_speculate() && method.body(rt.library).has_plain_parameters;
+        let may_speculate = rt.may_speculate() && body.has_plain_parameters;
         for (position, early) in &self.early {
-            let slot = match (early.slot(rt), &self.arguments[*position]) {
-                (Some(slot), _) if may_speculate => slot,
-                (_, Argument::Code(code)) => Slot::Value(rt.closure(code)),
-                (_, Argument::Value(_)) => continue,
-            };
-            std::mem::forget(std::mem::replace(&mut rt.slots[base + 1 + position], slot));
+            let slot = base + 1 + position;
+            match (early.number(rt), &self.arguments[*position]) {
+                (Some(number), _) if may_speculate => {
+                    let is_int = early.is_int(rt);
+                    std::mem::forget(std::mem::replace(&mut rt.slots[slot], Slot::Early { number, is_int }));
+                }
+                (_, Argument::Code(code)) => rt.pass_closure(slot, code),
+                (_, Argument::Value(_)) => {}
+            }
         }
-        Ok(may_speculate.then(|| self.arguments.clone()))
+        Ok(may_speculate)
     }
 
     #[inline(never)]
@@ -90,46 +131,57 @@ impl CallSite {
         method: &'static NativeMethod,
         this: &Value,
         is_constructor: bool,
-    ) -> Result<Option<Value>> {
-        let call = |rt: &mut Runtime, operands: &[Operand<'_>]| match is_constructor {
-            true => rt.run_native(method, this, operands),
-            false => rt.call_native(method, this, operands),
+        out: &mut Value,
+    ) -> Result<Gave> {
+        let mut call = |rt: &mut Runtime, operands: &mut [Operand<'_>]| {
+            let mut returned = match is_constructor {
+                true => rt.run_native(method, this, operands),
+                false => rt.call_native(method, this, operands),
+            };
+            match &mut returned {
+                Ok(Some(value)) => out.move_from(value),
+                _ => return returned.map(|_| Gave::Output),
+            }
+            // It has been moved from.
+            std::mem::forget(returned);
+            Ok(Gave::Value)
         };
-        match &self.arguments[..] {
-            [] => call(rt, &[]),
-            [only] => only.operand(rt).and_then(|only| call(rt, &[only])),
-            [first, second] => {
-                let operands = [first.operand(rt)?, second.operand(rt)?];
-                call(rt, &operands)
-            }
-            arguments => {
-                let operands =
-                    arguments.iter().map(|argument| argument.operand(rt)).collect::<Result<SmallVec<[_; 6]>>>()?;
-                call(rt, &operands)
-            }
+        let blank = || Operand::Value(Value::Void);
+        match self.arguments.len() {
+            0 => call(rt, &mut []),
+            1 => self.with_operands(rt, &mut [blank()], call),
+            2 => self.with_operands(rt, &mut [blank(), blank()], call),
+            count => self.with_operands(rt, &mut (0..count).map(|_| blank()).collect::<SmallVec<[_; 6]>>(), call),
         }
     }
 
-    #[inline]
+    #[inline(always)]
+    fn with_operands<'a>(
+        &'a self,
+        rt: &mut Runtime,
+        operands: &mut [Operand<'a>],
+        call: impl FnOnce(&mut Runtime, &mut [Operand<'_>]) -> Result<Gave>,
+    ) -> Result<Gave> {
+        for (operand, argument) in operands.iter_mut().zip(self.arguments.iter()) {
+            match (argument, operand) {
+                (Argument::Value(bracketed), Operand::Value(value)) => bracketed.produce(rt, value)?,
+                (Argument::Code(code), blank) => std::mem::forget(std::mem::replace(blank, Operand::Code(code))),
+                (Argument::Value(_), Operand::Code(_)) => {}
+            }
+        }
+        call(rt, operands)
+    }
+
     pub fn write(&self, rt: &mut Runtime) -> Result<()> {
-        match self.run(rt, Use::Output)? {
-            Some(value) => rt.write(value).at(&self.place),
-            None => Ok(()),
-        }
+        self.run(rt, None, &mut Register::new())
     }
 
-    #[inline]
-    pub fn value(&self, rt: &mut Runtime) -> Result<Value> {
-        rt.for_value(|rt| self.run(rt, Use::Value))
+    pub fn value(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        self.run(rt, Some(SinkKind::Code), out)
     }
 
-    #[inline]
-    pub fn bracketed(&self, rt: &mut Runtime) -> Result<Value> {
-        let opened = rt.output.open(SinkKind::Brackets);
-        match self.run(rt, Use::Output) {
-            Ok(Some(value)) => Ok(rt.output.close(&opened).unwrap_or_else(|| as_written(value))),
-            outcome => rt.output.collect(&opened, outcome.map(drop)),
-        }
+    pub fn bracketed(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        self.run(rt, Some(SinkKind::Brackets), out)
     }
 
     /// The argument of `^number.inc(expression)`, or 1.
@@ -139,7 +191,7 @@ impl CallSite {
             Some(Argument::Code(code)) if let Code::Expression(expression) = &**code => {
                 expression.double(rt).map_err(|error| error.out_of_argument(0).at(&self.place))
             }
-            Some(Argument::Value(Bracketed::Constant(Value::Double(number)))) => Ok(*number),
+            Some(Argument::Value(Bracketed(Term::Constant(Value::Double(number))))) => Ok(*number),
             _ => Ok(1.0),
         }
     }
@@ -151,10 +203,10 @@ impl CallSite {
             return self.write(rt);
         }
         let operand = self.operand(rt)?;
-        if let Slot::Value(number @ (Value::Double(_) | Value::Int(_))) = rt.slot_mut(slot) {
-            number.assign(change.apply(number, operand).at(&self.place)?);
+        match rt.slot_mut(slot) {
+            Slot::Value(number) => change.apply(number, operand).at(&self.place),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// `^path.inc(expression)`
@@ -163,29 +215,18 @@ impl CallSite {
         let located = number.locate(rt)?;
         let old = number.get_located(rt, &located)?;
         if old.as_number().is_none() {
-            let bound = lookup.member(rt, old, name).at(&self.place)?;
-            let result = match &bound.method {
-                Callable::Parser(method) => self.call_parser(rt, method, bound.this, Use::Output),
-                Callable::Native(method) => self.call_native(rt, method, &bound.this, false),
-            };
-            return result.and_then(|value| value.map_or(Ok(()), |value| rt.write(value))).at(&self.place);
+            let mut this = old;
+            let method = lookup.member(rt, &mut this, name).at(&self.place)?;
+            return self.call(rt, &method, &this, None, &mut Register::new()).at(&self.place);
         }
         let operand = self.operand(rt)?;
         let holder = located.holder.unwrap_or_else(|| rt.scope_holder(&located.name));
         // The operand may have changed the number.
-        let old = holder.plain_field(&located.name).filter(|now| now.as_number().is_some()).unwrap_or(old);
-        rt.overwrite_field(&holder, &located.name, change.apply(&old, operand).at(&self.place)?);
+        let now = holder.record().and_then(|record| record.get(&located.name));
+        let mut number = now.filter(|now| now.as_number().is_some()).unwrap_or(old);
+        change.apply(&mut number, operand).at(&self.place)?;
+        rt.overwrite_field(&holder, &located.name, number);
         Ok(())
-    }
-}
-
-impl Argument {
-    #[inline(always)]
-    fn operand(&self, rt: &mut Runtime) -> Result<Operand<'_>> {
-        match self {
-            Self::Value(value) => value.value(rt).map(Operand::Value),
-            Self::Code(code) => Ok(Operand::Code(code)),
-        }
     }
 }
 
@@ -225,17 +266,17 @@ impl Compiler {
         }
     }
 
-    pub(super) fn call_value(&mut self, call: &Arc<Call>) -> Compiled<Value> {
+    pub(super) fn call_value(&mut self, call: &Arc<Call>) -> Producer {
         self.inline_value(call, false).unwrap_or_else(|| {
             let site = self.call_site(call);
-            Box::new(move |rt| site.value(rt))
+            Box::new(move |rt, out| site.value(rt, out))
         })
     }
 
-    pub(super) fn call_bracketed(&mut self, call: &Arc<Call>) -> Compiled<Value> {
+    pub(super) fn call_bracketed(&mut self, call: &Arc<Call>) -> Producer {
         self.inline_value(call, true).unwrap_or_else(|| {
             let site = self.call_site(call);
-            Box::new(move |rt| site.bracketed(rt))
+            Box::new(move |rt, out| site.bracketed(rt, out))
         })
     }
 
@@ -247,7 +288,7 @@ impl Compiler {
         let code =
             call.arguments.iter().enumerate().filter(|(position, _)| matches!(arguments[*position], Argument::Code(_)));
         let early = code.map(|(position, argument)| match argument {
-            tree::Argument::Expression(expression) => Some((position, self.early(expression)?)),
+            tree::Argument::Expression(expression) => Some((position, self.formula(expression)?)),
             _ => None,
         });
         let early = early.collect::<Option<_>>().unwrap_or_default();
@@ -259,7 +300,7 @@ impl Compiler {
             tree::Argument::Value(block) => return Argument::Value(self.bracketed(block)),
             tree::Argument::Code(block) => Code::Block(self.argument_scope(0, false, |this| this.block(block))),
             tree::Argument::Expression(expression) => match literal_argument(expression) {
-                Some(value) => return Argument::Value(Bracketed::Constant(value)),
+                Some(value) => return Argument::Value(Bracketed(Term::Constant(value))),
                 None => Code::Expression(self.argument_scope(0, false, |this| this.expression(expression))),
             },
         };

@@ -10,8 +10,9 @@ use super::access::{Access, ClassName, Getter, Holder, Name, literal_name};
 use crate::class::{Class, Method, NativeClass, NativeMethod};
 use crate::error::{Place, Traced};
 use crate::vm::{Caller, Change};
-use crate::{BoundMethod, CallKind, Callable, Error, Key, Object, Result, Runtime, Text, Value, message};
+use crate::{CallKind, Callable, Error, Key, Object, Result, Runtime, Text, Value, message};
 
+#[repr(u8)]
 pub(super) enum Callee {
     /// `^name[]`: an operator, or else a variable, a field or a method of `$self`.
     Bare { name: Name, operator: Lookup, own: Lookup },
@@ -69,19 +70,21 @@ impl Lookup {
         }
     }
 
-    /// `^this.name[]`
+    /// `^this.name[]`. A method in a field replaces `this` with its own.
     #[inline(always)]
-    pub fn member(&self, rt: &mut Runtime, this: Value, name: &Key) -> Result<BoundMethod> {
-        let method = match &this {
-            Value::Object(object) if object.fields().map().contains(name) => None,
-            Value::Object(object) => self.unshadowed(rt, object.class(), name),
-            Value::Class(class) => self.unshadowed(rt, class, name),
-            _ => rt.library.class_of(&this).and_then(|class| self.native(class, name)).map(Callable::Native),
+    pub fn member(&self, rt: &mut Runtime, this: &mut Value, name: &Key) -> Result<Callable> {
+        let method = match &*this {
+            Value::Object(_) | Value::Class(_) => self.unhidden(rt, this, name),
+            _ => rt.library.class_of(this).and_then(|class| self.native(class, name)).map(Callable::Native),
         };
-        match method {
-            Some(method) => Ok(BoundMethod { this, method }),
-            None => member_in_field(rt, &this, name),
-        }
+        method.map_or_else(|| member_in_field(rt, this, name), Ok)
+    }
+
+    /// A method of an object or a class, unless any field may hide it.
+    #[inline(always)]
+    fn unhidden(&self, rt: &Runtime, this: &Value, name: &Key) -> Option<Callable> {
+        let is_hidden = matches!(this, Value::Object(object) if object.fields().map().contains(name));
+        if is_hidden { None } else { self.unshadowed(rt, this.user_class()?, name) }
     }
 
     /// A method, unless a static field or a property may hide it.
@@ -93,11 +96,11 @@ impl Lookup {
     }
 }
 
-fn member_in_field(rt: &mut Runtime, this: &Value, name: &Key) -> Result<BoundMethod> {
+fn member_in_field(rt: &mut Runtime, this: &mut Value, name: &Key) -> Result<Callable> {
     let has_fields =
         matches!(this, Value::Hash(_) | Value::Object(_) | Value::Class(_)) || this.downcast::<Caller>().is_some();
     let field = if has_fields { rt.field(this, name)? } else { Value::Void };
-    callable(rt, field)?.ok_or_else(|| method_not_found(rt, this, name))
+    callable(rt, field, this)?.ok_or_else(|| method_not_found(rt, this, name))
 }
 
 #[cold]
@@ -113,10 +116,13 @@ fn undefined_method(rt: &Runtime, name: &Key) -> Error {
     Error::runtime("undefined method").suggesting(name, known)
 }
 
-/// `None` for void.
-fn callable(rt: &mut Runtime, field: Value) -> Result<Option<BoundMethod>> {
+/// The method in a field, whose own `$self` goes to `this`. `None` for void.
+fn callable(rt: &mut Runtime, field: Value, this: &mut Value) -> Result<Option<Callable>> {
     match rt.evaluate(field)? {
-        Value::Method(bound) => Ok(Some(BoundMethod::clone(&bound))),
+        Value::Method(bound) => {
+            this.copy_from(&bound.this);
+            Ok(Some(bound.method.clone()))
+        }
         Value::Void => Ok(None),
         other => Err(other.lacks("not a method or junction, cannot call it")),
     }
@@ -144,95 +150,114 @@ impl Name {
 }
 
 impl Callee {
+    /// Gives the method, and puts what it is to run on in `this`.
     #[inline(always)]
-    pub fn find(&self, rt: &mut Runtime, place: &Place) -> Result<BoundMethod> {
+    pub fn find(&self, rt: &mut Runtime, place: &Place, this: &mut Value) -> Result<Callable> {
         match self {
-            Self::Bare { name, operator, own } => name.with_key(rt, place, |rt, name| {
-                let method = match operator.parser(rt, &rt.main, name) {
-                    Some(method) => Callable::Parser(method),
-                    None => match operator.native(rt.library.operators, name) {
-                        Some(method) => Callable::Native(method),
-                        None => return not_operator(rt, name, own),
-                    },
-                };
-                Ok(BoundMethod { this: Value::Class(rt.main.clone()), method })
-            }),
-            Self::Member { holder, name, lookup } => {
-                let this = holder.get(rt)?;
-                if let (Getter::This, Name::Fixed(name)) = (holder, name) {
-                    return own_method(rt, name, lookup).at(place);
-                }
-                name.with_key(rt, place, |rt, name| lookup.member(rt, this, name))
+            Self::Bare { name, operator, own } => name.with_key(
+                rt,
+                place,
+                #[inline(always)]
+                |rt, name| {
+                    let method = match operator.parser(rt, &rt.main, name) {
+                        Some(method) => Callable::Parser(method),
+                        None => match operator.native(rt.library.operators, name) {
+                            Some(method) => Callable::Native(method),
+                            None => return not_operator(rt, name, own, this),
+                        },
+                    };
+                    this.assign(Value::Class(rt.main.clone()));
+                    Ok(method)
+                },
+            ),
+            Self::Member { holder: Getter::This, name: Name::Fixed(name), lookup } => {
+                own_method(rt, name, lookup, this).at(place)
             }
-            _ => self.find_other(rt, place),
+            Self::Member { holder, name, lookup } => {
+                holder.get(rt, this)?;
+                name.with_key(
+                    rt,
+                    place,
+                    #[inline(always)]
+                    |rt, name| lookup.member(rt, this, name),
+                )
+            }
+            _ => self.find_other(rt, place, this),
         }
     }
 
-    fn find_other(&self, rt: &mut Runtime, place: &Place) -> Result<BoundMethod> {
+    fn find_other(&self, rt: &mut Runtime, place: &Place, this: &mut Value) -> Result<Callable> {
         match self {
             Self::Static { class, name, lookup } => {
-                let named = class.resolve(rt)?;
-                name.with_key(rt, place, |rt, name| {
-                    let Value::Class(class) = &named else { return lookup.member(rt, named, name) };
-                    let this = rt.this_through(&named);
-                    if let Some(method) = lookup.unshadowed(rt, class, name) {
-                        return Ok(BoundMethod { this, method });
-                    }
-                    let field = rt.member(&this, class, name)?;
-                    callable(rt, field)?.ok_or_else(|| method_not_found(rt, &named, name))
-                })
+                class.produce(rt, this)?;
+                name.with_key(rt, place, |rt, name| static_method(rt, name, lookup, this))
             }
             Self::Constructor { class, name, lookup } => {
-                let class = class.resolve(rt)?;
-                name.with_key(rt, place, |rt, name| {
-                    let known = match &class {
-                        Value::Class(class) => lookup.parser(rt, class, name).map(Callable::Parser),
-                        Value::Builtin(class) => lookup.native(class, name).map(Callable::Native),
-                        _ => None,
-                    };
-                    let method =
-                        known.filter(Callable::can_construct).map_or_else(|| rt.constructor(&class, name), Ok)?;
-                    let this = match class {
-                        Value::Class(class) => Object::new(class).into(),
-                        _ if matches!(&method, Callable::Native(native) if native.kind != CallKind::Constructor) => {
-                            Value::Void
-                        }
-                        builtin => builtin,
-                    };
-                    Ok(BoundMethod { this, method })
-                })
+                class.produce(rt, this)?;
+                name.with_key(rt, place, |rt, name| constructor(rt, name, lookup, this))
             }
             Self::Changer { holder, name, lookup, .. } => {
                 let located = holder.locate(rt)?;
-                let this = match holder.get_located(rt, &located)? {
+                this.assign(match holder.get_located(rt, &located)? {
                     number @ (Value::Int(_) | Value::Double(_)) => {
                         rt.number_place(&number, located.holder, located.name)
                     }
                     other => other,
-                };
+                });
                 lookup.member(rt, this, name).at(place)
             }
-            Self::Bare { .. } | Self::Member { .. } => self.find(rt, place),
+            Self::Bare { .. } | Self::Member { .. } => self.find(rt, place, this),
         }
     }
 }
 
-fn not_operator(rt: &mut Runtime, name: &Key, own: &Lookup) -> Result<BoundMethod> {
+/// `this` starts as the class that is named.
+#[inline(always)]
+fn static_method(rt: &mut Runtime, name: &Key, lookup: &Lookup, this: &mut Value) -> Result<Callable> {
+    let Value::Class(class) = &*this else { return lookup.member(rt, this, name) };
+    let class = class.clone();
+    if rt.this().user_class().is_some_and(|own| own.derives_from(&class)) {
+        this.copy_from(rt.this());
+    }
+    if let Some(method) = lookup.unshadowed(rt, &class, name) {
+        return Ok(method);
+    }
+    let field = rt.member(this, &class, name)?;
+    callable(rt, field, this)?.ok_or_else(|| method_not_found(rt, &class.into(), name))
+}
+
+/// `this` starts as the class that is named.
+#[inline(always)]
+fn constructor(rt: &mut Runtime, name: &Key, lookup: &Lookup, this: &mut Value) -> Result<Callable> {
+    let known = match &*this {
+        Value::Class(class) => lookup.parser(rt, class, name).map(Callable::Parser),
+        Value::Builtin(class) => lookup.native(class, name).map(Callable::Native),
+        _ => None,
+    };
+    let method = known.filter(Callable::can_construct).map_or_else(|| rt.constructor(this, name), Ok)?;
+    match (&*this, &method) {
+        (Value::Class(class), _) => this.assign(Object::new(class.clone()).into()),
+        (_, Callable::Native(native)) if native.kind != CallKind::Constructor => this.assign(Value::Void),
+        _ => {}
+    }
+    Ok(method)
+}
+
+fn not_operator(rt: &mut Runtime, name: &Key, own: &Lookup, this: &mut Value) -> Result<Callable> {
     match rt.local(name) {
-        Some(local) => callable(rt, local)?.ok_or_else(|| undefined_method(rt, name)),
-        None => own_method(rt, name, own),
+        Some(local) => callable(rt, local, this)?.ok_or_else(|| undefined_method(rt, name)),
+        None => own_method(rt, name, own, this),
     }
 }
 
 #[inline]
-fn own_method(rt: &mut Runtime, name: &Key, lookup: &Lookup) -> Result<BoundMethod> {
-    let this = rt.this().clone();
-    let is_hidden = matches!(&this, Value::Object(object) if object.fields().map().contains(name));
-    if !is_hidden && let Some(method) = this.user_class().and_then(|class| lookup.unshadowed(rt, class, name)) {
-        return Ok(BoundMethod { this, method });
+fn own_method(rt: &mut Runtime, name: &Key, lookup: &Lookup, this: &mut Value) -> Result<Callable> {
+    this.copy_from(rt.this());
+    if let Some(method) = lookup.unhidden(rt, this, name) {
+        return Ok(method);
     }
-    let field = rt.field(&this, name)?;
-    callable(rt, field)?.ok_or_else(|| undefined_method(rt, name))
+    let field = rt.field(this, name)?;
+    callable(rt, field, this)?.ok_or_else(|| undefined_method(rt, name))
 }
 
 impl Compiler {

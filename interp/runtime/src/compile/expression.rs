@@ -1,15 +1,15 @@
 //! Expressions. Each compiles to code for the type that it is known to have, so numbers and truths stay bare.
 
-use std::cmp::Ordering;
-
 use parser3_syntax::tree::{self, Arithmetic, Binary, Comparison, Unary};
 
 use super::access::Getter;
-use super::{Compiled, Compiler, with_stack};
+use super::formula::Formula;
+use super::{Compiled, Compiler, Producer, with_stack};
 use crate::error::{Place, Traced};
-use crate::value::number;
+use crate::value::{Register, number};
 use crate::{Result, Runtime, Text, Value};
 
+#[repr(u8)]
 pub(crate) enum Expression {
     Double(Number),
     Int(Compiled<i64>),
@@ -18,39 +18,47 @@ pub(crate) enum Expression {
     Any(Term, Place),
 }
 
-/// An operand whose type shows only when it runs.
-pub(crate) enum Term {
-    Constant(Value),
-    Variable(Getter),
-    Computed(Compiled<Value>),
-}
-
-/// An operand of arithmetic. The commonest kinds cost no call.
+/// An operand of arithmetic.
+#[repr(u8)]
 pub(crate) enum Number {
     Constant(f64),
-    /// With the way to read it when the slot holds no number.
-    Local(usize, Compiled<f64>),
+    /// With the careful way, for when the formula gives no number.
+    Formula(Formula, Compiled<f64>),
     Computed(Compiled<f64>),
 }
 
 impl Number {
     #[inline(always)]
     pub fn get(&self, rt: &mut Runtime) -> Result<f64> {
-        match self {
-            Self::Constant(number) => Ok(*number),
-            Self::Local(slot, otherwise) => rt.slot(*slot).number().map_or_else(|| otherwise(rt), Ok),
-            Self::Computed(compute) => compute(rt),
-        }
+        let compute = match self {
+            Self::Constant(number) => return Ok(*number),
+            Self::Formula(formula, _) if let Some(number) = formula.number(rt) => return Ok(number),
+            Self::Formula(_, compute) | Self::Computed(compute) => compute,
+        };
+        // Taking the result apart keeps the other two out of memory.
+        let number = compute(rt)?;
+        Ok(number)
     }
+}
+
+/// What gives a value whose type shows only when it runs.
+#[repr(u8)]
+pub(crate) enum Term {
+    Constant(Value),
+    Variable(Getter),
+    Computed(Producer),
 }
 
 impl Term {
     #[inline(always)]
-    fn value(&self, rt: &mut Runtime) -> Result<Value> {
+    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
-            Self::Variable(getter) => getter.get(rt),
-            Self::Computed(compute) => compute(rt),
-            Self::Constant(value) => Ok(value.clone()),
+            Self::Variable(getter) => getter.get(rt, out),
+            Self::Computed(compute) => compute(rt, out),
+            Self::Constant(value) => {
+                out.copy_from(value);
+                Ok(())
+            }
         }
     }
 }
@@ -58,30 +66,59 @@ impl Term {
 impl Expression {
     /// A lone variable or call gives whatever it holds.
     #[inline(always)]
-    pub fn value(&self, rt: &mut Runtime) -> Result<Value> {
+    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
-            Self::Double(number) => number.get(rt).map(Value::Double),
-            Self::Any(term, _) => term.value(rt),
-            Self::Truth(test) => test(rt).map(Value::Bool),
-            Self::Int(compute) => compute(rt).map(Value::Int),
+            Self::Double(number) => out.assign(Value::Double(number.get(rt)?)),
+            Self::Any(term, _) => term.produce(rt, out)?,
+            Self::Truth(test) => out.assign(Value::Bool(test(rt)?)),
+            Self::Int(compute) => out.assign(Value::Int(compute(rt)?)),
         }
+        Ok(())
+    }
+
+    /// Gives what `convert` makes of the value.
+    #[inline(always)]
+    fn with<T>(&self, rt: &mut Runtime, convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>) -> Result<T> {
+        let mut value = Register::new();
+        self.produce(rt, &mut value)?;
+        convert(&value, rt)
     }
 
     /// The value as a whole expression: a number or a truth.
     #[inline]
-    pub fn scalar(&self, rt: &mut Runtime) -> Result<Value> {
+    pub fn scalar(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
-            Self::Any(_, place) => self.scalar_at(rt, place),
-            _ => self.value(rt),
+            Self::Any(_, place) => self.scalar_at(rt, place, out),
+            _ => self.produce(rt, out),
         }
     }
 
     #[inline(always)]
-    pub fn scalar_at(&self, rt: &mut Runtime, place: &Place) -> Result<Value> {
-        match self.value(rt)? {
-            scalar @ (Value::Double(_) | Value::Int(_) | Value::Bool(_)) => Ok(scalar),
-            other => rt.check_initialized(&other).and_then(|()| other.to_scalar(rt)).at(place),
+    pub fn scalar_at(&self, rt: &mut Runtime, place: &Place, out: &mut Value) -> Result<()> {
+        self.produce(rt, out)?;
+        if matches!(out, Value::Double(_) | Value::Int(_) | Value::Bool(_)) {
+            Ok(())
+        } else {
+            make_scalar(rt, out).at(place)
         }
+    }
+
+    #[inline(always)]
+    pub fn with_scalar<T>(
+        &self,
+        rt: &mut Runtime,
+        convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>,
+    ) -> Result<T> {
+        let mut value = Register::new();
+        self.scalar(rt, &mut value)?;
+        convert(&value, rt)
+    }
+
+    /// Writes the value as a whole expression.
+    pub fn write(&self, rt: &mut Runtime) -> Result<()> {
+        let mut value = Register::new();
+        self.scalar(rt, &mut value)?;
+        rt.write_from(&mut value)
     }
 
     /// The number that the whole expression gives.
@@ -89,7 +126,7 @@ impl Expression {
     pub fn double(&self, rt: &mut Runtime) -> Result<f64> {
         match self {
             Self::Double(number) => number.get(rt),
-            _ => self.scalar(rt)?.to_double(rt),
+            _ => self.with_scalar(rt, Value::to_double),
         }
     }
 
@@ -98,8 +135,7 @@ impl Expression {
     pub fn holds(&self, rt: &mut Runtime) -> Result<bool> {
         match self {
             Self::Truth(test) => test(rt),
-            Self::Double(number) => Ok(number.get(rt)? != 0.0),
-            _ => self.scalar(rt)?.to_bool(rt),
+            _ => self.with_scalar(rt, Value::to_bool),
         }
     }
 
@@ -108,19 +144,20 @@ impl Expression {
             Self::Double(number) => number,
             Self::Any(Term::Variable(getter), _) => {
                 let slot = if let Getter::Local { slot, .. } = getter { Some(slot) } else { None };
-                let read: Compiled<f64> = Box::new(move |rt| match getter.peek(rt, Value::as_number) {
-                    Some(number) => Ok(number),
-                    None => getter.get(rt)?.to_double(rt).at(&place),
+                let read: Compiled<f64> = Box::new(move |rt| {
+                    if let Some(number) = getter.peek_deeper(rt, Value::as_number) {
+                        return Ok(number);
+                    }
+                    let mut value = Register::new();
+                    getter.get(rt, &mut value)?;
+                    value.to_double(rt).at(&place)
                 });
                 match slot {
-                    Some(slot) => Number::Local(slot, read),
+                    Some(slot) => Number::Formula(Formula::Local(slot), read),
                     None => Number::Computed(read),
                 }
             }
-            Self::Any(Term::Computed(compute), _) => {
-                Number::Computed(Box::new(move |rt| compute(rt)?.to_double(rt).at(&place)))
-            }
-            other => Number::Computed(Box::new(move |rt| other.value(rt)?.to_double(rt).at(&place))),
+            other => Number::Computed(Box::new(move |rt| other.with(rt, |value, rt| value.to_double(rt).at(&place)))),
         }
     }
 
@@ -128,24 +165,42 @@ impl Expression {
         match self {
             Self::Int(compute) => compute,
             Self::Double(number) => Box::new(move |rt| number.get(rt).map(number::truncate)),
-            other => Box::new(move |rt| other.value(rt)?.to_wide_int(rt).at(&place)),
+            other => Box::new(move |rt| other.with(rt, |value, rt| value.to_wide_int(rt).at(&place))),
         }
     }
 
     fn into_truth(self, place: Place) -> Compiled<bool> {
         match self {
             Self::Truth(test) => test,
-            other => Box::new(move |rt| other.value(rt)?.to_bool(rt).at(&place)),
+            other => Box::new(move |rt| other.with(rt, |value, rt| value.to_bool(rt).at(&place))),
         }
     }
 
     #[inline(always)]
-    fn text(&self, rt: &mut Runtime, place: &Place) -> Result<Text> {
-        match self.value(rt)? {
-            Value::Text(text) => Ok(text),
-            other => rt.check_initialized(&other).and_then(|()| other.to_text()).at(place),
-        }
+    fn with_text<T>(
+        &self,
+        rt: &mut Runtime,
+        place: &Place,
+        work: impl FnOnce(&Text, &mut Runtime) -> Result<T>,
+    ) -> Result<T> {
+        self.with(rt, |value, rt| {
+            let converted;
+            let text = match value {
+                Value::Text(text) => text,
+                other => {
+                    converted = rt.check_initialized(other).and_then(|()| other.to_text()).at(place)?;
+                    &converted
+                }
+            };
+            work(text, rt)
+        })
     }
+}
+
+#[inline(never)]
+fn make_scalar(rt: &mut Runtime, value: &mut Value) -> Result<()> {
+    rt.check_initialized(value)?;
+    value.to_scalar(rt).map(|scalar| value.assign(scalar))
 }
 
 impl Compiler {
@@ -154,6 +209,9 @@ impl Compiler {
             tree::Expression::Number(number) => return Expression::Double(Number::Constant(*number)),
             tree::Expression::Unary(operator, operand) => return with_stack(|| self.unary(*operator, operand)),
             tree::Expression::Binary(operator, left, right) => {
+                if let Some(quick) = self.with_formula(expression) {
+                    return quick;
+                }
                 return with_stack(|| self.binary(*operator, left, right));
             }
             tree::Expression::Bool(truth) => Term::Constant(Value::Bool(*truth)),
@@ -164,10 +222,34 @@ impl Compiler {
             }
             tree::Expression::Quoted(nodes) => {
                 let (quoted, place) = (self.bracketed(nodes), self.place());
-                Term::Computed(Box::new(move |rt| quoted.value(rt)?.into_text().at(&place).map(Value::Text)))
+                Term::Computed(Box::new(move |rt, out| {
+                    quoted.produce(rt, out)?;
+                    out.to_text().at(&place).map(|text| out.assign(Value::Text(text)))
+                }))
             }
         };
         Expression::Any(term, self.place())
+    }
+
+    /// Arithmetic or a comparison of numbers, if a formula can try it first.
+    fn with_formula(&mut self, expression: &tree::Expression) -> Option<Expression> {
+        let (formula, compared) = match expression {
+            _ if self.is_careful => return None,
+            tree::Expression::Binary(Binary::Numbers(comparison), left, right) => {
+                (self.formula(left)?, Some((*comparison, self.formula(right)?)))
+            }
+            _ => (self.formula(expression)?, None),
+        };
+        self.is_careful = true;
+        let careful = self.expression(expression);
+        self.is_careful = false;
+        Some(match (careful, compared) {
+            (Expression::Truth(careful), Some((comparison, right))) => {
+                Expression::Truth(formula.compare(comparison, right, careful))
+            }
+            (Expression::Double(Number::Computed(careful)), _) => Expression::Double(Number::Formula(formula, careful)),
+            (careful, _) => careful,
+        })
     }
 
     fn unary(&mut self, operator: Unary, operand: &tree::Expression) -> Expression {
@@ -180,19 +262,21 @@ impl Compiler {
                 });
             }
             Unary::Invert => {
-                let invert = move |rt: &mut Runtime| Ok(f64::from(!operand.value(rt)?.to_int(rt).at(&place)?));
-                return Expression::Double(Number::Computed(Box::new(invert)));
+                return Expression::Double(Number::Computed(Box::new(move |rt| {
+                    operand.with(rt, |value, rt| Ok(f64::from(!value.to_int(rt).at(&place)?)))
+                })));
             }
             Unary::Not => {
                 let test = operand.into_truth(place);
                 Box::new(move |rt| Ok(!test(rt)?))
             }
-            Unary::Defined => Box::new(move |rt| operand.value(rt)?.is_defined(rt).at(&place)),
-            Unary::InFolder => Box::new(move |rt| operand.text(rt, &place).map(|folder| rt.is_in_folder(&folder))),
+            Unary::Defined => Box::new(move |rt| operand.with(rt, |value, rt| value.is_defined(rt).at(&place))),
+            Unary::InFolder => {
+                Box::new(move |rt| operand.with_text(rt, &place, |folder, rt| Ok(rt.is_in_folder(folder))))
+            }
             Unary::FileExists | Unary::FolderExists => Box::new(move |rt| {
-                let name = operand.text(rt, &place)?;
-                let is_folder = rt.path(&name).at(&place)?.metadata().map(|metadata| metadata.is_dir());
-                Ok(is_folder.is_ok_and(|is_folder| is_folder == (operator == Unary::FolderExists)))
+                let path = operand.with_text(rt, &place, |name, rt| rt.path(name).at(&place))?;
+                Ok(path.metadata().is_ok_and(|metadata| metadata.is_dir() == (operator == Unary::FolderExists)))
             }),
         })
     }
@@ -203,7 +287,7 @@ impl Compiler {
         Expression::Truth(match operator {
             Binary::Arithmetic(operator) => {
                 let (left, right) = (left.into_number(place.clone()), right.into_number(place.clone()));
-                return Expression::Double(Number::Computed(arithmetic(operator, left, right, place)));
+                return Expression::Double(Number::Computed(calculate(operator, left, right, place)));
             }
             Binary::Integer(operator) => {
                 let (left, right) = (left.into_int(place.clone()), right.into_int(place.clone()));
@@ -223,57 +307,32 @@ impl Compiler {
                     _ => Box::new(move |rt| Ok(left(rt)? != right(rt)?)),
                 }
             }
-            Binary::Is => Box::new(move |rt| Ok(left.value(rt)?.is_a(&right.text(rt, &place)?))),
+            Binary::Is => Box::new(move |rt| {
+                left.with(rt, |value, rt| right.with_text(rt, &place, |class, _| Ok(value.is_a(class))))
+            }),
         })
     }
 }
 
-/// Makes one closure for each operator, so that none has to ask which it is.
-macro_rules! for_each_operator {
-    ($value:expr, [$($operator:path),*], |$name:ident| $closure:expr) => {
-        match $value {
-            $($operator => {
-                macro_rules! $name {
-                    () => { $operator };
-                }
-                Box::new($closure)
-            })*
-        }
-    };
-}
-
-fn arithmetic(operator: Arithmetic, left: Number, right: Number, place: Place) -> Compiled<f64> {
-    use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
-    for_each_operator!(operator, [Add, Subtract, Multiply, Divide, Remainder], |operator| move |rt| {
-        number::checked_arithmetic(operator!(), left.get(rt)?, right.get(rt)?).at(&place)
-    })
+fn calculate(operator: Arithmetic, left: Number, right: Number, place: Place) -> Compiled<f64> {
+    macro_rules! one_closure_for_each {
+        ($($operator:ident),*) => {
+            match operator {
+                $(Arithmetic::$operator => Box::new(move |rt| {
+                    number::checked_arithmetic(Arithmetic::$operator, left.get(rt)?, right.get(rt)?).at(&place)
+                }),)*
+            }
+        };
+    }
+    one_closure_for_each!(Add, Subtract, Multiply, Divide, Remainder)
 }
 
 fn compare_numbers(comparison: Comparison, left: Number, right: Number) -> Compiled<bool> {
-    use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-    for_each_operator!(comparison, [Equal, NotEqual, Less, Greater, LessOrEqual, GreaterOrEqual], |comparison| {
-        move |rt| Ok(satisfies(comparison!(), &left.get(rt)?, &right.get(rt)?))
-    })
-}
-
-fn compare_strings(comparison: Comparison, left: Expression, right: Expression, place: Place) -> Compiled<bool> {
-    let wanted = comparison == Comparison::Equal;
-    match (comparison, right) {
-        (Comparison::Equal | Comparison::NotEqual, Expression::Any(Term::Constant(Value::Text(right)), _)) => {
-            Box::new(move |rt| Ok((left.text(rt, &place)? == right) == wanted))
-        }
-        (Comparison::Equal | Comparison::NotEqual, right) => {
-            Box::new(move |rt| Ok((left.text(rt, &place)? == right.text(rt, &place)?) == wanted))
-        }
-        (_, right) => Box::new(move |rt| {
-            let order = left.text(rt, &place)?.as_bytes().cmp(&right.text(rt, &place)?);
-            Ok(satisfies(comparison, &order, &Ordering::Equal))
-        }),
-    }
+    Box::new(move |rt| Ok(satisfies(comparison, &left.get(rt)?, &right.get(rt)?)))
 }
 
 #[inline(always)]
-fn satisfies<T: PartialOrd>(comparison: Comparison, left: &T, right: &T) -> bool {
+fn satisfies<T: PartialOrd + ?Sized>(comparison: Comparison, left: &T, right: &T) -> bool {
     match comparison {
         Comparison::Equal => left == right,
         Comparison::NotEqual => left != right,
@@ -281,5 +340,21 @@ fn satisfies<T: PartialOrd>(comparison: Comparison, left: &T, right: &T) -> bool
         Comparison::Greater => left > right,
         Comparison::LessOrEqual => left <= right,
         Comparison::GreaterOrEqual => left >= right,
+    }
+}
+
+fn compare_strings(comparison: Comparison, left: Expression, right: Expression, place: Place) -> Compiled<bool> {
+    let holds = move |left: &Text, right: &Text| match comparison {
+        Comparison::Equal => left == right,
+        Comparison::NotEqual => left != right,
+        _ => satisfies(comparison, left.as_bytes(), right.as_bytes()),
+    };
+    match right {
+        Expression::Any(Term::Constant(Value::Text(right)), _) => {
+            Box::new(move |rt| left.with_text(rt, &place, |left, _| Ok(holds(left, &right))))
+        }
+        right => Box::new(move |rt| {
+            left.with_text(rt, &place, |left, rt| right.with_text(rt, &place, |right, _| Ok(holds(left, right))))
+        }),
     }
 }

@@ -10,11 +10,13 @@ use std::sync::Arc;
 
 use parser3_syntax::tree::{Argument, Call, Node};
 
-use super::block::{Bracketed, as_written};
+use super::block::Bracketed;
 use super::call::{CallSite, literal_argument};
+use super::expression::Term;
 use super::scope::Scope;
-use super::{Block, Compiled, Compiler, Expression};
+use super::{Block, Compiled, Compiler, Expression, Producer};
 use crate::error::{Place, Traced};
+use crate::value::Register;
 use crate::vm::SinkKind;
 use crate::{Delimiter, Key, Result, Runtime, Subject, Text, Value, Variable, format_number};
 
@@ -65,18 +67,19 @@ impl Guard {
         Box::new(move |rt| if self.fails(rt) { self.site().write(rt) } else { run(rt).at(&self.place) })
     }
 
-    fn value(self, is_bracketed: bool, run: impl Fn(&mut Runtime) -> Result<Value> + 'static) -> Compiled<Value> {
-        Box::new(move |rt| match (self.fails(rt), is_bracketed) {
-            (false, _) => run(rt).at(&self.place),
-            (true, false) => self.site().value(rt),
-            (true, true) => self.site().bracketed(rt),
+    fn value(self, is_bracketed: bool, run: impl Fn(&mut Runtime, &mut Value) -> Result<()> + 'static) -> Producer {
+        Box::new(move |rt, out| match (self.fails(rt), is_bracketed) {
+            (false, false) => run(rt, out).at(&self.place),
+            (false, true) => run(rt, out).at(&self.place).map(|()| out.make_written()),
+            (true, false) => self.site().value(rt, out),
+            (true, true) => self.site().bracketed(rt, out),
         })
     }
 }
 
 /// The conditions of an `^if` with their branches, and the branch for none.
 struct Choice<B> {
-    arms: Box<[(Expression, B)]>,
+    arms: Vec<(Expression, B)>,
     otherwise: Option<B>,
 }
 
@@ -92,7 +95,25 @@ impl<B> Choice<B> {
     }
 }
 
+impl Choice<Branch> {
+    /// The usual shape, one comparison with blocks, asks nothing about its parts as it runs.
+    fn into_statement(mut self, guard: Guard) -> Compiled<()> {
+        let is_usual = matches!(
+            (&self.arms[..], &self.otherwise),
+            ([(Expression::Truth(_), Branch::Block(_))], None | Some(Branch::Block(_)))
+        );
+        if is_usual && let Some((Expression::Truth(test), Branch::Block(then))) = self.arms.pop() {
+            let otherwise = if let Some(Branch::Block(block)) = self.otherwise { block } else { Block::default() };
+            return guard.statement(move |rt| {
+                if test(rt).map_err(|error| error.out_of_argument(0))? { &then } else { &otherwise }.run(rt)
+            });
+        }
+        guard.statement(move |rt| self.pick(rt)?.map_or(Ok(()), |branch| branch.run(rt)))
+    }
+}
+
 /// A branch whose value is wanted.
+#[repr(u8)]
 enum Yield {
     Expression(Expression),
     Bracketed(Bracketed),
@@ -100,6 +121,7 @@ enum Yield {
 }
 
 /// A branch that writes.
+#[repr(u8)]
 enum Branch {
     Block(Block),
     Expression(Expression),
@@ -110,7 +132,7 @@ impl Branch {
     fn run(&self, rt: &mut Runtime) -> Result<()> {
         match self {
             Self::Block(block) => block.run(rt),
-            Self::Expression(expression) => expression.scalar(rt).and_then(|value| rt.write(value)),
+            Self::Expression(expression) => expression.write(rt),
         }
     }
 }
@@ -200,7 +222,7 @@ impl Compiler {
         match (&*call.path.sole_name()?.text, &call.arguments[..]) {
             (b"if", arguments) if is_if(arguments) => {
                 let choice = self.choice(arguments, |branch| self.branch(branch))?;
-                Some(self.guard(call).statement(move |rt| choice.pick(rt)?.map_or(Ok(()), |branch| branch.run(rt))))
+                Some(choice.into_statement(self.guard(call)))
             }
             (b"for", [name, first, last, Argument::Code(body), rest @ ..]) if is_numeric(first) && is_numeric(last) => {
                 let (name, delimiter) = (Key::new(constant_text(name)?), delimiter(rest)?);
@@ -209,10 +231,16 @@ impl Compiler {
                 let body = self.inlined(self.is_silent, |this| this.block(body));
                 Some(self.guard(call).statement(move |rt| {
                     let mut bound = |bound: &Expression, index| {
-                        bound.scalar(rt).map_err(|error| error.out_of_argument(index))?.to_wide_int(rt)
+                        bound.with_scalar(rt, Value::to_wide_int).map_err(|error| error.out_of_argument(index))
                     };
                     let range = (bound(&first, 1)?, bound(&last, 2)?);
-                    rt.repeat_counting(&counter, range, |rt| body.run(rt), &delimiter)
+                    rt.repeat_counting(
+                        &counter,
+                        range,
+                        #[inline(always)]
+                        |rt| body.run(rt),
+                        &delimiter,
+                    )
                 }))
             }
             (b"while", [condition, Argument::Code(body), rest @ ..]) if is_numeric(condition) => {
@@ -229,7 +257,10 @@ impl Compiler {
             }
             (b"eval", _) => {
                 let eval = self.eval(call)?;
-                Some(self.guard(call).statement(move |rt| eval(rt).and_then(|value| rt.write(value))))
+                Some(self.guard(call).statement(move |rt| {
+                    let mut value = Register::new();
+                    eval(rt, &mut value).and_then(|()| rt.write_from(&mut value))
+                }))
             }
             _ => None,
         }
@@ -238,11 +269,11 @@ impl Compiler {
     fn switch(&mut self, call: &Arc<Call>, subject: &Argument, cases: &[&Call]) -> Compiled<()> {
         let subject = self.inlined(false, |this| match subject {
             Argument::Expression(expression) if let Some(value) = literal_argument(expression) => {
-                Bracketed::Constant(value)
+                Bracketed(Term::Constant(value))
             }
             Argument::Expression(expression) => {
                 let expression = this.expression(expression);
-                Bracketed::Computed(Box::new(move |rt| expression.scalar(rt)))
+                Bracketed(Term::Computed(Box::new(move |rt, out| expression.scalar(rt, out))))
             }
             Argument::Value(block) | Argument::Code(block) => this.bracketed(block),
         });
@@ -261,7 +292,8 @@ impl Compiler {
             }
         }
         self.guard(call).statement(move |rt| {
-            let subject = subject.value(rt).and_then(|subject| Subject::of(rt, subject))?;
+            let subject =
+                Register::value_of(|out| subject.produce(rt, out)).and_then(|subject| Subject::of(rt, subject))?;
             for (value, index, place) in &values {
                 if subject.matches(rt, value).at(place)? {
                     return branches[*index].run(rt);
@@ -271,7 +303,7 @@ impl Compiler {
         })
     }
 
-    fn eval(&self, call: &Call) -> Option<impl Fn(&mut Runtime) -> Result<Value> + use<>> {
+    fn eval(&self, call: &Call) -> Option<impl Fn(&mut Runtime, &mut Value) -> Result<()> + use<>> {
         let (expression, format) = match &call.arguments[..] {
             [expression] => (expression, None),
             [expression, format] => (expression, Some(constant_text(format).filter(|format| !format.is_blank())?)),
@@ -281,15 +313,14 @@ impl Compiler {
             return None;
         }
         let expression = self.operand(expression)?;
-        Some(move |rt: &mut Runtime| match &format {
-            None => expression.scalar(rt),
-            Some(format) => format_number(expression.double(rt)?, format).map(Value::Text),
+        Some(move |rt: &mut Runtime, out: &mut Value| match &format {
+            None => expression.scalar(rt, out),
+            Some(format) => format_number(expression.double(rt)?, format).map(|text| out.assign(text.into())),
         })
     }
 
     /// An operator in an expression, or alone in `[...]`.
-    pub(super) fn inline_value(&mut self, call: &Arc<Call>, is_bracketed: bool) -> Option<Compiled<Value>> {
-        let finish = move |value| if is_bracketed { as_written(value) } else { value };
+    pub(super) fn inline_value(&mut self, call: &Arc<Call>, is_bracketed: bool) -> Option<Producer> {
         match &*call.path.sole_name()?.text {
             b"if" if is_if(&call.arguments) => {
                 let choice = self.choice(&call.arguments, |branch| {
@@ -299,21 +330,24 @@ impl Compiler {
                         Argument::Code(block) | Argument::Value(block) => Yield::Bracketed(this.bracketed(block)),
                     })
                 })?;
-                Some(self.guard(call).value(is_bracketed, move |rt| match choice.pick(rt)? {
-                    Some(Yield::Expression(expression)) => expression.scalar(rt).map(finish),
-                    Some(Yield::Bracketed(bracketed)) => bracketed.value(rt),
-                    Some(Yield::Block(block)) => rt.capture(SinkKind::Code, |rt| block.run(rt)),
-                    None => Ok(Value::EMPTY),
+                Some(self.guard(call).value(is_bracketed, move |rt, out| match choice.pick(rt)? {
+                    Some(Yield::Expression(expression)) => expression.scalar(rt, out),
+                    Some(Yield::Bracketed(bracketed)) => bracketed.produce(rt, out),
+                    Some(Yield::Block(block)) => rt.capture(SinkKind::Code, |rt| block.run(rt), out),
+                    None => {
+                        out.assign(Value::EMPTY);
+                        Ok(())
+                    }
                 }))
             }
             b"eval" => {
                 let eval = self.eval(call)?;
-                Some(self.guard(call).value(is_bracketed, move |rt| eval(rt).map(finish)))
+                Some(self.guard(call).value(is_bracketed, eval))
             }
             _ => {
                 let statement = self.inline_statement(call)?;
                 let kind = if is_bracketed { SinkKind::Brackets } else { SinkKind::Code };
-                Some(Box::new(move |rt| rt.capture(kind, |rt| statement(rt))))
+                Some(Box::new(move |rt, out| rt.capture(kind, |rt| statement(rt), out)))
             }
         }
     }

@@ -11,8 +11,8 @@ mod assignment;
 mod block;
 mod call;
 mod callee;
-mod early;
 mod expression;
+mod formula;
 mod inline;
 mod scope;
 
@@ -28,10 +28,12 @@ use scope::Scope;
 
 use crate::class::{Library, Method};
 use crate::error::Place;
-use crate::vm::{RESULT_SLOT, Slot};
 use crate::{Key, Result, Runtime, Text, Value};
 
 type Compiled<T> = Box<dyn Fn(&mut Runtime) -> Result<T>>;
+
+/// Builds a value in the place that it is given. [`crate::value::Register`] says why.
+type Producer = Box<dyn Fn(&mut Runtime, &mut Value) -> Result<()>>;
 
 /// What the compiler may need for one level of the tree, and how much more it takes when that is not there.
 const STACK_RESERVE: usize = 256 << 10;
@@ -53,8 +55,10 @@ impl Code {
 /// A compiled method.
 pub(crate) struct Body {
     pub scope: Rc<Scope>,
-    /// What each slot holds if the call does not fill it.
-    pub initial_slots: Box<[Slot]>,
+    /// The slots of `$result` and the parameters end here, then those of the declared locals, and then all.
+    pub parameters_end: usize,
+    pub locals_end: usize,
+    pub size: usize,
     /// The positional parameters, then the variadic or named ones.
     pub parameter_slots: Box<[usize]>,
     /// Whether argument `n` simply goes to slot `n + 1`.
@@ -75,18 +79,18 @@ impl Body {
         };
         let declare = |name: &[u8]| scope.declare(Key::new(Text::clean(name)));
         let parameter_slots: Box<[_]> = tree.parameters.iter().chain(rest).map(|name| declare(name)).collect();
-        let mut initial_slots = vec![Slot::Value(Value::Void); scope.len()];
-        initial_slots[RESULT_SLOT] = Slot::Unset;
+        let parameters_end = scope.len();
         for local in &tree.locals {
             declare(local);
         }
-        initial_slots.resize(scope.len(), Slot::Value(Value::EMPTY));
+        let locals_end = scope.len();
         let writing = Compiler::new(scope.clone()).block(&tree.body);
-        initial_slots.resize(scope.len(), Slot::Unset);
         scope.freeze();
         Self {
             has_plain_parameters: rest.is_empty() && parameter_slots.iter().copied().eq(1..=parameter_slots.len()),
-            initial_slots: initial_slots.into(),
+            parameters_end,
+            locals_end,
+            size: scope.len(),
             parameter_slots,
             scope,
             writing,
@@ -110,11 +114,13 @@ struct Compiler {
     depth: u32,
     /// Whether text written here is sure to be dropped.
     is_silent: bool,
+    /// Whether this is the careful way for a [`formula::Formula`], which need not try one again.
+    is_careful: bool,
 }
 
 impl Compiler {
     fn new(scope: Rc<Scope>) -> Self {
-        Self { scope, last: Place::default(), depth: 0, is_silent: false }
+        Self { scope, last: Place::default(), depth: 0, is_silent: false, is_careful: false }
     }
 
     /// Reaches a name.

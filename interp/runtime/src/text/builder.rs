@@ -1,8 +1,9 @@
 //! Text under construction.
 
 use super::buffer::{Buffer, Flat, Run};
-use super::{INLINE, Repr, Taint, Text};
-use crate::Result;
+use super::{INLINE, Repr, Taint, Text, packed};
+use crate::value::number;
+use crate::{Result, Value};
 
 /// Text this long is referred to, not copied.
 const SPLICE: usize = 512;
@@ -80,14 +81,19 @@ impl TextBuilder {
         match &text.0 {
             Repr::Inline { len: 0, .. } => {}
             Repr::Inline { taint, len, bytes } => {
-                self.begin_run(taint.of_part());
-                // A copy of fixed size is a few moves; one of the true size is a call.
-                let end = self.flat.bytes.len() + usize::from(*len);
-                self.flat.bytes.extend_from_slice(bytes);
-                self.flat.bytes.truncate(end);
+                self.push_padded(taint.of_part(), u128::from_le_bytes(*bytes), usize::from(*len));
             }
             Repr::Shared { .. } => self.push_shared(text),
         }
+    }
+
+    /// A copy of fixed size is two moves; one of the true size is a call.
+    #[inline(always)]
+    fn push_padded(&mut self, taint: Taint, packed: u128, len: usize) {
+        self.begin_run(taint);
+        let end = self.flat.bytes.len() + len;
+        self.flat.bytes.extend(packed.to_le_bytes());
+        self.flat.bytes.truncate(end);
     }
 
     fn push_shared(&mut self, text: &Text) {
@@ -97,6 +103,14 @@ impl TextBuilder {
         self.begin_run(self.taint.unwrap_or(Taint::Clean));
         self.splices.push((self.mark(), text.clone()));
         self.flat.bytes.push(0);
+    }
+
+    /// Adds the text of `value`, which is `number`.
+    #[inline(never)]
+    pub(crate) fn push_number(&mut self, value: &Value, number: f64) {
+        let Some(whole) = number::whole(number) else { return self.push(&value.text().unwrap_or_default()) };
+        let (digits, len) = packed::digits(whole);
+        self.push_padded(Taint::Clean, digits, len.into());
     }
 
     /// Adds a range of `text`.
@@ -117,26 +131,50 @@ impl TextBuilder {
     }
 
     /// Forgets everything after `mark`.
-    #[inline]
+    #[inline(always)]
     pub fn truncate(&mut self, mark: usize) {
         if mark < self.mark() {
-            self.flat.bytes.truncate(mark);
-            while self.flat.runs.pop_if(|run| run.start >= mark).is_some() {}
-            while self.splices.pop_if(|(offset, _)| *offset >= mark).is_some() {}
-            self.taint = self.flat.runs.last().map(|run| run.taint);
+            self.cut(mark);
         }
+    }
+
+    fn cut(&mut self, mark: usize) {
+        self.flat.bytes.truncate(mark);
+        while self.flat.runs.pop_if(|run| run.start >= mark).is_some() {}
+        while self.splices.pop_if(|(offset, _)| *offset >= mark).is_some() {}
+        self.taint = self.flat.runs.last().map(|run| run.taint);
     }
 
     /// Cuts off everything after `mark`.
     #[inline]
     pub fn take(&mut self, mark: usize) -> Result<Text> {
-        let text = if self.splices.last().is_some_and(|(offset, _)| *offset >= mark) {
+        let text = if self.is_spliced(mark) {
             self.spliced(mark)
         } else {
             Text::check_size(self.mark() - mark).map(|()| self.part(mark, self.mark()))
         };
         self.truncate(mark);
         text
+    }
+
+    /// Like [`Self::take`], into a value.
+    #[inline]
+    pub(crate) fn move_to(&mut self, mark: usize, out: &mut Value) -> Result<()> {
+        match (&self.flat.bytes[mark..], self.flat.runs.last()) {
+            (bytes, Some(last))
+                if last.start <= mark && (1..=INLINE).contains(&bytes.len()) && !self.is_spliced(mark) =>
+            {
+                out.assign(Value::Text(Text::inline(bytes, last.taint)));
+                self.truncate(mark);
+            }
+            _ => out.assign(Value::Text(self.take(mark)?)),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn is_spliced(&self, mark: usize) -> bool {
+        self.splices.last().is_some_and(|(offset, _)| *offset >= mark)
     }
 
     pub fn finish(mut self) -> Result<Text> {

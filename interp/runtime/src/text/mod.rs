@@ -132,6 +132,11 @@ impl Text {
         self.len() == 0
     }
 
+    #[inline(always)]
+    pub(crate) fn is_inline(&self) -> bool {
+        matches!(self.0, Repr::Inline { .. })
+    }
+
     /// Empty, or white space only.
     pub fn is_blank(&self) -> bool {
         self.iter().all(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'))

@@ -72,23 +72,28 @@ impl Hash {
     }
 
     #[inline]
-    pub fn set(&self, key: &Key, value: Value) {
-        if let Some(value) = self.replace(key, value) {
-            self.0.map.borrow_mut().push(key.clone(), value);
-        }
+    pub fn set(&self, key: &Key, mut value: Value) {
+        self.move_to(key, &mut value);
     }
 
-    /// Changes the value of a key that is there. Otherwise gives `value` back.
-    #[inline]
-    pub(crate) fn replace(&self, key: &Key, value: Value) -> Option<Value> {
+    #[inline(always)]
+    pub(crate) fn move_to(&self, key: &Key, value: &mut Value) {
+        self.watch_if_holding(value);
+        self.0.map.borrow_mut().value_mut(key).move_from(value);
+    }
+
+    /// Changes the value of a key that is there. Otherwise false.
+    #[inline(always)]
+    pub(crate) fn move_to_existing(&self, key: &Key, value: &mut Value) -> bool {
+        self.watch_if_holding(value);
+        self.0.map.borrow_mut().get_mut(key).map(|old| old.move_from(value)).is_some()
+    }
+
+    #[inline(always)]
+    fn watch_if_holding(&self, value: &Value) {
         if value.is_container() {
             cycles::watch_record(&self.0);
         }
-        match self.0.map.borrow_mut().get_mut(key) {
-            Some(old) => old.assign(value),
-            None => return Some(value),
-        }
-        None
     }
 
     pub fn remove(&self, key: &Key) -> Option<Value> {
@@ -124,11 +129,11 @@ impl Hash {
 
     /// `$hash.name[value]`
     #[inline]
-    pub(crate) fn set_field(&self, key: &Key, value: Value) {
+    pub(crate) fn move_to_field(&self, key: &Key, value: &mut Value) {
         if key.is_symbol("_default") && self.0.class.is_none() {
-            self.set_default_value(Some(value))
+            self.set_default_value(Some(std::mem::take(value)))
         } else {
-            self.set(key, value)
+            self.move_to(key, value)
         }
     }
 }

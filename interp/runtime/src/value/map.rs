@@ -25,12 +25,22 @@ pub struct Key {
 impl Key {
     #[inline]
     pub fn new(text: Text) -> Self {
+        Self { hash: Self::hash_of(&text), text }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(text: &Text) -> Self {
+        Self { hash: Self::hash_of(text), text: text.clone() }
+    }
+
+    #[inline]
+    fn hash_of(text: &Text) -> u32 {
         let mut hasher = SEED.build_hasher();
         match text.packed() {
             Some(packed) => hasher.write_u128(packed),
-            None => hasher.write(&text),
+            None => hasher.write(text),
         }
-        Self { hash: hasher.finish() as u32, text }
+        hasher.finish() as u32
     }
 
     #[inline]
@@ -190,19 +200,37 @@ impl Map {
         }
     }
 
+    /// The value of a key, which is added as void if it is absent.
+    #[inline(always)]
+    pub(crate) fn value_mut(&mut self, key: &Key) -> &mut Value {
+        let position = self.position(key).unwrap_or_else(|| self.push_with(|| (key.clone(), Value::Void)));
+        self.entries[position].value.get_or_insert_default()
+    }
+
     /// Adds a key that is known to be absent.
     #[inline]
     pub fn push(&mut self, key: Key, value: Value) {
-        self.filter |= key.filter_bit();
+        self.push_with(|| (key, value));
+    }
+
+    /// Builds the entry in its place, and gives that.
+    #[inline]
+    fn push_with(&mut self, entry: impl FnOnce() -> (Key, Value)) -> usize {
         self.last_serial += 1;
         self.len += 1;
-        let (hash, position) = (key.table_hash(), self.entries.len());
-        self.entries.push(Entry { key, serial: self.last_serial, value: Some(value) });
-        if let Some(index) = &mut self.index {
-            index.insert_unique(hash, position as u32, |&at| self.entries[at as usize].key.table_hash());
-        } else if position >= SCANNED {
-            self.rebuild();
+        let (serial, position) = (self.last_serial, self.entries.len());
+        self.entries.extend(std::iter::once_with(entry).map(|(key, value)| Entry { key, serial, value: Some(value) }));
+        self.filter |= self.entries[position].key.filter_bit();
+        if position >= SCANNED || self.index.is_some() {
+            self.index_last();
         }
+        self.entries.len() - 1
+    }
+
+    fn index_last(&mut self) {
+        let Some(index) = &mut self.index else { return self.rebuild() };
+        let (hash_at, last) = (|&at: &u32| self.entries[at as usize].key.table_hash(), self.entries.len() as u32 - 1);
+        index.insert_unique(hash_at(&last), last, hash_at);
     }
 
     pub fn remove(&mut self, key: &Key) -> Option<Value> {

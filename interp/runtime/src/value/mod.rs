@@ -9,6 +9,7 @@ mod junction;
 mod map;
 mod native;
 pub(crate) mod number;
+mod register;
 mod table;
 
 use std::rc::Rc;
@@ -19,6 +20,7 @@ pub use hash::{Hash, Object};
 pub use junction::{BoundMethod, Callable, Closure};
 pub use map::{Key, Map, Walk};
 pub use native::Native;
+pub(crate) use register::Register;
 pub use table::{Columns, Grid, Row, Table};
 
 use crate::Text;
@@ -127,16 +129,6 @@ impl Value {
     #[inline]
     pub(crate) fn is_container(&self) -> bool {
         matches!(self, Self::Hash(_) | Self::Array(_) | Self::Object(_) | Self::Method(_))
-    }
-
-    /// `*self = new`, without a call to drop glue where the old value is a number.
-    #[inline(always)]
-    pub(crate) fn assign(&mut self, new: Self) {
-        if matches!(self, Self::Double(_) | Self::Int(_) | Self::Void | Self::Bool(_)) {
-            std::mem::forget(std::mem::replace(self, new));
-        } else {
-            *self = new;
-        }
     }
 }
 

@@ -66,16 +66,32 @@ pub fn arithmetic(operator: Arithmetic, left: f64, right: f64) -> f64 {
         Arithmetic::Subtract => left - right,
         Arithmetic::Multiply => left * right,
         Arithmetic::Divide => left / right,
-        Arithmetic::Remainder => {
-            // Most operands are small and whole, and dividing those is many times quicker than `fmod`.
-            let (dividend, divisor) = (left as u32, right as u32);
-            if f64::from(dividend) == left && f64::from(divisor) == right && divisor != 0 {
-                f64::from(dividend % divisor)
-            } else {
-                left % right
-            }
-        }
+        Arithmetic::Remainder => remainder(left, right),
     }
+}
+
+/// The number, if it is small and whole.
+#[inline(always)]
+pub fn whole(number: f64) -> Option<u32> {
+    // The sum has the whole part in its lowest bits. A cast would spend more on clamping.
+    let low_bits = (number + (1u64 << 52) as f64).to_bits() as u32;
+    (f64::from(low_bits) == number).then_some(low_bits)
+}
+
+/// Most operands are small and whole, and dividing those is many times quicker than `fmod`.
+#[inline(always)]
+pub fn remainder(dividend: f64, divisor: f64) -> f64 {
+    match whole(divisor) {
+        Some(divisor @ 1..) => remainder_by_whole(dividend, divisor),
+        _ => dividend % divisor,
+    }
+}
+
+#[inline(always)]
+pub fn remainder_by_whole(dividend: f64, divisor: u32) -> f64 {
+    whole(dividend)
+        .and_then(|dividend| dividend.checked_rem(divisor))
+        .map_or_else(|| dividend % f64::from(divisor), f64::from)
 }
 
 #[inline(always)]

@@ -148,15 +148,15 @@ impl Table {
         Rc::as_ptr(&self.0).addr()
     }
 
-    /// The current row's cell in a column that the table has.
-    #[inline]
-    pub(crate) fn cell(&self, name: &Key) -> Option<Text> {
+    /// False unless the current row has a cell in such a column.
+    pub(crate) fn copy_cell(&self, name: &Key, out: &mut Value) -> bool {
         let grid = self.grid();
         let position = match &grid.columns {
-            Some(columns) => columns.position(name).filter(|_| !name.is_symbol("fields"))?,
-            None => Array::index(name).ok()?,
+            Some(columns) => columns.position(name).filter(|_| !name.is_symbol("fields")),
+            None => Array::index(name).ok(),
         };
-        grid.rows.get(self.current())?.get(position).cloned()
+        let cell = position.and_then(|position| grid.rows.get(self.current())?.get(position));
+        cell.map(|cell| out.assign(Value::Text(cell.clone()))).is_some()
     }
 
     /// `$table.name`

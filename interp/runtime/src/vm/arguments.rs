@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::{Options, Runtime, SinkKind};
 use crate::compile::Code;
 use crate::error::Jump;
+use crate::value::Register;
 use crate::{Closure, Error, Hash, Key, Result, Table, Text, Value, message};
 
 /// A built-in method runs in its caller's frame, so code passed to it needs no closure.
@@ -182,31 +183,38 @@ impl<'a> Arg<'a> {
 
     /// A number or a truth, or code that is run to get one.
     #[inline]
-    fn scalar(self, rt: &mut Runtime, complaint: &str) -> Result<Value> {
-        match self.as_value() {
-            Some(value @ (Value::Double(_) | Value::Int(_) | Value::Bool(_) | Value::Method(_))) => Ok(value.clone()),
-            Some(_) => Err(self.short_error(complaint)),
-            None => self.evaluate(rt).map_err(|error| error.out_of_argument(self.index)),
+    fn scalar<T>(
+        self,
+        rt: &mut Runtime,
+        complaint: &str,
+        convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>,
+    ) -> Result<T> {
+        match (self.as_value(), self.as_code()) {
+            (Some(value @ (Value::Double(_) | Value::Int(_) | Value::Bool(_) | Value::Method(_))), _) => {
+                convert(value, rt)
+            }
+            (_, Some(code)) => code.with(rt, convert).map_err(|error| error.out_of_argument(self.index)),
+            _ => Err(self.short_error(complaint)),
         }
     }
 
     #[inline]
     pub fn double(self, rt: &mut Runtime, complaint: &str) -> Result<f64> {
-        self.scalar(rt, complaint)?.to_double(rt)
+        self.scalar(rt, complaint, Value::to_double)
     }
 
     #[inline]
     pub fn int(self, rt: &mut Runtime, complaint: &str) -> Result<i32> {
-        self.scalar(rt, complaint)?.to_int(rt)
+        self.scalar(rt, complaint, Value::to_int)
     }
 
     pub fn wide_int(self, rt: &mut Runtime, complaint: &str) -> Result<i64> {
-        self.scalar(rt, complaint)?.to_wide_int(rt)
+        self.scalar(rt, complaint, Value::to_wide_int)
     }
 
     #[inline]
     pub fn bool(self, rt: &mut Runtime, complaint: &str) -> Result<bool> {
-        self.scalar(rt, complaint)?.to_bool(rt)
+        self.scalar(rt, complaint, Value::to_bool)
     }
 
     /// `None` for a blank string and for whatever is not `def`. `name` is what complaints call the argument.
@@ -277,18 +285,30 @@ impl CodeArg<'_> {
 
     #[inline]
     pub fn evaluate(self, rt: &mut Runtime) -> Result<Value> {
+        Register::value_of(|out| self.produce(rt, out))
+    }
+
+    fn produce(self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self.0 {
-            Source::Closure(closure) => rt.evaluate_closure(closure),
+            Source::Closure(closure) => rt.run_closure(closure, out),
             Source::Caller(code) => match &**code {
-                Code::Expression(expression) => expression.scalar(rt),
-                Code::Block(block) => rt.capture(SinkKind::Code, |rt| block.run(rt)),
+                Code::Expression(expression) => expression.scalar(rt, out),
+                Code::Block(block) => rt.capture(SinkKind::Code, |rt| block.run(rt), out),
             },
         }
     }
 
+    /// Gives what `convert` makes of the code's value.
+    #[inline]
+    pub fn with<T>(self, rt: &mut Runtime, convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>) -> Result<T> {
+        let mut value = Register::new();
+        self.produce(rt, &mut value)?;
+        convert(&value, rt)
+    }
+
     #[inline]
     pub fn text(self, rt: &mut Runtime) -> Result<Text> {
-        self.evaluate(rt)?.into_text()
+        self.with(rt, |value, _| value.to_text())
     }
 
     /// Runs the code straight into the current output.
@@ -298,7 +318,7 @@ impl CodeArg<'_> {
             Source::Closure(closure) => rt.write_closure(closure),
             Source::Caller(code) => match &**code {
                 Code::Block(block) => block.run(rt),
-                Code::Expression(expression) => expression.scalar(rt).and_then(|value| rt.write(value)),
+                Code::Expression(expression) => expression.write(rt),
             },
         }
     }

@@ -1,5 +1,6 @@
 //! Calling methods and running closures.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use parser3_host::profile::Kind;
@@ -11,6 +12,7 @@ use super::{Args, Operand, RESULT_SLOT, Runtime, SinkKind, Slot};
 use crate::class::{CallKind, Class, Method, NativeClass, NativeMethod, Returns};
 use crate::compile::{Argument, Block, Body, Code};
 use crate::error::Jump;
+use crate::value::Register;
 use crate::{BoundMethod, Callable, Closure, Error, Key, Map, Object, Result, Text, Value, message};
 
 /// What a call is for.
@@ -28,14 +30,27 @@ pub(crate) enum Use {
     Page,
 }
 
-/// A call of a method written in Parser. Its slots are on the stack from `base`: `$result`, then the arguments.
-pub(crate) struct Invocation {
-    pub this: Value,
+/// How a call has delivered. As wide as an error, so that a result travels in two registers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(usize)]
+pub(crate) enum Gave {
+    /// In the place that it was given.
+    Value,
+    /// As text in the buffer, if at all.
+    Output,
+}
+
+/// A call of a method written in Parser. Its slots are reserved from `base`: `$result`, then the arguments `given`.
+pub(crate) struct Invocation<'a> {
+    pub method: &'a Rc<Method>,
+    pub body: &'a Body,
+    pub this: &'a Value,
     pub base: usize,
+    pub given: usize,
     pub purpose: Use,
     /// How far it counts toward `$LIMITS.max_recursion`.
     pub depth: u32,
-    pub early: Option<Rc<[Argument]>>,
+    pub early: Option<&'a Rc<[Argument]>>,
 }
 
 impl Runtime<'_> {
@@ -71,32 +86,36 @@ impl Runtime<'_> {
         this: Value,
         arguments: impl IntoIterator<Item = Value>,
     ) -> Result<Value> {
-        let base = self.slots.len();
-        self.slots.push(Slot::Unset);
-        self.slots.extend(arguments.into_iter().map(Slot::Value));
-        let mark = self.output.mark();
-        match self.invoke(method, Invocation { this, base, purpose, depth: 1, early: None }) {
-            Ok(Some(value)) => Ok(value),
-            Ok(None) => self.output.text.take(mark).map(Value::Text),
-            // What a getter wrote before a jump stays written.
-            Err(error) if error.exception().is_none() && method.name().starts_with(b"GET_") => Err(error),
-            Err(error) => {
-                self.output.text.truncate(mark);
-                Err(error)
+        let (body, arguments) = (method.body(self.library), SmallVec::<[_; 4]>::from_iter(arguments));
+        let (given, mark) = (arguments.len(), self.output.mark());
+        let base = self.reserve_slots(body, given);
+        self.slots[base + 1..].iter_mut().zip(arguments).for_each(|(slot, argument)| slot.set(argument));
+        let call = Invocation { method, body, this: &this, base, given, purpose, depth: 1, early: None };
+        Register::value_of(|out| {
+            let outcome = self.invoke(call, out);
+            self.release_slots(base);
+            match outcome {
+                Ok(Gave::Value) => Ok(()),
+                Ok(Gave::Output) => self.output.text.move_to(mark, out),
+                // What a getter wrote before a jump stays written.
+                Err(error) if error.exception().is_none() && method.name().starts_with(b"GET_") => Err(error),
+                Err(error) => {
+                    self.output.text.truncate(mark);
+                    Err(error)
+                }
             }
-        }
+        })
     }
 
-    /// Runs a call that either gives a value or writes, and gives a value either way.
-    #[inline(always)]
-    pub(crate) fn for_value(&mut self, call: impl FnOnce(&mut Self) -> Result<Option<Value>>) -> Result<Value> {
+    /// Runs a built-in method that either gives a value or writes, and gives a value either way.
+    fn for_value(&mut self, call: impl FnOnce(&mut Self) -> Result<Option<Value>>) -> Result<Value> {
         let opened = self.output.open(SinkKind::Code);
         match call(self) {
             Ok(Some(value)) => {
                 self.output.discard(&opened);
                 Ok(value)
             }
-            outcome => self.output.collect(&opened, outcome.map(drop)),
+            outcome => Register::value_of(|out| self.output.collect(&opened, outcome.map(drop), out)),
         }
     }
 
@@ -196,40 +215,35 @@ impl Runtime<'_> {
         reconstruct(self, this, made).map(|()| None)
     }
 
-    /// Runs a method and pops its slots. `None` means that its output is text, and is in the buffer.
-    #[inline]
-    pub(crate) fn invoke(&mut self, method: &Rc<Method>, call: Invocation) -> Result<Option<Value>> {
-        let Invocation { this, base, purpose, depth, early } = call;
-        let body = match self.prepare(method, &this, base, purpose) {
-            Ok(body) => body,
-            Err(error) => {
-                self.slots.truncate(base);
-                return Err(error);
-            }
-        };
+    #[inline(always)]
+    pub(crate) fn invoke(&mut self, call: Invocation<'_>, out: &mut Value) -> Result<Gave> {
+        self.prepare(&call)?;
+        let Invocation { method, body, this, base, purpose, depth, early, .. } = call;
         if let Some(profiler) = &mut self.profiler {
-            profiler.enter(Kind::Method, &qualified_name(&this, method));
+            profiler.enter(Kind::Method, &qualified_name(this, method));
         }
         self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
-        let (caller, caller_base, serial) = (self.current, self.base, self.last_frame_serial);
-        (self.current, self.base) = (self.frames.len(), base);
-        let frame = Frame {
-            this,
+        let (caller, caller_base, serial, index) = (self.current, self.base, self.last_frame_serial, self.frames.len());
+        (self.current, self.base) = (index, base);
+        // Unlike `push`, this builds the frame in its place.
+        self.frames.extend(std::iter::once_with(|| Frame {
             method: Some(method.clone()),
             base,
             caller,
             serial,
-            has_closures: false,
-            early,
-            computed: None,
-        };
-        self.frames.push(frame);
+            early: early.cloned(),
+            ..Frame::outermost(Value::Void)
+        }));
+        self.frames[index].this.copy_from(this);
 
-        let outcome = self.descend(depth, |rt| rt.run_body(method, body, purpose));
+        let outcome = self.descend(
+            depth,
+            #[inline(always)]
+            |rt| rt.run_body(method, body, purpose, out),
+        );
 
         (self.current, self.base) = (caller, caller_base);
-        self.frames.pop();
-        self.slots.truncate(base);
+        self.frames.truncate(index);
         if let Some(profiler) = &mut self.profiler {
             profiler.leave();
         }
@@ -238,32 +252,36 @@ impl Runtime<'_> {
 
     /// Checks a call and fills the rest of its slots.
     #[inline(always)]
-    fn prepare<'m>(&mut self, method: &'m Method, this: &Value, base: usize, purpose: Use) -> Result<&'m Body> {
+    fn prepare(&mut self, call: &Invocation<'_>) -> Result<()> {
+        let &Invocation { method, body, this, base, given, purpose, .. } = call;
         self.tick()?;
-        let body = method.body(self.library);
         if method.kind != CallKind::Any
             && purpose != Use::Initialization
             && (method.kind == CallKind::Static) != matches!(this, Value::Class(_))
         {
             return Err(wrong_call_kind(method.name().text().clone(), this, method.kind != CallKind::Static));
         }
-        let mut given = self.slots.len() - base - 1;
-        if !body.has_plain_parameters || given > method.tree.parameters.len() {
-            return self.arrange_arguments(method, body, this, base).map(|()| body);
+        if !body.has_plain_parameters || 1 + given != body.parameters_end {
+            self.arrange_arguments(method, body, this, base + 1..base + 1 + given)?;
         }
-        if given == 0 && !method.tree.parameters.is_empty() {
-            // `^method[]` passes an empty string, if there is a parameter to take it.
-            self.slots.push(Slot::Value(Value::EMPTY));
-            given = 1;
+        for slot in base + body.parameters_end..base + body.locals_end {
+            self.slots[slot].set(Value::EMPTY);
         }
-        self.slots.extend(body.initial_slots[1 + given..].iter().cloned());
-        Ok(body)
+        Ok(())
     }
 
-    /// Deals the arguments out to parameters that are variadic, named, or called `result`. Fills every slot.
-    fn arrange_arguments(&mut self, method: &Method, body: &Body, this: &Value, base: usize) -> Result<()> {
-        let tree = &method.tree;
-        let mut given: Vec<Value> = self.slots.drain(base + 1..).filter_map(|slot| slot.get()).collect();
+    /// Deals out arguments that are too few, or whose parameters are variadic, named, or called `result`.
+    #[inline(never)]
+    fn arrange_arguments(&mut self, method: &Method, body: &Body, this: &Value, slots: Range<usize>) -> Result<()> {
+        let (tree, base) = (&method.tree, slots.start - 1);
+        if body.has_plain_parameters && slots.len() < tree.parameters.len() {
+            // `^method[]` passes an empty string, if there is a parameter to take it.
+            let missing = |slot| if slot == slots.start { Value::EMPTY } else { Value::Void };
+            (slots.end..base + body.parameters_end).for_each(|slot| self.slots[slot].set(missing(slot)));
+            return Ok(());
+        }
+        let take = |slot: &mut Slot| std::mem::replace(slot, Slot::Unset).get();
+        let mut given: Vec<Value> = self.slots[slots].iter_mut().filter_map(take).collect();
         if let Some(most) = method.max_arguments().filter(|&most| given.len() > most) {
             let counts = format!("' accepts maximum {most} parameter(s) ({} present)", given.len());
             return Err(Error::runtime(message!("method of '", this.type_name(), counts))
@@ -283,7 +301,7 @@ impl Runtime<'_> {
             }
             _ => {}
         }
-        self.slots.extend(body.initial_slots[1..].iter().cloned());
+        self.slots[base + 1..base + body.parameters_end].iter_mut().for_each(|slot| slot.set(Value::Void));
         for (slot, value) in body.parameter_slots.iter().zip(given) {
             self.slots[base + slot].set(value);
         }
@@ -291,64 +309,72 @@ impl Runtime<'_> {
     }
 
     #[inline(always)]
-    fn run_body(&mut self, method: &Method, body: &Body, purpose: Use) -> Result<Option<Value>> {
-        let returns = method.returns(self.serial);
-        if returns == Returns::Output && purpose == Use::Output {
-            return self.run_until_return(&body.writing).map(|()| None);
+    fn run_body(&mut self, method: &Method, body: &Body, purpose: Use, out: &mut Value) -> Result<Gave> {
+        match (method.returns(self.serial), purpose) {
+            (returns, Use::Construction) => self.run_constructor(method, body, returns, out).map(|()| Gave::Value),
+            (Returns::Result, _) => {
+                self.run_silently(method, body, SinkKind::Discard)?;
+                self.take_result(out);
+                Ok(Gave::Value)
+            }
+            (Returns::Output, Use::Output) => self.run_until_return(&body.writing).map(|()| Gave::Output),
+            _ => self.run_collecting(method, body, purpose, out),
         }
-        if purpose == Use::Construction {
-            return self.run_constructor(method, body, returns).map(Some);
-        }
-        if returns != Returns::Result {
-            return self.run_collecting(method, body, purpose);
-        }
-        let opened = self.output.open(SinkKind::Discard);
+    }
+
+    #[inline(always)]
+    fn run_silently(&mut self, method: &Method, body: &Body, kind: SinkKind) -> Result<()> {
+        let opened = self.output.open(kind);
         let outcome = self.run_until_return(body.silent(method));
         self.output.discard(&opened);
-        outcome.map(|()| Some(self.take_result().unwrap_or_default()))
+        outcome
     }
 
     /// Runs a method that may give either `$result` or its output.
-    fn run_collecting(&mut self, method: &Method, body: &Body, purpose: Use) -> Result<Option<Value>> {
+    #[inline(never)]
+    fn run_collecting(&mut self, method: &Method, body: &Body, purpose: Use, out: &mut Value) -> Result<Gave> {
         let opened = self.output.open(if purpose == Use::Page { SinkKind::Page } else { SinkKind::Method });
         let outcome = self.run_until_return(&body.writing);
-        let (object, result) = (self.output.close(&opened), self.take_result());
-        if result.is_some() {
+        let (has_object, has_result) = (self.output.close(&opened, out), self.take_result(out));
+        if has_result {
             self.output.text.truncate(opened.mark);
         }
         outcome?;
         if method.returns(self.serial) == Returns::Unsettled {
-            method.settle(self.serial, if result.is_some() { Returns::Result } else { Returns::Output });
-        } else if method.returns(self.serial) == Returns::Result {
+            method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
+        } else if method.returns(self.serial) == Returns::Result && !has_result {
             // A call from within this one has settled it meanwhile.
             self.output.text.truncate(opened.mark);
-            return Ok(Some(result.unwrap_or_default()));
+            out.assign(Value::Void);
+            return Ok(Gave::Value);
         }
-        Ok(result.or(object))
+        Ok(if has_result || has_object { Gave::Value } else { Gave::Output })
     }
 
-    fn run_constructor(&mut self, method: &Method, body: &Body, returns: Returns) -> Result<Value> {
+    #[inline(never)]
+    fn run_constructor(&mut self, method: &Method, body: &Body, returns: Returns, out: &mut Value) -> Result<()> {
         let kind = if returns == Returns::Result { SinkKind::Discard } else { SinkKind::Construction };
-        let opened = self.output.open(kind);
-        let outcome = self.run_until_return(body.silent(method));
-        self.output.discard(&opened);
+        let outcome = self.run_silently(method, body, kind);
         if let Value::Object(object) = self.this() {
             object.fields().0.hooks.setter_is_off.set(false);
         }
         outcome?;
-        let result = self.take_result();
+        let has_result = self.take_result(out);
         if returns == Returns::Unsettled {
-            method.settle(self.serial, if result.is_some() { Returns::Result } else { Returns::Output });
+            method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
         }
-        Ok(result.unwrap_or_else(|| if returns == Returns::Result { Value::Void } else { self.this().clone() }))
+        if !has_result && returns != Returns::Result {
+            out.copy_from(self.this());
+        }
+        Ok(())
     }
 
+    /// False, and `out` stays as it is, if `$result` is unset.
     #[inline(always)]
-    fn take_result(&mut self) -> Option<Value> {
-        match std::mem::replace(self.slot_mut(RESULT_SLOT), Slot::Unset) {
-            Slot::Value(result) => Some(result),
-            _ => None,
-        }
+    fn take_result(&mut self, out: &mut Value) -> bool {
+        let Slot::Value(result) = self.slot_mut(RESULT_SLOT) else { return false };
+        out.move_from(result);
+        true
     }
 
     #[inline(always)]
@@ -360,22 +386,27 @@ impl Runtime<'_> {
     }
 
     /// Runs code that is in a value, as reading a variable does. Any other value is itself.
-    #[inline(always)]
-    pub fn evaluate(&mut self, value: Value) -> Result<Value> {
-        match &value {
-            Value::Code(closure) => self.evaluate_closure(closure),
-            _ => Ok(value),
-        }
+    #[inline]
+    pub fn evaluate(&mut self, mut value: Value) -> Result<Value> {
+        self.run_code_in(&mut value).map(|()| value)
     }
 
-    pub(crate) fn evaluate_closure(&mut self, closure: &Closure) -> Result<Value> {
+    /// Replaces code with what it gives.
+    pub(crate) fn run_code_in(&mut self, value: &mut Value) -> Result<()> {
+        let Value::Code(closure) = value else { return Ok(()) };
+        let closure = closure.clone();
+        value.assign(Value::Void);
+        self.run_closure(&closure, value)
+    }
+
+    pub(crate) fn run_closure(&mut self, closure: &Closure, out: &mut Value) -> Result<()> {
         self.in_frame(closure.frame, |rt| {
             rt.descend(1, |rt| match &*closure.code {
-                Code::Expression(expression) => expression.scalar(rt),
+                Code::Expression(expression) => expression.scalar(rt, out),
                 Code::Block(block) => {
                     let opened = rt.output.open_closure(closure.keys_go_to);
                     let outcome = block.run(rt);
-                    rt.output.collect(&opened, outcome)
+                    rt.output.collect(&opened, outcome, out)
                 }
             })
         })
@@ -383,8 +414,9 @@ impl Runtime<'_> {
 
     pub(crate) fn write_closure(&mut self, closure: &Closure) -> Result<()> {
         let Code::Block(block) = &*closure.code else {
-            let value = self.evaluate_closure(closure)?;
-            return self.write(value);
+            let mut value = Register::new();
+            self.run_closure(closure, &mut value)?;
+            return self.write_from(&mut value);
         };
         let opened = self.output.open_closure(closure.keys_go_to);
         let outcome = self.in_frame(closure.frame, |rt| rt.descend(1, |rt| block.run(rt)));

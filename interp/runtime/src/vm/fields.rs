@@ -8,6 +8,7 @@ use crate::class::{Class, Method, Role};
 use crate::{Array, BoundMethod, Callable, Error, Hash, Key, Result, Value, message};
 
 /// The record that holds the hook switches, and the new fields, of an object or a class.
+#[inline(always)]
 fn record_of(this: &Value) -> Option<&Hash> {
     match this {
         Value::Object(object) => Some(object.fields()),
@@ -24,50 +25,59 @@ fn while_off<T>(switch: &Cell<bool>, work: impl FnOnce() -> T) -> T {
 }
 
 impl Value {
-    /// `$value.name` where that is plain storage, and neither fails nor runs any code.
+    /// What holds the entries of a hash, or the own fields of an object or a class.
     #[inline(always)]
-    pub(crate) fn plain_field(&self, name: &Key) -> Option<Self> {
-        match self {
-            Self::Hash(hash) => Some(hash.field(name)),
-            Self::Object(object) => object.fields().get(name),
-            Self::Table(table) => table.cell(name).map(Self::Text),
-            Self::Class(class) => class.own_statics().get(name),
-            _ => None,
-        }
+    pub(crate) fn record(&self) -> Option<&Hash> {
+        if let Self::Hash(hash) = self { Some(hash) } else { record_of(self) }
     }
-}
 
-/// Assigns where that is plain storage. Otherwise gives `value` back.
-#[inline(always)]
-fn set_plain_field(holder: &Value, name: &Key, value: Value) -> Option<Value> {
-    match holder {
-        Value::Hash(hash) => {
-            hash.set_field(name, value);
-            None
+    /// `$value.name` where that is plain storage, and neither fails nor runs any code. Otherwise false.
+    #[inline(always)]
+    pub(crate) fn copy_plain_field(&self, name: &Key, out: &mut Self) -> bool {
+        match self {
+            Self::Table(table) => table.copy_cell(name, out),
+            _ => self.record().is_some_and(|record| record.map().get(name).map(|field| out.copy_from(field)).is_some()),
         }
-        Value::Object(object) => object.fields().replace(name, value),
-        Value::Class(class) => class.own_statics().replace(name, value),
-        _ => Some(value),
     }
 }
 
 impl Runtime<'_> {
     /// `$name`, where that is no local variable.
-    #[inline]
-    pub(crate) fn own_field(&mut self, name: &Key) -> Result<Value> {
-        match self.this().plain_field(name) {
-            Some(value) => Ok(value),
-            None => self.field(&self.this().clone(), name),
+    #[inline(always)]
+    pub(crate) fn copy_own_field(&mut self, name: &Key, out: &mut Value) -> Result<()> {
+        if !self.this().copy_plain_field(name, out) {
+            out.assign(self.field(&self.this().clone(), name)?);
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn copy_field(&mut self, holder: &Value, name: &Key, out: &mut Value) -> Result<()> {
+        if !holder.copy_plain_field(name, out) {
+            out.assign(self.field(holder, name)?);
+        }
+        Ok(())
+    }
+
+    /// Assigns where that is plain storage. Otherwise false.
+    fn move_to_plain_field(&self, holder: &Value, name: &Key, value: &mut Value) -> bool {
+        match holder {
+            Value::Hash(hash) => hash.move_to_field(name, value),
+            Value::Object(object) if self.config.object_prototype && object.class().stores_plainly(name) => {
+                object.fields().move_to(name, value);
+            }
+            _ => return record_of(holder).is_some_and(|record| record.move_to_existing(name, value)),
+        }
+        true
     }
 
     /// `$name[value]`, where that is no local variable.
-    #[inline]
-    pub(crate) fn set_own_field(&mut self, name: &Key, value: Value) -> Result<()> {
-        match set_plain_field(self.this(), name, value) {
-            None => Ok(()),
-            Some(value) => self.set_other_field(&self.this().clone(), name, value),
+    #[inline(always)]
+    pub(crate) fn move_to_own_field(&mut self, name: &Key, value: &mut Value) -> Result<()> {
+        if self.move_to_plain_field(self.this(), name, value) {
+            return Ok(());
         }
+        self.set_other_field(&self.this().clone(), name, std::mem::take(value))
     }
 
     /// `$holder.name`. Code in the field is not run.
@@ -169,11 +179,16 @@ impl Runtime<'_> {
 
     /// `$holder.name[value]`
     #[inline]
-    pub fn set_field(&mut self, holder: &Value, name: &Key, value: Value) -> Result<()> {
-        match set_plain_field(holder, name, value) {
-            None => Ok(()),
-            Some(value) => self.set_other_field(holder, name, value),
+    pub fn set_field(&mut self, holder: &Value, name: &Key, mut value: Value) -> Result<()> {
+        self.move_to_field(holder, name, &mut value)
+    }
+
+    #[inline(always)]
+    pub(crate) fn move_to_field(&mut self, holder: &Value, name: &Key, value: &mut Value) -> Result<()> {
+        if self.move_to_plain_field(holder, name, value) {
+            return Ok(());
         }
+        self.set_other_field(holder, name, std::mem::take(value))
     }
 
     fn set_other_field(&mut self, holder: &Value, name: &Key, value: Value) -> Result<()> {

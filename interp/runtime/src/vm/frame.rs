@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::Runtime;
 use crate::class::Method;
-use crate::compile::{Argument, Code};
+use crate::compile::{Argument, Body, Code};
 use crate::error::Jump;
+use crate::value::Register;
 use crate::{Closure, Error, Key, Map, Result, Value};
 
 pub(crate) const RESULT_SLOT: usize = 0;
@@ -28,31 +29,59 @@ pub(crate) enum Slot {
 const _: () = assert!(size_of::<Slot>() == size_of::<Value>());
 
 impl Slot {
+    /// The value, which is void if there was none.
     #[inline(always)]
-    pub fn set(&mut self, value: Value) {
+    pub fn value_mut(&mut self) -> &mut Value {
+        if !matches!(self, Self::Value(_)) {
+            std::mem::forget(std::mem::replace(self, Self::Value(Value::Void)));
+        }
         match self {
-            Self::Value(old) => old.assign(value),
-            _ => std::mem::forget(std::mem::replace(self, Self::Value(value))),
+            Self::Value(value) => value,
+            _ => unreachable!("it has just been given a value"),
         }
     }
 
     #[inline(always)]
-    pub fn get(&self) -> Option<Value> {
-        match *self {
-            Self::Value(ref value) => Some(value.clone()),
-            Self::Early { number, is_int: false } => Some(Value::Double(number)),
-            Self::Early { number, is_int: true } => Some(Value::Int(number as i64)),
-            Self::Unset => None,
+    pub fn set(&mut self, value: Value) {
+        self.value_mut().assign(value);
+    }
+
+    #[inline(always)]
+    fn unset(&mut self) {
+        if let Self::Value(value) = self {
+            value.let_go();
         }
+        std::mem::forget(std::mem::replace(self, Self::Unset));
+    }
+
+    /// False if it is unset.
+    #[inline(always)]
+    pub fn copy_to(&self, out: &mut Value) -> bool {
+        match *self {
+            Self::Value(ref value) => out.copy_from(value),
+            Self::Early { number, is_int: false } => out.assign(Value::Double(number)),
+            Self::Early { number, is_int: true } => out.assign(Value::Int(number as i64)),
+            Self::Unset => return false,
+        }
+        true
+    }
+
+    #[inline]
+    pub fn get(&self) -> Option<Value> {
+        let mut value = Value::Void;
+        self.copy_to(&mut value).then_some(value)
     }
 
     #[inline(always)]
     pub fn number(&self) -> Option<f64> {
-        match *self {
-            Self::Value(Value::Double(number)) | Self::Early { number, .. } => Some(number),
-            Self::Value(Value::Int(number)) => Some(number as f64),
-            _ => None,
+        // One test after another is quicker than a jump on the kind.
+        if let Self::Value(Value::Double(number)) = *self {
+            return Some(number);
         }
+        if let Self::Value(Value::Int(number)) = *self {
+            return Some(number as f64);
+        }
+        if let Self::Early { number, .. } = *self { Some(number) } else { None }
     }
 }
 
@@ -142,9 +171,43 @@ impl Runtime<'_> {
         &self.slots[self.base + slot]
     }
 
+    /// The slots of the current frame, and some that follow.
+    #[inline(always)]
+    pub(crate) fn locals(&self) -> &[Slot] {
+        &self.slots[self.base..]
+    }
+
     #[inline(always)]
     pub(crate) fn slot_mut(&mut self, slot: usize) -> &mut Slot {
         &mut self.slots[self.base + slot]
+    }
+
+    /// Makes room for a call, and gives its base. The slots are unset.
+    #[inline(always)]
+    pub(crate) fn reserve_slots(&mut self, body: &Body, arguments: usize) -> usize {
+        let base = self.slots_used;
+        self.slots_used += body.size.max(1 + arguments);
+        if self.slots_used > self.slots.len() {
+            self.grow_slots();
+        }
+        base
+    }
+
+    #[cold]
+    fn grow_slots(&mut self) {
+        self.slots.resize_with(2 * self.slots_used.max(16), || Slot::Unset);
+    }
+
+    #[inline(always)]
+    pub(crate) fn release_slots(&mut self, base: usize) {
+        self.slots[base..self.slots_used].iter_mut().for_each(Slot::unset);
+        self.slots_used = base;
+    }
+
+    #[inline(never)]
+    pub(crate) fn pass_closure(&mut self, slot: usize, code: &Rc<Code>) {
+        let closure = self.closure(code);
+        self.slots[slot].set(closure);
     }
 
     #[inline(always)]
@@ -255,7 +318,7 @@ impl Runtime<'_> {
         }
         match self.local(name) {
             Some(value) => Ok(value),
-            None => self.own_field(name),
+            None => Register::value_of(|out| self.copy_own_field(name, out)),
         }
     }
 
@@ -270,9 +333,9 @@ impl Runtime<'_> {
         self.variable(name).set(self, value)
     }
 
-    fn set_unslotted(&mut self, name: &Key, value: Value) -> Result<()> {
+    fn set_unslotted(&mut self, name: &Key, mut value: Value) -> Result<()> {
         if !self.frame().is_all_local() {
-            return self.set_own_field(name, value);
+            return self.move_to_own_field(name, &mut value);
         }
         self.frames[self.current].computed.get_or_insert_default().insert(name.clone(), value);
         Ok(())

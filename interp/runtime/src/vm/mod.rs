@@ -22,7 +22,7 @@ use std::rc::Rc;
 pub(crate) use arguments::Operand;
 pub use arguments::{Arg, Args, CodeArg, FromArg};
 use budget::Budget;
-pub(crate) use call::{Invocation, Use};
+pub(crate) use call::{Gave, Invocation, Use};
 pub use caller::{Caller, StackFrame};
 pub use config::Config;
 use frame::Frame;
@@ -47,8 +47,9 @@ use crate::{Map, SqlQuoting, Text, Value};
 
 /// One request. Nothing that a page can change outlives it.
 pub struct Runtime<'x> {
-    /// The parameters and locals of every call in progress.
+    /// The parameters and locals of every call in progress. Those past `slots_used` are unset.
     pub(crate) slots: Vec<Slot>,
+    slots_used: usize,
     /// Where the slots of the current frame start.
     pub(crate) base: usize,
     frames: Vec<Frame>,
@@ -119,7 +120,8 @@ impl<'x> Runtime<'x> {
         frames.push(Frame::outermost(Value::Class(main.clone())));
         Self {
             budget: Budget::new(settings.limits),
-            slots: Vec::with_capacity(64),
+            slots: Vec::new(),
+            slots_used: 0,
             base: 0,
             frames,
             current: 0,

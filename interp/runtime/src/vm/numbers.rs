@@ -29,21 +29,30 @@ impl Change {
         })
     }
 
-    /// An `int` stays one.
+    /// An `int` stays one. What is no number stays as it is.
     #[inline(always)]
-    pub(crate) fn apply(self, number: &Value, operand: f64) -> Result<Value> {
+    pub(crate) fn apply(self, number: &mut Value, operand: f64) -> Result<()> {
+        match number {
+            Value::Double(number) => *number = self.result(*number, operand)?,
+            Value::Int(number) => {
+                let operand = if self == Self::Remainder { operand.trunc() } else { operand };
+                *number = number::truncate(self.result(*number as f64, operand)?);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn result(self, number: f64, operand: f64) -> Result<f64> {
         let operator = match self {
-            Self::Add => Arithmetic::Add,
+            Self::Add => return number::checked_arithmetic(Arithmetic::Add, number, operand),
             Self::Subtract => Arithmetic::Subtract,
             Self::Multiply => Arithmetic::Multiply,
             Self::Divide => Arithmetic::Divide,
             Self::Remainder => Arithmetic::Remainder,
         };
-        let Value::Int(old) = *number else {
-            return number::checked_arithmetic(operator, number.as_number().unwrap_or(0.0), operand).map(Value::Double);
-        };
-        let operand = if self == Self::Remainder { operand.trunc() } else { operand };
-        Ok(Value::Int(number::truncate(number::checked_arithmetic(operator, old as f64, operand)?)))
+        number::checked_arithmetic(operator, number, operand)
     }
 }
 
@@ -70,12 +79,14 @@ impl Runtime<'_> {
     /// Changes the number that a method was called on, and gives what it was before.
     pub fn change_number(&mut self, this: &Value, change: Change, operand: f64) -> Result<Value> {
         let Some(NumberPlace { holder, name, .. }) = this.downcast() else {
-            return change.apply(this, operand).map(|_| this.clone());
+            return change.apply(&mut this.clone(), operand).map(|()| this.clone());
         };
         let old = self.field(holder, name)?;
         let old = self.evaluate(old)?;
         if old.as_number().is_some() {
-            self.overwrite_field(holder, name, change.apply(&old, operand)?);
+            let mut new = old.clone();
+            change.apply(&mut new, operand)?;
+            self.overwrite_field(holder, name, new);
         }
         Ok(old)
     }

@@ -5,6 +5,7 @@
 //! A sink may instead receive one object, which then counts in place of its text.
 
 use super::Runtime;
+use crate::value::Register;
 use crate::{Error, Hash, Result, Taint, Text, TextBuilder, Value, message};
 
 /// A sink's place in the stack of open sinks.
@@ -17,6 +18,7 @@ impl Level {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
 pub(crate) enum SinkKind {
     /// `[...]`, which makes a hash of `$.name[value]`, and stays void if void is all it gets.
     Brackets,
@@ -96,14 +98,22 @@ impl Output {
         opened
     }
 
-    /// Leaves the sink's text in the buffer, unless it has a value to give instead.
-    #[inline]
-    pub fn close(&mut self, opened: &Opened) -> Option<Value> {
+    /// Leaves the sink's text in the buffer, unless it has a value to give `out` instead, which it then says.
+    #[inline(always)]
+    pub fn close(&mut self, opened: &Opened, out: &mut Value) -> bool {
+        self.leave(opened) && self.take_content(opened.mark).map(|value| out.assign(value)).is_some()
+    }
+
+    /// Says whether the sink has received something other than text.
+    #[inline(always)]
+    fn leave(&mut self, opened: &Opened) -> bool {
         self.sink = opened.outer;
-        match self.contents.last() {
-            Some((level, _)) if *level > opened.outer.level => self.take_content(opened.mark),
-            _ => None,
-        }
+        self.contents.last().is_some_and(|(level, _)| *level > opened.outer.level)
+    }
+
+    #[cold]
+    fn forget_content(&mut self) {
+        self.contents.pop();
     }
 
     fn take_content(&mut self, mark: usize) -> Option<Value> {
@@ -117,26 +127,22 @@ impl Output {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn discard(&mut self, opened: &Opened) {
-        self.sink = opened.outer;
-        if self.contents.last().is_some_and(|(level, _)| *level > opened.outer.level) {
-            self.take_content(opened.mark);
+        if self.leave(opened) {
+            self.forget_content();
         }
         self.text.truncate(opened.mark);
     }
 
-    /// Closes the sink and gives what it received, unless the code that wrote to it failed.
+    /// Closes the sink and gives `out` what it received, unless the code that wrote to it failed.
     #[inline]
-    pub fn collect(&mut self, opened: &Opened, outcome: Result<()>) -> Result<Value> {
+    pub fn collect(&mut self, opened: &Opened, outcome: Result<()>, out: &mut Value) -> Result<()> {
         if let Err(error) = outcome {
             self.discard(opened);
             return Err(error);
         }
-        match self.close(opened) {
-            Some(value) => Ok(value),
-            None => self.text.take(opened.mark).map(Value::Text),
-        }
+        if self.close(opened, out) { Ok(()) } else { self.text.move_to(opened.mark, out) }
     }
 
     fn note_nothing(&mut self, content: Content) {
@@ -169,12 +175,12 @@ impl Output {
         Err(Error::runtime(message!(overwritten, " may not be overwritten with ", object.type_name(), advice)))
     }
 
-    /// The object that `$.name` refers to, made if need be. `None` in `{code}` that no brackets enclose.
-    pub fn keyed(&mut self, may_create: bool) -> Result<Option<Value>> {
+    /// The object that `$.name` refers to, made if need be. There is none in `{code}` that no brackets enclose.
+    pub fn keyed(&mut self, may_create: bool, out: &mut Value) -> Result<bool> {
         let level = self.sink.keys_go_to;
         if level == Level::METHOD {
             return match self.sink.kind {
-                SinkKind::Code => Ok(None),
+                SinkKind::Code => Ok(false),
                 _ => Err(Error::runtime("$.name outside of $name[...]")),
             };
         }
@@ -183,28 +189,34 @@ impl Output {
             self.contents.insert(position, (level, Content::Blank));
         }
         match &mut self.contents[position].1 {
-            Content::Object(object) => Ok(Some(object.clone())),
-            _ if !may_create => Err(Error::untyped("accessing wrapper without value")),
+            Content::Object(object) => out.copy_from(object),
+            _ if !may_create => return Err(Error::untyped("accessing wrapper without value")),
             nothing => {
-                let hash = Value::Hash(Hash::new());
-                *nothing = Content::Object(hash.clone());
-                Ok(Some(hash))
+                let hash = Hash::new();
+                *nothing = Content::Object(hash.clone().into());
+                out.assign(hash.into());
             }
         }
+        Ok(true)
     }
 }
 
 impl Runtime<'_> {
     /// Writes a value to the current output. A number becomes text.
     #[inline]
-    pub fn write(&mut self, value: Value) -> Result<()> {
-        match &value {
-            Value::Text(text) if !text.is_empty() => {
-                self.output.text.push(text);
-                Ok(())
-            }
-            _ => self.write_other(value),
+    pub fn write(&mut self, mut value: Value) -> Result<()> {
+        self.write_from(&mut value)
+    }
+
+    /// Like [`Runtime::write`]. It may take the value.
+    #[inline]
+    pub(crate) fn write_from(&mut self, value: &mut Value) -> Result<()> {
+        match value {
+            Value::Text(text) if !text.is_empty() => self.output.text.push(text),
+            _ if let Some(number) = value.as_number() => self.output.text.push_number(value, number),
+            _ => return self.write_other(std::mem::take(value)),
         }
+        Ok(())
     }
 
     fn write_other(&mut self, value: Value) -> Result<()> {
@@ -239,21 +251,27 @@ impl Runtime<'_> {
         Ok(())
     }
 
-    /// Runs `write` with a sink of its own and gives what it wrote.
+    /// Runs `write` with a sink of its own and gives `out` what it wrote.
     #[inline(always)]
-    pub(crate) fn capture(&mut self, kind: SinkKind, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<Value> {
+    pub(crate) fn capture(
+        &mut self,
+        kind: SinkKind,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+        out: &mut Value,
+    ) -> Result<()> {
         let opened = self.output.open(kind);
         let outcome = write(self);
-        self.output.collect(&opened, outcome)
+        self.output.collect(&opened, outcome, out)
     }
 
     /// Closes a sink whose content goes on to the one around it. A jump keeps the text that was written before it.
     #[inline]
     pub(crate) fn pass_on(&mut self, opened: &Opened, outcome: Result<()>) -> Result<()> {
-        match self.output.close(opened) {
-            Some(object) if !is_exception(&outcome) => self.write(object).and(outcome),
-            _ => outcome,
+        let mut object = Register::new();
+        if self.output.close(opened, &mut object) && !is_exception(&outcome) {
+            self.write_from(&mut object)?;
         }
+        outcome
     }
 
     /// Runs `write`, and takes back all that it wrote if it ends in an exception.

@@ -1,0 +1,129 @@
+//! Moving values about on hot paths.
+//!
+//! A value is written in narrow pieces, and Rust moves it in wide ones. Such a load has to wait until the stores have
+//! left the pipeline, which costs more than most operations of the language. So compiled code builds a value where it
+//! is wanted, through a `&mut Value`, and moves it by kind.
+
+use std::mem::{self, ManuallyDrop};
+use std::ops::{Deref, DerefMut};
+
+use super::Value;
+
+/// A local place for a value. Unless that owns something, dropping it costs no call.
+pub(crate) struct Register(ManuallyDrop<Value>);
+
+impl Register {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self(ManuallyDrop::new(Value::Void))
+    }
+
+    /// What `produce` builds, as an ordinary value.
+    #[inline(always)]
+    pub fn value_of(produce: impl FnOnce(&mut Value) -> crate::Result<()>) -> crate::Result<Value> {
+        let mut register = Self::new();
+        produce(&mut register).map(|()| mem::take(&mut *register))
+    }
+}
+
+impl Deref for Register {
+    type Target = Value;
+
+    #[inline(always)]
+    fn deref(&self) -> &Value {
+        &self.0
+    }
+}
+
+impl DerefMut for Register {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Value {
+        &mut self.0
+    }
+}
+
+impl Drop for Register {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.let_go();
+    }
+}
+
+/// Puts what `$source` holds in `$target`, which owns nothing, with one arm for each common kind.
+macro_rules! by_kind {
+    ($target:ident, $source:expr, |$content:ident| $taken:expr) => {
+        by_kind!($target, $source, |$content| $taken, Text, Int, Hash, Table, Object, Class)
+    };
+    ($target:ident, $source:expr, |$content:ident| $taken:expr, $($kind:ident),*) => {
+        match $source {
+            $(Value::$kind($content) => $target.overwrite(Value::$kind($taken)),)*
+            $content => $target.overwrite($taken),
+        }
+    };
+}
+
+impl Value {
+    #[inline(always)]
+    fn owns_nothing(&self) -> bool {
+        matches!(self, Self::Void | Self::Bool(_) | Self::Int(_) | Self::Double(_))
+            || matches!(self, Self::Text(text) if text.is_inline())
+    }
+
+    /// Afterwards the value owns nothing.
+    #[inline(always)]
+    pub(crate) fn let_go(&mut self) {
+        if !self.owns_nothing() {
+            self.release();
+        }
+    }
+
+    #[inline(never)]
+    fn release(&mut self) {
+        *self = Self::Void;
+    }
+
+    #[inline(always)]
+    fn overwrite(&mut self, new: Self) {
+        mem::forget(mem::replace(self, new));
+    }
+
+    /// `*self = new`, with no call between making `new` and storing it.
+    #[inline(always)]
+    pub(crate) fn assign(&mut self, new: Self) {
+        if self.owns_nothing() { self.overwrite(new) } else { drop(mem::replace(self, new)) }
+    }
+
+    /// `*self = source.clone()`
+    #[inline(always)]
+    pub(crate) fn copy_from(&mut self, source: &Self) {
+        self.let_go();
+        if let Self::Double(number) = *source { self.overwrite(Self::Double(number)) } else { self.copy_other(source) }
+    }
+
+    #[inline(never)]
+    fn copy_other(&mut self, source: &Self) {
+        by_kind!(self, source, |content| Clone::clone(content));
+    }
+
+    /// `*self = source`, which afterwards owns nothing.
+    #[inline(always)]
+    pub(crate) fn move_from(&mut self, source: &mut Self) {
+        self.let_go();
+        if let Self::Double(number) = *source { self.overwrite(Self::Double(number)) } else { self.move_other(source) }
+    }
+
+    #[inline(never)]
+    fn move_other(&mut self, source: &mut Self) {
+        by_kind!(self, mem::take(source), |content| content);
+    }
+
+    /// What becomes of a value that is all that is written between square brackets.
+    #[inline(always)]
+    pub(crate) fn make_written(&mut self) {
+        if matches!(self, Self::Int(_) | Self::Double(_) | Self::Native(_))
+            && let Some(text) = self.text()
+        {
+            self.assign(Self::Text(text));
+        }
+    }
+}
