@@ -23,7 +23,7 @@ pub static CLASS: NativeClass = NativeClass {
 | `pid`, `tid` | The process and the thread |
 | `log-filename` | The error log, if it is a file of Parser's own |
 | `rusage` | `utime` and `stime`, the request's processor seconds; `maxrss`, its kilobytes; `tv_sec` and `tv_usec`, the time |
-| `memory` | The request's kilobytes: `used`, `free`, `ever_allocated_since_compact`, `ever_allocated_since_start` |
+| `memory` | The request's kilobytes: `used` (held at the last `^memory:compact[]`, and allocated since), `free`, `ever_allocated_since_compact`, `ever_allocated_since_start` |
 | `sql` | `cache`, a table of the `url` and last `time` of this process's connection pools |
 | `stylesheet` | `cache`, a table of the `file` and `time` of this process's compiled stylesheets |",
     )
@@ -67,7 +67,7 @@ fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
         }
         b"rusage" => resources(rt),
         b"memory" => numbers([
-            ("used", held_kilobytes(rt)),
+            ("used", rt.memory_used_since_collection().div_ceil(1024) as f64),
             ("free", 0.0),
             ("ever_allocated_since_compact", rt.memory_allocated_since_collection() as f64 / 1024.0),
             ("ever_allocated_since_start", rt.memory_allocated() as f64 / 1024.0),

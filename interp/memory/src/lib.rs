@@ -36,6 +36,10 @@ unsafe impl GlobalAlloc for Metered {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size(), 0);
+        if layout.align() <= align_of::<usize>() {
+            // SAFETY: it takes any size, and aligns every block to a word. Asking for that alignment is slower.
+            return unsafe { libmimalloc_sys::mi_malloc(layout.size()).cast() };
+        }
         // SAFETY: the caller keeps the contract of this same method.
         unsafe { MiMalloc.alloc(layout) }
     }

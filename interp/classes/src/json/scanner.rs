@@ -76,7 +76,13 @@ impl<'a> Scanner<'a> {
         }
         if self.eat(|byte| matches!(byte, b'e' | b'E')) {
             self.eat(|byte| matches!(byte, b'+' | b'-'));
-            self.digits()?;
+            if self.digits().is_err() {
+                // The original takes no exponent after a lone zero, so it points at the letter.
+                if matches!(self.bytes[start..], [b'0', b'e' | b'E', ..]) {
+                    self.at = whole_end;
+                }
+                return Err(self.unexpected());
+            }
         }
         Ok((&self.bytes[start..self.at], self.at == whole_end))
     }
@@ -170,7 +176,7 @@ impl<'a> Scanner<'a> {
         let start = memchr::memrchr(b'\n', before).map_or(0, |end| end + 1).max(self.at.saturating_sub(CONTEXT));
         let end = (self.at + 1..self.bytes.len()).find(|&at| self.bytes[at] == b'\n').unwrap_or(self.bytes.len());
         let shown = self.bytes[start..end].iter().take(2 * CONTEXT);
-        let mut shown: Vec<_> = shown.map(|&byte| if byte == b'\n' { b' ' } else { byte }).collect();
+        let mut shown: Vec<_> = shown.map(|&byte| if matches!(byte, b'\n' | b'\t') { b' ' } else { byte }).collect();
         let is_continuation = |byte: &u8| self.charset.is_utf8() && byte & 0xC0 == 0x80;
         shown.iter_mut().take_while(|byte| is_continuation(byte)).for_each(|byte| *byte = b'?');
         let indent = shown.iter().take(self.at - start).filter(|byte| !is_continuation(byte)).count();

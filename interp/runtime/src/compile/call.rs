@@ -28,6 +28,8 @@ pub(super) struct CallSite {
     arguments: Rc<[Argument]>,
     /// With their positions, if every argument that is code can be worked out early.
     early: Box<[(usize, Formula)]>,
+    /// Whether any argument is `{code}`, which may set keys of the brackets around the call.
+    passes_block: bool,
     depth: u32,
     place: Place,
 }
@@ -52,7 +54,7 @@ impl CallSite {
     ) -> Result<()> {
         let is_constructor = matches!(self.callee, Callee::Constructor { .. });
         let may_write = !matches!(method, Callable::Parser(method) if is_constructor || method.returns(rt.serial) == Returns::Result);
-        let opened = sink.filter(|_| may_write).map(|kind| rt.output.open(kind));
+        let opened = sink.filter(|_| may_write || self.passes_block).map(|kind| rt.output.open(kind));
         let outcome = match method {
             Callable::Native(method) => self.call_native(rt, method, this, is_constructor, out),
             Callable::Parser(method) => {
@@ -61,6 +63,8 @@ impl CallSite {
             }
         };
         match (opened, outcome) {
+            // Keys that code among the arguments has set outweigh the result.
+            (Some(opened), Ok(Gave::Value)) if sink == Some(SinkKind::Brackets) => drop(rt.output.close(&opened, out)),
             (Some(opened), Ok(Gave::Value)) => rt.output.discard(&opened),
             (Some(opened), outcome) => return rt.output.collect(&opened, outcome.map(drop), out),
             (None, Ok(Gave::Value)) => {}
@@ -292,7 +296,8 @@ impl Compiler {
             _ => None,
         });
         let early = early.collect::<Option<_>>().unwrap_or_default();
-        CallSite { callee, arguments, early, depth: self.depth, place: self.place() }
+        let passes_block = call.arguments.iter().any(|argument| matches!(argument, tree::Argument::Code(_)));
+        CallSite { callee, arguments, early, passes_block, depth: self.depth, place: self.place() }
     }
 
     fn argument(&mut self, argument: &tree::Argument) -> Argument {

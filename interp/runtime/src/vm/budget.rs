@@ -37,6 +37,7 @@ pub(super) struct Budget {
     memory_ceiling: isize,
     deadline: Deadline,
     allocated_at_collection: u64,
+    held_at_collection: u64,
 }
 
 #[inline(always)]
@@ -64,6 +65,7 @@ impl Budget {
             memory_ceiling,
             deadline: Deadline::after(limits.time),
             allocated_at_collection: 0,
+            held_at_collection: 0,
         }
     }
 }
@@ -120,6 +122,7 @@ impl Runtime<'_> {
         cycles::collect();
         let budget = &mut self.budget;
         budget.allocated_at_collection = budget.meter.allocated();
+        budget.held_at_collection = budget.meter.held().try_into().unwrap_or(0);
         budget.memory_mark = budget.meter.held().saturating_mul(2).max(FIRST_COLLECTION).min(budget.memory_ceiling);
     }
 
@@ -150,6 +153,11 @@ impl Runtime<'_> {
 
     pub fn memory_allocated_since_collection(&self) -> u64 {
         self.memory_allocated() - self.budget.allocated_at_collection
+    }
+
+    /// What the request would hold if nothing were freed between collections, which is how pages expect it to be.
+    pub fn memory_used_since_collection(&self) -> u64 {
+        self.budget.held_at_collection + self.memory_allocated_since_collection()
     }
 
     /// Runs `work` `levels` deeper, as `$LIMITS.max_recursion` counts, and with stack to spare.
