@@ -56,6 +56,26 @@ fn in_sql() {
 }
 
 #[test]
+fn through_a_database_in_another_charset() {
+    let server = MariaDb::shared();
+    let url = server.create_database("cyrillic");
+    server.query("create table cyrillic.t (word text, file blob)");
+    let httpd = Site::default().showing_errors().file("bytes.bin", Vec::from_iter(0..=255)).start();
+    let run = |options: &str, code: &str| {
+        let page =
+            format!("$request:charset[windows-1251]$response:charset[windows-1251]^connect[{url}?{options}]{{{code}}}");
+        submit(&httpd, &page, b"\xff\xb8'").body
+    };
+    let store = "$f[^file::load[binary;bytes.bin]]^void:sql{insert into t values ('$form:t', '^f.sql-string[]')}";
+    assert_eq!(run("charset=cp1251", store), b"");
+    assert_eq!(server.query("select word from cyrillic.t"), "яё'");
+    for options in ["charset=cp1251", "ClientCharset=UTF-8", "charset=koi8r&ClientCharset=koi8-r"] {
+        assert_eq!(run(options, "^string:sql{select upper(word) from t where word = '$form:t'}"), b"\xdf\xa8&apos;");
+        assert_eq!(run(options, "$response:body[^file::sql{select file from t}]"), Vec::from_iter(0..=255));
+    }
+}
+
+#[test]
 fn in_headers_cookies_and_the_log() {
     let httpd = Site::default().start();
     let text = "a\r\nX-Forged: 1; domain=other\n\nbody";

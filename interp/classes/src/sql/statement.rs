@@ -139,9 +139,10 @@ impl Answer {
         self.rows.columns().iter().map(|name| self.text(name))
     }
 
-    /// A null is an empty string.
+    /// A null is an empty string. A string ends at its first zero byte, which is how sites test a `BIT` column.
     pub fn cell(&self, row: usize, column: usize) -> Text {
-        self.text(self.bytes(row, column))
+        let bytes = self.bytes(row, column);
+        self.text(&bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())])
     }
 
     /// A cell as the server sent it.

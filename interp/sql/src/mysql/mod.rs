@@ -158,7 +158,8 @@ impl Mysql {
         if let mysql::Error::MySqlError(error) = error {
             // After a "connection exception", a kill or an idle timeout, the server hangs up.
             self.is_broken |= error.state.starts_with("08") || matches!(error.code, 1927 | 4031);
-            return Error::execute(error.message);
+            // The client has taken the message for UTF-8, whatever the connection's charset.
+            return Error::execute(error.message.replace(char::REPLACEMENT_CHARACTER, "?"));
         }
         self.is_broken = true;
         socket::hang_up(self.client.as_raw_fd());
