@@ -119,18 +119,19 @@ pub const METHODS: Methods = {
         options.finish()?;
 
         let content = content.value("content must be string or file")?;
-        let mut file = match content.text() {
-            Some(text) => from_text(rt, mode.unwrap_or(Mode::Text), &text)?,
-            None => File::of(rt, content)?.in_mode(mode),
+        let (mut file, was_binary) = match content.text() {
+            Some(text) => (from_text(rt, mode.unwrap_or(Mode::Text), &text)?, false),
+            None => File::of(rt, content).map(|source| (source.in_mode(mode), source.mode() == Some(Mode::Binary)))?,
         };
         name.map(|name| file.rename(rt, &name)).transpose()?;
-        if let Some(content_type) = &content_type {
-            file.content_type = content_type.clone().into();
+        if let Some(content_type) = content_type {
+            file.content_type = content_type.into();
         }
         if file.mode() == Some(Mode::Text) {
+            // Text is in the site's charset already, whatever its type says.
+            let content_type = file.content_type.text().filter(|_| was_binary && from.is_none());
             let declared = content_type.as_ref().and_then(|value| header::parameter(value, "charset"));
-            let declared =
-                declared.filter(|_| content.text().is_none()).map(|name| rt.charset_named(name)).transpose()?;
+            let declared = declared.map(|name| rt.charset_named(name)).transpose()?;
             file.convert(rt, from.or(declared), to)?;
         } else if from.or(to).is_some() {
             return Err(Error::runtime("charset options cannot be used with binary content"));

@@ -84,12 +84,13 @@ pub const METHODS: Methods = {
         #[or("not-found param must be code")] otherwise: Option<CodeArg>,
     ) -> Result<Written> {
         let name = name_or_file(name)?;
-        // A script's own folder is its root, so a path from there would mislead.
-        if rt.exchange().request().mode == Mode::Console && rt.path(&name)?.is_file() {
+        // A script has no address, so its relative names stay relative.
+        let is_script = rt.exchange().request().mode == Mode::Console;
+        if is_script && rt.path(&name)?.is_file() {
             rt.write_text(&name);
             return Ok(Written);
         }
-        let full = from_root(rt, &name)?;
+        let full = if is_script { name } else { from_root(rt, &name)? };
         let file = full.slice(memchr::memrchr(b'/', &full).unwrap_or(0)..full.len());
         for slash in memchr::memrchr_iter(b'/', &full) {
             let candidate = join(&full.slice(0..slash), &file)?;
