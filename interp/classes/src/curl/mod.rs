@@ -58,6 +58,14 @@ struct Session {
 #[methods]
 const METHODS: Methods = {
     /// Makes a request and gives the answer as a file, with the `status` and the headers as its fields.
+    ///
+    /// ```parser
+    /// $answer[^curl:load[$.url[http://^untaint{$env:TEST_HTTP}/] $.timeout(5)]]
+    /// $answer.status
+    /// ```
+    /// ```output
+    /// 200
+    /// ```
     fn load(rt: &mut Runtime, options: Option<Options>) -> Result<File> {
         with_session(rt, true, |rt, session| {
             session.configure(rt, options.unwrap_or_default())?;

@@ -23,6 +23,14 @@ pub const METHODS: Methods = {
     ///
     /// `environment` is a hash of variables in capitals, with `$.stdin`, a string or a file, and `$.charset`, that of
     /// the program's text. An argument is a string, or an array or a table of them.
+    ///
+    /// ```parser
+    /// $run[^file::exec[programs/echo;;one;two]]
+    /// $run.status^: $run.text
+    /// ```
+    /// ```output
+    /// 0: one two
+    /// ```
     #[constructor]
     #[at_most(53)]
     fn exec(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {
@@ -31,6 +39,14 @@ pub const METHODS: Methods = {
     }
 
     /// Like `exec`, for a program that prints headers first. They become fields, in capitals.
+    ///
+    /// ```parser
+    /// $run[^file::cgi[programs/printf;;X-Answer: 42\n\nbody]]
+    /// $run.[X-ANSWER] $run.text
+    /// ```
+    /// ```output
+    /// 42 body
+    /// ```
     #[constructor]
     #[at_most(53)]
     fn cgi(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {

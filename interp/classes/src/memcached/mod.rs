@@ -27,6 +27,15 @@ const METHODS: Methods = {
     /// A hash in place of the list takes `$.server`, `$.socket`, `$.namespace`, `$.connect-timeout` and
     /// `$.poll-timeout` in milliseconds, `$.binary-protocol(true)` to allow any bytes in keys, and
     /// `$.skip-connect(true)` to connect on first use.
+    ///
+    /// ```parser
+    /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
+    /// $cache.greeting[Hello]
+    /// $cache.greeting
+    /// ```
+    /// ```output
+    /// Hello
+    /// ```
     #[constructor]
     fn open(
         rt: &mut Runtime,
@@ -43,11 +52,31 @@ const METHODS: Methods = {
     }
 
     /// Forgets everything on the servers, now or after `delay` seconds.
+    ///
+    /// ```parser
+    /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
+    /// $cache.key[text]
+    /// ^cache.clear[]
+    /// ^if(!def $cache.key){gone}
+    /// ```
+    /// ```output
+    /// gone
+    /// ```
     fn clear(rt: &mut Runtime, this: &Memcached, #[or("expiration must be int")] delay: Option<i32>) -> Result<()> {
         this.with(rt, "flush", |client| client.flush(delay.unwrap_or(0).into()))
     }
 
     /// A hash of those keys that exist. They are given as arguments, or as a table of one column.
+    ///
+    /// ```parser
+    /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
+    /// $cache.a[1]
+    /// $found[^cache.mget[a;b]]
+    /// ^found.foreach[key;value]{$key=$value}
+    /// ```
+    /// ```output
+    /// a=1
+    /// ```
     #[at_most(1000)]
     fn mget(rt: &mut Runtime, this: &Memcached, first: Arg, rest: Args) -> Result<Map> {
         let keys: Vec<Text> = match first.as_value() {
@@ -68,6 +97,14 @@ const METHODS: Methods = {
     }
 
     /// Writes a value only if the key is free, and says whether it was.
+    ///
+    /// ```parser
+    /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
+    /// ^if(^cache.add[key;first]){added}, ^if(!^cache.add[key;second]){taken}
+    /// ```
+    /// ```output
+    /// added, taken
+    /// ```
     fn add(rt: &mut Runtime, this: &Memcached, #[or("key must be string")] key: Text, value: Arg) -> Result<bool> {
         let value = value.keep(rt);
         let (key, (item, life)) = (checked(&key)?, this.prepare(rt, value)?);
@@ -75,12 +112,32 @@ const METHODS: Methods = {
     }
 
     /// Deletes a key.
+    ///
+    /// ```parser
+    /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
+    /// $cache.key[text]
+    /// ^cache.delete[key]
+    /// ^if(!def $cache.key){gone}
+    /// ```
+    /// ```output
+    /// gone
+    /// ```
     fn delete(rt: &mut Runtime, this: &Memcached, #[or("key must be string")] key: Text) -> Result<()> {
         let key = checked(&key)?;
         this.with(rt, "delete", |client| client.delete(key))
     }
 
     /// Closes the connections. The next use opens them again.
+    ///
+    /// ```parser
+    /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
+    /// $cache.key[kept]
+    /// ^cache.release[]
+    /// $cache.key
+    /// ```
+    /// ```output
+    /// kept
+    /// ```
     fn release(this: &Memcached) {
         this.client.borrow_mut().disconnect();
     }

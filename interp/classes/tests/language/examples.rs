@@ -1,10 +1,12 @@
 //! In the reference and the tour, a `parser` block must print the `output` block that follows it.
 
 use std::fs;
+use std::os::unix::fs::symlink;
 
 use libtest_mimic::{Failed, Trial};
 use parser3_classes::LIBRARY;
 
+use crate::servers::Servers;
 use crate::visit::Visit;
 
 /// The pages and outputs in a piece of Markdown.
@@ -37,5 +39,11 @@ pub fn trials() -> Vec<Trial> {
 fn check(page: &str, output: &str) -> Result<(), Failed> {
     let site = tempfile::tempdir()?;
     fs::write(site.path().join("example.html"), page)?;
-    crate::compare(output.trim_ascii().as_bytes(), Visit::new(site.path(), "example.html").run()?.trim_ascii())
+    if page.contains("programs/") {
+        symlink("/usr/bin", site.path().join("programs"))?;
+    }
+    let servers = Servers::start_for(page.as_bytes(), site.path())?;
+    let mut visit = Visit::new(site.path(), "example.html");
+    visit.describe(servers.variables().as_bytes());
+    crate::compare(output.trim_ascii().as_bytes(), visit.run()?.trim_ascii())
 }
