@@ -3,13 +3,16 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashSet;
 use std::ffi::{c_int, c_void};
+use std::path::PathBuf;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use libxml::bindings::*;
+use parser3_host::cache::Stamp;
 use parser3_memory::count_foreign;
 
+use crate::document_cache::{self, Origin};
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
 use crate::{Loader, MAX_DEPTH, Node, OutputOptions, Result, Stylesheet, XmlError, scope};
@@ -33,7 +36,9 @@ impl PartialEq for Document {
 pub(crate) struct Shared {
     raw: NonNull<xmlDoc>,
     pub trust: Trust,
-    charged: Cell<usize>,
+    pub charged: Cell<usize>,
+    /// Set until the tree is changed.
+    pub origin: Cell<Option<Origin>>,
     /// Nodes that have been without a parent. Those that still are get freed with the document.
     pub loose: RefCell<HashSet<xmlNodePtr>>,
     /// Namespaces that no element declares.
@@ -70,14 +75,18 @@ impl Document {
         Ok(document)
     }
 
-    /// Like [`Self::parse`], for what the loader finds at `url`. `trust` is that of the content, not of the URL.
-    pub fn load(url: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
-        let (url, mut asker) = (XmlString::new(url), Trust::Site);
-        let load = &mut |url: &[u8]| loader.load(url, std::mem::replace(&mut asker, trust));
+    /// The document at `url`, and the last file that was read for it.
+    pub(crate) fn fetch(url: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<(Self, Option<(PathBuf, Stamp)>)> {
+        let (url, mut asker, mut file) = (XmlString::new(url), Trust::Site, None);
+        let load = &mut |url: &[u8]| {
+            let resource = loader.load(url, std::mem::replace(&mut asker, trust));
+            resource.inspect(|resource| file.clone_from(&resource.origin))
+        };
         // SAFETY: the string outlives the call.
-        Self::read(trust, load, |parser, options| unsafe {
+        let document = Self::read(trust, load, |parser, options| unsafe {
             xmlCtxtReadFile(parser, url.as_ptr().cast(), ptr::null(), options)
-        })
+        })?;
+        Ok((document, file))
     }
 
     fn read(
@@ -108,6 +117,7 @@ impl Document {
             raw: NonNull::new(raw)?,
             trust,
             charged: Cell::new(0),
+            origin: Cell::new(None),
             loose: RefCell::default(),
             namespaces: RefCell::default(),
             is_busy: Cell::new(false),
@@ -162,6 +172,7 @@ impl Document {
 
     pub(crate) fn before_change(&self) -> Result<()> {
         self.0.compiled.take();
+        self.0.origin.take();
         if self.0.is_busy.get() { Err(XmlError::Dom("NO_MODIFICATION_ALLOWED_ERR")) } else { Ok(()) }
     }
 
@@ -204,12 +215,13 @@ unsafe extern "C" fn declare_entity(
 impl Drop for Shared {
     fn drop(&mut self) {
         count_foreign(-(self.charged.get() as isize));
+        let origin = self.origin.take().filter(|_| self.loose.get_mut().is_empty());
         // SAFETY: no handle is left. The roots are found before anything is freed, and freed before the document,
         // whose dictionary holds their names.
         unsafe {
             let roots: Vec<_> = self.loose.get_mut().drain().filter(|&node| (*node).parent.is_null()).collect();
             roots.into_iter().for_each(|node| xmlFreeNode(node));
-            xmlFreeDoc(self.raw.as_ptr());
+            document_cache::release(self.raw.as_ptr(), origin);
             self.namespaces.get_mut().iter().for_each(|&namespace| xmlFreeNs(namespace));
         }
     }

@@ -8,6 +8,7 @@
 //! - No tree is deeper than [`MAX_DEPTH`], since libxml2 recurses.
 
 mod document;
+mod document_cache;
 mod node;
 mod output;
 mod scope;

@@ -32,6 +32,10 @@ impl Document {
         if self.0.holds_attribute_text.get() || self.0.is_busy.get() {
             return self.copy()?.write(options);
         }
+        if options.method.as_deref().is_some_and(|method| method != b"xml") {
+            // Writing HTML adds a `meta` element.
+            self.0.origin.take();
+        }
         let string = |text: &Option<Vec<u8>>| text.as_deref().map(XmlString::new);
         let flag = |flag: Option<bool>| flag.map_or(-1, c_int::from);
         let (method, version) = (string(&options.method).unwrap_or(XmlString::new(b"xml")), string(&options.version));

@@ -52,7 +52,9 @@ impl Stylesheet {
         });
         source.0.is_busy.set(false);
 
-        let result = if is_late { Err(XmlError::TimedOut) } else { result }?;
+        let result = if is_late { Err(XmlError::TimedOut) } else { result };
+        // A failed transformation may leave its notes in the source.
+        let result = result.inspect_err(|_| drop(source.0.origin.take()))?;
         result.0.output.get_or_init(|| self.output_options());
         result.surveyed()
     }

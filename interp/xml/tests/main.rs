@@ -166,3 +166,48 @@ fn a_changed_import_is_noticed_and_threads_share_the_rest() {
         });
     }
 }
+
+#[test]
+fn a_file_loaded_again_shows_nothing_of_its_last_use() {
+    struct Counting(usize);
+    impl Loader for Counting {
+        fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource> {
+            self.0 += 1;
+            Files.load(url, trust)
+        }
+    }
+    const XML: &str = "<html> <head/><i k='1'/><i k='2'/></html>";
+    let (folder, mut loader) = (tempfile::tempdir().unwrap(), Counting(0));
+    let path = folder.path().join("page.xml");
+    fs::write(&path, XML).unwrap();
+    let mut load =
+        || Document::load(path.as_os_str().as_bytes(), b"", Trust::Site, &mut loader).map(|new| (new, loader.0));
+    let ids = |document: &Document, key: u8| {
+        let rules = format!(
+            "<xsl:key name='k' match='i' use='@k'/><xsl:template match='/'><r><xsl:value-of select=\"generate-id(key('k', \
+             {key})) = generate-id(//i[1])\"/></r></xsl:template>"
+        );
+        text(&apply(&rules, document, Deadline::NEVER).unwrap())
+    };
+    for (key, expected) in [(1, "<r>true</r>"), (2, "<r>false</r>"), (1, "<r>true</r>")] {
+        let (document, reads) = load().unwrap();
+        assert_eq!((ids(&document, key).as_str(), reads), (expected, 1));
+    }
+
+    let changes: [fn(&Document); 4] = [
+        |document| document.root().unwrap().set_attribute(b"new", b"").unwrap(),
+        |document| select(&document.node(), "//@k")[0].set_text(b"").unwrap(),
+        |document| drop(document.write(&OutputOptions { method: Some(b"html".into()), ..OutputOptions::default() })),
+        |document| select(&document.node(), "//head")[0].remove().unwrap(),
+    ];
+    for change in changes {
+        let (changed, beside) = (load().unwrap().0, load().unwrap().0);
+        change(&changed);
+        assert_eq!(text(&beside), text(&parse(XML).unwrap()));
+        drop((beside, changed));
+        assert_eq!(text(&load().unwrap().0), text(&parse(XML).unwrap()));
+    }
+
+    fs::write(&path, "<new/>").unwrap();
+    assert_eq!(text(&load().unwrap().0), "<new/>");
+}

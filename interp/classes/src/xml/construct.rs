@@ -61,7 +61,8 @@ pub const METHODS: Methods = {
     #[constructor]
     fn load(rt: &mut Runtime, #[or("URI must be string")] name: Text) -> Result<Rc<Xdoc>> {
         let url = url_of(rt, &name)?;
-        loading(rt, &url, Some(&name), |loader| Document::load(&url, trust_in(&url), loader)).map(Xdoc::new)
+        let variant = cache_variant(rt);
+        loading(rt, &url, Some(&name), |loader| Document::load(&url, &variant, trust_in(&url), loader)).map(Xdoc::new)
     }
 
     /// Applies an XSLT 1.0 stylesheet, with EXSLT. It is an `xdoc`, or a name as for `load`. `parameters` is a hash of
@@ -93,7 +94,7 @@ pub const METHODS: Methods = {
             None => {
                 let url =
                     url_of(rt, &stylesheet.text("stylesheet must be file name (string) or DOM document (xdoc)")?)?;
-                let variant = message!(rt.document_root, [u8::from(rt.access().safe_mode)]);
+                let variant = cache_variant(rt);
                 (loading(rt, &url, Some(&url), |loader| Stylesheet::load(&url, &variant, loader))?, Some(url))
             }
         };
@@ -106,6 +107,10 @@ pub const METHODS: Methods = {
 fn page_url(rt: &mut Runtime) -> Vec<u8> {
     let page = rt.exchange().request().page.map(|page| page.as_os_str().to_owned().into_vec());
     page.unwrap_or_else(|| rt.page_folder.to_vec())
+}
+
+fn cache_variant(rt: &Runtime) -> Vec<u8> {
+    message!(rt.document_root, [u8::from(rt.access().safe_mode)])
 }
 
 fn url_of(rt: &Runtime, name: &Text) -> Result<Vec<u8>> {
