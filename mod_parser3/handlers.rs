@@ -14,6 +14,7 @@ pub const SHARED_WORDS: usize = Scoreboard::WORDS;
 pub fn handle(request: Request<'_>) -> Verdict {
     match request.handler() {
         b"parser3-handler" => run_page(request, |exchange| parser3_classes::serve(exchange).failed),
+        b"pml-handler" => run_page(request, parser3_pml::serve),
         b"parser3-status" => show_status(request),
         _ => Verdict::Declined,
     }

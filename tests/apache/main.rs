@@ -8,6 +8,7 @@ mod http;
 mod isolation;
 mod outages;
 mod packaging;
+mod pml;
 mod runaway_pages;
 mod site;
 mod status;

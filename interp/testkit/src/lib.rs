@@ -10,6 +10,7 @@ mod httpd;
 mod mariadb;
 mod memcached;
 mod postgres;
+mod visit;
 
 pub use daemon::{Daemon, free_port, wait_until};
 pub use folder::Folder;
@@ -17,3 +18,4 @@ pub use httpd::{Httpd, Mpm};
 pub use mariadb::MariaDb;
 pub use memcached::Memcached;
 pub use postgres::Postgres;
+pub use visit::Visit;

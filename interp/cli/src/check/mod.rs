@@ -14,6 +14,8 @@ use parser3_host::charset::Charset;
 use parser3_host::files::decode_text;
 use serde_json::{Value, json};
 
+use crate::language::Language;
+
 struct Finding {
     file: PathBuf,
     line: i32,
@@ -58,7 +60,22 @@ fn check(file: &Path) -> Vec<Finding> {
         Ok(content) => content,
         Err(error) => return vec![Finding::unreadable(file, &error)],
     };
-    let source = match decode_text(&content, None, Charset::utf8()) {
+    let verdict = match Language::of(file) {
+        Language::Parser => return check_parser(file, &content),
+        Language::Pml => parser3_pml::check(&content),
+    };
+    let fault = verdict.err().map(|error| Finding {
+        file: file.to_owned(),
+        line: error.line().map_or(1, u32::cast_signed),
+        column: 1,
+        is_fault: true,
+        message: error.message().into(),
+    });
+    fault.into_iter().collect()
+}
+
+fn check_parser(file: &Path, content: &[u8]) -> Vec<Finding> {
+    let source = match decode_text(content, None, Charset::utf8()) {
         Ok(source) => source,
         Err(error) => return vec![Finding::unreadable(file, &error)],
     };

@@ -1,0 +1,127 @@
+//! Runs a page's statements.
+
+use parser3_host::exchange::Exchange;
+use parser3_page::{Answer, Budget, Input, Result};
+
+use crate::object::{Cycles, Object};
+use crate::output::{Layout, Output};
+use crate::text::Text;
+use crate::tree::{Action, Branch, Loop, Page, Statement};
+use crate::value::Value;
+
+pub struct Machine<'p> {
+    pub variables: Vec<Value<'p>>,
+    pub output: Output,
+    pub budget: Budget,
+    pub cycles: Cycles<'p>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flow {
+    Onward,
+    /// Leaves this many loops beyond the innermost.
+    Break(usize),
+    /// The page has redirected.
+    Stop,
+}
+
+pub fn run(page: &Page, exchange: &mut dyn Exchange, budget: Budget) -> Result<Answer> {
+    let mut variables = vec![Value::Null; page.variables];
+    if let Some(slot) = page.cgi {
+        let (cgi, text) = (Object::default(), |bytes| Text::new(page.charset.decode(bytes).into(), true));
+        let input = Input::read(exchange, &budget)?;
+        input.fields().for_each(|(name, value)| cgi.add(text(name), Value::Text(text(value))));
+        variables[slot] = Value::Object(cgi);
+    }
+    let mut machine = Machine { variables, output: Output::new(page.charset), budget, cycles: Cycles::default() };
+    machine.block(&page.body)?;
+    machine.output.into_answer()
+}
+
+impl<'p> Machine<'p> {
+    fn block(&mut self, block: &'p [Statement]) -> Result<Flow> {
+        for statement in block {
+            if self.output.verbose
+                && let Some(tag) = &statement.tag
+            {
+                self.output.comment(&format!("PML_{tag}, line {}", statement.line));
+            }
+            let flow = self.act(&statement.action).map_err(|error| error.on_line(statement.line))?;
+            if flow != Flow::Onward {
+                return Ok(flow);
+            }
+        }
+        Ok(Flow::Onward)
+    }
+
+    #[inline]
+    fn act(&mut self, action: &'p Action) -> Result<Flow> {
+        match action {
+            Action::Text(text) => self.output.text(text, &self.budget)?,
+            Action::Print(print) => {
+                let value = self.evaluate(&print.value)?;
+                let precision = print.precision.as_ref().map(|precision| self.number(precision)).transpose()?;
+                let width = print.width.as_ref().map_or(Ok(0.0), |width| self.number(width))?;
+                self.output.print(value, Layout { precision, width, encoding: print.encoding }, &self.budget)?;
+            }
+            Action::Attribute { space, name, value } => {
+                let value = self.evaluate(value)?;
+                self.output.attribute(*space, name, value, &self.budget)?;
+            }
+            Action::Evaluate(expr) => {
+                self.evaluate(expr)?;
+                return Ok(if self.output.redirect.is_some() { Flow::Stop } else { Flow::Onward });
+            }
+            Action::Assign(place, value) => self.evaluate(value).and_then(|value| self.assign(place, value))?,
+            Action::Append(place, value) => self.evaluate(value).and_then(|value| self.append(place, value))?,
+            Action::Set(setting, value) => self.evaluate(value).and_then(|value| self.output.set(*setting, &value))?,
+            Action::If(branches, otherwise) => return self.choose(branches, otherwise, |test| Ok(test.truth())),
+            Action::Switch(subject, cases, default) => {
+                let subject = self.evaluate(subject)?;
+                return self.choose(cases, default, |case| subject.equals(case));
+            }
+            Action::Loop(repeated) => return self.repeat(repeated),
+            Action::Break(outer) => return Ok(Flow::Break(*outer)),
+            Action::Block(block) => return self.block(block),
+            Action::Broken(error) if self.output.debug => self.output.comment(&error.to_string()),
+            Action::Broken(error) => return Err(error.clone()),
+        }
+        Ok(Flow::Onward)
+    }
+
+    fn choose(
+        &mut self,
+        branches: &'p [Branch],
+        otherwise: &'p [Statement],
+        fits: impl Fn(&Value<'p>) -> Result<bool>,
+    ) -> Result<Flow> {
+        for Branch { line, test, body } in branches {
+            if self.evaluate(test).and_then(|test| fits(&test)).map_err(|error| error.on_line(*line))? {
+                return self.block(body);
+            }
+        }
+        self.block(otherwise)
+    }
+
+    fn repeat(&mut self, repeated: &'p Loop) -> Result<Flow> {
+        let (mut flow, mut has_run) = (self.block(&repeated.init)?, false);
+        while flow == Flow::Onward && self.evaluate(&repeated.condition)?.truth() {
+            self.budget.tick()?;
+            for part in [if has_run { &repeated.separator } else { &repeated.header }, &repeated.body, &repeated.step] {
+                if flow == Flow::Onward && !part.is_empty() {
+                    flow = self.block(part)?;
+                }
+            }
+            has_run = true;
+        }
+        // After a break too, so that a header's table is always closed.
+        if has_run && flow != Flow::Stop {
+            let after_footer = self.block(&repeated.footer)?;
+            flow = if after_footer == Flow::Onward { flow } else { after_footer };
+        }
+        Ok(match flow {
+            Flow::Break(outer) => outer.checked_sub(1).map_or(Flow::Onward, Flow::Break),
+            flow => flow,
+        })
+    }
+}
