@@ -41,7 +41,7 @@ pub const METHODS: Methods = {
     #[alias("_count")]
     fn count(this: &Array, #[or("parameter must be string")] what: Option<Text>) -> Result<usize> {
         match what.as_deref() {
-            None => Ok(this.count()),
+            None | Some(b"") => Ok(this.count()),
             Some(b"all") => Ok(this.extent()),
             Some(other) => Err(Error::runtime("param must be empty or 'all'").source(other)),
         }

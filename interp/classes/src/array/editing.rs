@@ -171,6 +171,7 @@ pub const METHODS: Methods = {
 
     /// Closes the holes. With `undef`, also drops the items that are not `def`.
     fn compact(rt: &mut Runtime, this: &Array, #[or("parameter must be string")] mode: Option<Key>) -> Result<()> {
+        let mode = mode.filter(|mode| !mode.is_empty());
         if let Some(mode) = mode.as_ref().filter(|mode| ***mode != *"undef") {
             return Err(Error::runtime("param must be empty or 'undef'").source(mode));
         }

@@ -52,6 +52,7 @@ pub const METHODS: Methods = {
     /// 9
     /// ```
     fn array(rt: &mut Runtime, this: &Table, item: Option<Arg>) -> Result<Array> {
+        let item = item.filter(|item| item.as_string().is_none_or(|name| !name.is_empty()));
         let grid = this.grid().clone();
         let column = match item {
             Some(item) if item.is_junction() => None,
