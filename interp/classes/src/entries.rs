@@ -54,10 +54,11 @@ impl<'a> Selection<'a> {
     #[inline]
     pub fn holds(&self, rt: &mut Runtime) -> Result<bool> {
         rt.tick()?;
-        match self.condition.evaluate(rt) {
-            Ok(value) => value.to_bool(rt),
-            Err(error) if error.is_continue() => Ok(false),
-            Err(error) => Err(error),
+        match self.condition.as_code() {
+            Some(code) => {
+                code.with(rt, Value::to_bool).or_else(|error| if error.is_continue() { Ok(false) } else { Err(error) })
+            }
+            None => self.condition.evaluate(rt)?.to_bool(rt),
         }
     }
 }

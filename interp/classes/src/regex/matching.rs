@@ -24,11 +24,16 @@ impl Matches<'_> {
     #[inline]
     fn row(&self, text: &Text) -> Row {
         let whole = self.search.whole();
-        let context = match self.pattern.has_context {
-            true => [0..whole.start, whole.clone(), whole.end..text.len()].map(|range| text.slice(range)),
-            false => [Text::EMPTY; 3],
-        };
-        context.into_iter().chain(self.search.groups().take(NAMED_GROUPS).map(|group| text.slice(group))).collect()
+        let context = [0..whole.start, whole.clone(), whole.end..text.len()];
+        let groups = self.search.groups().take(NAMED_GROUPS);
+        let mut row: Row = std::iter::repeat_n(Text::EMPTY, context.len() + groups.len()).collect();
+        if let Some((first, rest)) = Rc::get_mut(&mut row).map(|cells| cells.split_at_mut(context.len())) {
+            if self.pattern.has_context {
+                first.iter_mut().zip(context).for_each(|(cell, range)| *cell = text.slice(range));
+            }
+            rest.iter_mut().zip(groups).for_each(|(cell, range)| *cell = text.slice(range));
+        }
+        row
     }
 }
 

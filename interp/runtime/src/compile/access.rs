@@ -7,8 +7,8 @@ use super::{Compiler, Producer, with_stack};
 use crate::class::NativeClass;
 use crate::error::{Place, Traced};
 use crate::value::{Register, number};
-use crate::vm::{Change, RESULT_SLOT, Slot};
-use crate::{BoundMethod, Error, Key, Result, Runtime, Text, TextBuilder, Value};
+use crate::vm::{Change, RESULT_SLOT};
+use crate::{BoundMethod, Error, Hash, Key, Result, Runtime, Text, TextBuilder, Value};
 
 /// Reads a path.
 #[repr(u8)]
@@ -49,6 +49,7 @@ pub(crate) struct Access {
     pub place: Place,
 }
 
+#[repr(u8)]
 pub(crate) enum Holder {
     Scope,
     Class(ClassName),
@@ -60,6 +61,7 @@ pub(crate) enum Holder {
     Value(Getter),
 }
 
+#[repr(u8)]
 pub(crate) enum Name {
     Fixed(Key),
     /// `$name`
@@ -102,10 +104,7 @@ impl Getter {
     pub fn peek<T>(&self, rt: &Runtime, look: impl FnOnce(&Value) -> Option<T>) -> Option<T> {
         let fields;
         look(match self {
-            Self::Local { slot, .. } => match rt.slot(*slot) {
-                Slot::Value(value) => value,
-                _ => return None,
-            },
+            Self::Local { slot, .. } => rt.slot(*slot).value()?,
             Self::This => rt.this(),
             Self::Field { name, .. } => {
                 fields = rt.this().record()?.map();
@@ -138,40 +137,46 @@ impl Getter {
     #[inline(always)]
     pub fn fetch(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         if let Self::Local { slot, .. } = self
-            && rt.slot(*slot).copy_to(out)
+            && let Some(value) = rt.slot(*slot).value()
         {
+            out.copy_from(value);
             return Ok(());
         }
         self.fetch_other(rt, out)
     }
 
+    /// Each kind has a function of its own, so that none pays for the registers that another needs.
+    #[inline(never)]
     fn fetch_other(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
-            Self::Member { holder, name, place } => {
-                if holder.peek(rt, |holder| holder.copy_plain_field(name, out).then_some(())).is_some() {
-                    return Ok(());
-                }
-                let mut value = Register::new();
-                holder.get(rt, &mut value)?;
-                rt.copy_field(&value, name, out).at(place)
-            }
+            Self::Member { holder, name, place } => holder.fetch_member(rt, name, place, out),
             Self::Local { slot: RESULT_SLOT, .. } => {
                 out.assign(Value::Void);
                 Ok(())
             }
-            Self::Local { name, place, .. } | Self::Field { name, place } => rt.copy_own_field(name, out).at(place),
+            Self::Local { name, place, .. } | Self::Field { name, place } => fetch_own(rt, name, place, out),
             Self::This => {
-                out.copy_from(rt.this());
+                out.copy_receiver(rt.this());
                 Ok(())
             }
             Self::Other(access) => access.fetch(rt, out),
-            _ => self.fetch_rare(rt).map(|value| out.assign(value)),
+            _ => self.fetch_rare(rt, out),
         }
     }
 
     #[inline(never)]
-    fn fetch_rare(&self, rt: &mut Runtime) -> Result<Value> {
-        match self {
+    fn fetch_member(&self, rt: &mut Runtime, name: &Key, place: &Place, out: &mut Value) -> Result<()> {
+        if self.peek(rt, |holder| holder.copy_plain_field(name, out).then_some(())).is_some() {
+            return Ok(());
+        }
+        let mut holder = Register::new();
+        self.get(rt, &mut holder)?;
+        rt.field(&holder, name).at(place).map(|value| out.assign(value))
+    }
+
+    #[inline(never)]
+    fn fetch_rare(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        let value = match self {
             Self::Class(class) => Register::value_of(|out| class.produce(rt, out)),
             Self::ClassOf(of) => of.value(rt).map(|value| rt.class_of(&value)),
             Self::ClassNameOf(of) => of.value(rt).map(|value| rt.class_of(&value).type_name().into()),
@@ -187,7 +192,8 @@ impl Getter {
                 }
             }
             _ => Ok(rt.caller()),
-        }
+        };
+        value.map(|value| out.assign(value))
     }
 
     #[cold]
@@ -198,6 +204,11 @@ impl Getter {
             _ => error,
         }
     }
+}
+
+#[inline(never)]
+fn fetch_own(rt: &mut Runtime, name: &Key, place: &Place, out: &mut Value) -> Result<()> {
+    rt.copy_own_field(name, out).at(place)
 }
 
 impl Name {
@@ -285,7 +296,25 @@ impl Access {
         Ok(has_holder)
     }
 
+    /// Looks at the hash and the text of `$hash.$key` where they lie, if that is what these variables hold.
+    #[inline(always)]
+    pub(super) fn peek_entry<T>(&self, rt: &Runtime, look: impl FnOnce(&Hash, &Key) -> T) -> Option<T> {
+        let (Holder::Value(Getter::Local { slot: holder, .. }), Name::Variable(Getter::Local { slot: name, .. })) =
+            (&self.holder, &self.name)
+        else {
+            return None;
+        };
+        let (Value::Hash(hash), Value::Text(name)) = (rt.slot(*holder).or_void(), rt.slot(*name).or_void()) else {
+            return None;
+        };
+        Some(look(hash, &Key::of(name)))
+    }
+
+    #[inline(never)]
     fn fetch(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
+        if self.peek_entry(rt, |hash, key| hash.copy_field(key, out)).is_some() {
+            return Ok(());
+        }
         let (mut holder, mut name) = (Register::new(), Register::new());
         let has_holder = self.produce_parts(rt, &mut holder, &mut name)?;
         if let Value::Array(array) = &*holder

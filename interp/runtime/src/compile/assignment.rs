@@ -7,6 +7,7 @@ use parser3_syntax::tree::{self, Assigned, Assignment, Path, Root, Step};
 
 use super::access::{Access, Getter, Holder, Name, whole_index};
 use super::block::Bracketed;
+use super::expression::Term;
 use super::{Code, Compiled, Compiler, Expression};
 use crate::error::{Place, Traced};
 use crate::value::Register;
@@ -48,11 +49,21 @@ impl Source {
         place: Place,
         store: impl Fn(&mut Runtime, &Place, &mut Value) -> Result<()> + 'static,
     ) -> Compiled<()> {
-        Box::new(move |rt| {
-            let mut value = Register::new();
-            self.produce(rt, &place, &mut value)?;
-            store(rt, &place, &mut value)
-        })
+        macro_rules! made_by {
+            (|$rt:ident, $value:ident| $make:expr) => {
+                Box::new(move |$rt| {
+                    let $value = &mut *Register::new();
+                    $make;
+                    store($rt, &place, $value)
+                })
+            };
+        }
+        match self {
+            Self::Expression(Expression::Double(number)) => made_by!(|rt, value| value.assign(number.get(rt)?.into())),
+            Self::Bracketed(Bracketed(Term::Computed(compute))) => made_by!(|rt, value| compute(rt, value)?),
+            Self::Expression(Expression::Any(term, _)) => made_by!(|rt, value| term.scalar_at(rt, &place, value)?),
+            other => made_by!(|rt, value| other.produce(rt, &place, value)?),
+        }
     }
 }
 
@@ -81,17 +92,16 @@ impl Compiler {
         let source = self.source(value);
         match self.access(&target.root, &target.steps, true) {
             Access { holder: Holder::Scope, name: Name::Fixed(name), place } => match self.scope.variable(&name) {
-                Some(slot) => assign_local(slot, source, place),
+                Some(slot) => source.stored_by(place, move |rt, _, value| {
+                    rt.slot_mut(slot).to_set().move_from(value);
+                    Ok(())
+                }),
                 None => source.stored_by(place, move |rt, place, value| rt.move_to_own_field(&name, value).at(place)),
             },
             Access { holder: Holder::Value(Getter::This), name: Name::Fixed(name), place } => {
                 source.stored_by(place, move |rt, place, value| rt.move_to_own_field(&name, value).at(place))
             }
-            access => source.stored_by(access.place.clone(), move |rt, _, value| {
-                let (mut holder, mut name) = (Register::new(), Register::new());
-                let has_holder = access.produce_parts(rt, &mut holder, &mut name)?;
-                access.store(rt, has_holder.then_some(&holder), &name, value)
-            }),
+            access => source.stored_by(access.place.clone(), move |rt, _, value| access.find_and_store(rt, value)),
         }
     }
 
@@ -107,21 +117,17 @@ impl Compiler {
     }
 }
 
-fn assign_local(slot: usize, source: Source, place: Place) -> Compiled<()> {
-    match source {
-        Source::Expression(Expression::Double(number)) => Box::new(move |rt| {
-            let number = number.get(rt)?;
-            rt.slot_mut(slot).value_mut().assign(Value::Double(number));
-            Ok(())
-        }),
-        source => source.stored_by(place, move |rt, _, value| {
-            rt.slot_mut(slot).value_mut().move_from(value);
-            Ok(())
-        }),
-    }
-}
-
 impl Access {
+    #[inline(never)]
+    fn find_and_store(&self, rt: &mut Runtime, value: &mut Value) -> Result<()> {
+        if self.peek_entry(rt, |hash, key| hash.move_to_field(key, value)).is_some() {
+            return Ok(());
+        }
+        let (mut holder, mut name) = (Register::new(), Register::new());
+        let has_holder = self.produce_parts(rt, &mut holder, &mut name)?;
+        self.store(rt, has_holder.then_some(&holder), &name, value)
+    }
+
     #[inline(always)]
     fn store(&self, rt: &mut Runtime, holder: Option<&Value>, name: &Value, value: &mut Value) -> Result<()> {
         if let Some(Value::Array(array)) = holder

@@ -15,7 +15,7 @@ use super::{Body, Code, Compiled, Compiler, Producer};
 use crate::class::{Method, NativeMethod, Returns};
 use crate::error::{Place, Traced};
 use crate::value::Register;
-use crate::vm::{Change, Gave, Invocation, Operand, SinkKind, Slot, Use};
+use crate::vm::{Change, Gave, Invocation, Operand, SinkKind, Use};
 use crate::{Callable, Result, Runtime, Text, Value};
 
 pub(crate) enum Argument {
@@ -99,12 +99,13 @@ impl CallSite {
     /// Says whether it has worked any of them out early.
     #[inline(always)]
     fn pass_arguments(&self, rt: &mut Runtime, body: &Body, base: usize) -> Result<bool> {
-        for (slot, argument) in (base + 1..).zip(self.arguments.iter()) {
+        let others = if self.early.len() == self.arguments.len() { &[][..] } else { &self.arguments };
+        for (slot, argument) in (base + 1..).zip(others) {
             match argument {
                 Argument::Value(bracketed) => {
                     let mut value = Register::new();
                     bracketed.produce(rt, &mut value)?;
-                    rt.slots[slot].value_mut().move_from(&mut value);
+                    rt.slots[slot].to_set().move_from(&mut value);
                 }
                 Argument::Code(code) if self.early.is_empty() => rt.pass_closure(slot, code),
                 Argument::Code(_) => {}
@@ -116,13 +117,13 @@ impl CallSite {
         let may_speculate = rt.may_speculate() && body.has_plain_parameters;
         for (position, early) in &self.early {
             let slot = base + 1 + position;
-            match (early.number(rt), &self.arguments[*position]) {
-                (Some(number), _) if may_speculate => {
+            match early.number(rt) {
+                Some(number) if may_speculate => {
                     let is_int = early.is_int(rt);
-                    std::mem::forget(std::mem::replace(&mut rt.slots[slot], Slot::Early { number, is_int }));
+                    rt.slots[slot].set_early(number, is_int);
                 }
-                (_, Argument::Code(code)) => rt.pass_closure(slot, code),
-                (_, Argument::Value(_)) => {}
+                _ if let Argument::Code(code) = &self.arguments[*position] => rt.pass_closure(slot, code),
+                _ => {}
             }
         }
         Ok(may_speculate)
@@ -180,10 +181,12 @@ impl CallSite {
         self.run(rt, None, &mut Register::new())
     }
 
+    #[inline(always)]
     pub fn value(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         self.run(rt, Some(SinkKind::Code), out)
     }
 
+    #[inline(always)]
     pub fn bracketed(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         self.run(rt, Some(SinkKind::Brackets), out)
     }
@@ -203,12 +206,12 @@ impl CallSite {
     /// `^local.inc(expression)`
     #[inline(always)]
     fn change_local(&self, rt: &mut Runtime, slot: usize, change: Change) -> Result<()> {
-        if !matches!(rt.slot(slot), Slot::Value(Value::Double(_) | Value::Int(_))) {
+        if !rt.slot(slot).or_void().is_number() {
             return self.write(rt);
         }
         let operand = self.operand(rt)?;
-        match rt.slot_mut(slot) {
-            Slot::Value(number) => change.apply(number, operand).at(&self.place),
+        match rt.slot_mut(slot).own_mut() {
+            Some(number) => change.apply(number, operand).at(&self.place),
             _ => Ok(()),
         }
     }

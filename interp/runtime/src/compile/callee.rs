@@ -252,7 +252,7 @@ fn not_operator(rt: &mut Runtime, name: &Key, own: &Lookup, this: &mut Value) ->
 
 #[inline]
 fn own_method(rt: &mut Runtime, name: &Key, lookup: &Lookup, this: &mut Value) -> Result<Callable> {
-    this.copy_from(rt.this());
+    this.copy_receiver(rt.this());
     if let Some(method) = lookup.unhidden(rt, this, name) {
         return Ok(method);
     }

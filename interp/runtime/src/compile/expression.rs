@@ -51,6 +51,12 @@ pub(crate) enum Term {
 
 impl Term {
     #[inline(always)]
+    pub fn scalar_at(&self, rt: &mut Runtime, place: &Place, out: &mut Value) -> Result<()> {
+        self.produce(rt, out)?;
+        if out.is_number() | matches!(out, Value::Bool(_)) { Ok(()) } else { make_scalar(rt, out).at(place) }
+    }
+
+    #[inline(always)]
     pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
             Self::Variable(getter) => getter.get(rt, out),
@@ -95,11 +101,9 @@ impl Expression {
 
     #[inline(always)]
     pub fn scalar_at(&self, rt: &mut Runtime, place: &Place, out: &mut Value) -> Result<()> {
-        self.produce(rt, out)?;
-        if matches!(out, Value::Double(_) | Value::Int(_) | Value::Bool(_)) {
-            Ok(())
-        } else {
-            make_scalar(rt, out).at(place)
+        match self {
+            Self::Any(term, _) => term.scalar_at(rt, place, out),
+            _ => self.produce(rt, out),
         }
     }
 
@@ -157,6 +161,11 @@ impl Expression {
                     None => Number::Computed(read),
                 }
             }
+            Self::Any(Term::Computed(compute), _) => Number::Computed(Box::new(move |rt| {
+                let mut value = Register::new();
+                compute(rt, &mut value)?;
+                value.to_double(rt).at(&place)
+            })),
             other => Number::Computed(Box::new(move |rt| other.with(rt, |value, rt| value.to_double(rt).at(&place)))),
         }
     }

@@ -1,6 +1,6 @@
 //! Arithmetic on nothing but locals and literals. It runs no code and changes nothing, so it can be tried without
 //! any handling of errors: whatever is amiss makes the result infinite or not a number, and the caller then takes the
-//! careful way. A call may also work it out ahead of its use, as [`Slot::Early`] says.
+//! careful way. A call may also work it out ahead of its use, as [`Slot`] says.
 
 use parser3_syntax::numeral;
 use parser3_syntax::tree::{self, Arithmetic, Binary, Comparison, Unary};
@@ -33,7 +33,11 @@ impl Operand for f64 {
 impl Operand for usize {
     #[inline(always)]
     fn of(&self, locals: &[Slot]) -> f64 {
-        locals.get(*self).map_or(f64::NAN, |slot| slot.number().unwrap_or_else(|| numeric_text(slot)))
+        locals.get(*self).map_or(f64::NAN, |slot| match *slot.or_void() {
+            Value::Double(number) => number,
+            Value::Int(number) => number as f64,
+            _ => numeric_text(slot),
+        })
     }
 }
 
@@ -47,7 +51,7 @@ impl Operand for Computed {
 #[cold]
 #[inline(never)]
 fn numeric_text(slot: &Slot) -> f64 {
-    let Slot::Value(Value::Text(text)) = slot else { return f64::NAN };
+    let Value::Text(text) = slot.or_void() else { return f64::NAN };
     numeral::parse_double(text).unwrap_or(f64::NAN)
 }
 
@@ -73,7 +77,7 @@ impl Formula {
     #[inline(always)]
     pub fn is_int(&self, rt: &Runtime) -> bool {
         matches!(self, Self::Local(slot)
-            if matches!(rt.slot(*slot), Slot::Value(Value::Int(_)) | Slot::Early { is_int: true, .. }))
+            if matches!(rt.slot(*slot).or_void(), Value::Int(_)))
     }
 
     fn combine(self, right: Self, operate: impl Fn(f64, f64) -> f64 + 'static) -> Self {

@@ -26,7 +26,7 @@ pub(super) struct Flat {
     pub runs: Vec<Run>,
 }
 
-pub(super) struct Buffer {
+pub(crate) struct Buffer {
     flat: OnceCell<Flat>,
     parts: Cell<Vec<Text>>,
     len: usize,
@@ -37,7 +37,7 @@ pub(super) struct Buffer {
 }
 
 impl Buffer {
-    pub fn flat(flat: Flat) -> Self {
+    pub(super) fn flat(flat: Flat) -> Self {
         let len = flat.bytes.len();
         Self { flat: flat.into(), parts: Cell::default(), len, unjoined: 0, character_counts: RefCell::default() }
     }
@@ -63,7 +63,7 @@ impl Buffer {
     }
 
     #[inline]
-    pub fn content(&self) -> &Flat {
+    pub(super) fn content(&self) -> &Flat {
         self.flat.get_or_init(|| self.join())
     }
 

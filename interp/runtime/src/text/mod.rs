@@ -43,17 +43,17 @@ const INLINE: usize = packed::CAPACITY;
 ///
 /// Equality and order look at the bytes alone.
 #[derive(Clone)]
-pub struct Text(Repr);
+pub struct Text(pub(crate) Repr);
 
 /// [`crate::Value`] shares this tag. Were it one byte, every move of a value would copy the seven after it in two
 /// overlapping halves, which stalls the processor.
 #[derive(Clone)]
 #[repr(u32)]
-enum Repr {
-    /// The bytes past `len` are zero.
-    Inline { taint: Taint, len: u16, bytes: [u8; INLINE] },
+pub(crate) enum Repr {
     /// With no `taint` of its own, the text has the buffer's runs.
     Shared { taint: Option<Taint>, start: u32, len: u32, buffer: Rc<Buffer> },
+    /// The bytes past `len` are zero.
+    Inline { taint: Taint, len: u16, bytes: [u8; INLINE] },
 }
 
 impl Text {
@@ -130,11 +130,6 @@ impl Text {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_inline(&self) -> bool {
-        matches!(self.0, Repr::Inline { .. })
     }
 
     /// Empty, or white space only.
@@ -240,7 +235,7 @@ impl Text {
 
     #[inline(never)]
     fn has_bytes_of(&self, other: &Self) -> bool {
-        self.as_bytes() == other.as_bytes()
+        self.len() == other.len() && self.as_bytes() == other.as_bytes()
     }
 
     /// For messages and for names that must be UTF-8.
@@ -271,13 +266,13 @@ impl AsRef<[u8]> for Text {
 }
 
 impl PartialEq for Text {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Inline { len, bytes, .. }, Repr::Inline { len: other_len, bytes: other_bytes, .. }) => {
                 u128::from_le_bytes(*bytes) == u128::from_le_bytes(*other_bytes) && len == other_len
             }
-            _ => self.len() == other.len() && self.has_bytes_of(other),
+            _ => self.has_bytes_of(other),
         }
     }
 }

@@ -49,18 +49,19 @@ impl Value {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn to_double(&self, rt: &mut Runtime) -> Result<f64> {
         match self {
             Self::Double(number) => Ok(*number),
             Self::Int(number) => Ok(*number as f64),
-            Self::Text(text) => number::parse_double(text),
             _ => self.other_to_double(rt),
         }
     }
 
+    #[inline(never)]
     fn other_to_double(&self, rt: &mut Runtime) -> Result<f64> {
         match self {
+            Self::Text(text) => number::parse_double(text),
             Self::Void => Ok(0.0),
             Self::Bool(truth) => Ok(u8::from(*truth).into()),
             _ => match self.measure() {

@@ -28,7 +28,7 @@ impl Drop for Record {
     #[inline]
     fn drop(&mut self) {
         let (map, default) = (self.map.get_mut(), self.default.get_mut());
-        if default.is_some() || map.values().any(Value::is_container) {
+        if default.is_some() || map.holds_containers() {
             cycles::drop_without_recursion((map.take(), default.take()));
         }
     }
@@ -120,11 +120,19 @@ impl Hash {
     /// `$hash.name`
     #[inline]
     pub(crate) fn field(&self, key: &Key) -> Value {
-        match self.get(key) {
-            Some(value) => value,
-            None if key.is_symbol("fields") => Value::Hash(self.clone()),
-            None => self.default_value().unwrap_or_default(),
+        self.get(key).unwrap_or_else(|| self.absent_field(key))
+    }
+
+    #[inline(always)]
+    pub(crate) fn copy_field(&self, key: &Key, out: &mut Value) {
+        match self.map().get(key) {
+            Some(value) => out.copy_from(value),
+            None => out.assign(self.absent_field(key)),
         }
+    }
+
+    fn absent_field(&self, key: &Key) -> Value {
+        if key.is_symbol("fields") { Value::Hash(self.clone()) } else { self.default_value().unwrap_or_default() }
     }
 
     /// `$hash.name[value]`

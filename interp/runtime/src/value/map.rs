@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use hashbrown::HashTable;
 
-use super::Value;
+use super::{Register, Value};
 use crate::Text;
 
 /// Up to this many entries, looking at each hash is quicker than an index.
@@ -20,17 +20,19 @@ static SEED: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::defa
 pub struct Key {
     text: Text,
     hash: u32,
+    /// Only ever set in a map's own entry, where it takes no room of its own.
+    is_removed: bool,
 }
 
 impl Key {
     #[inline]
     pub fn new(text: Text) -> Self {
-        Self { hash: Self::hash_of(&text), text }
+        Self { hash: Self::hash_of(&text), text, is_removed: false }
     }
 
     #[inline(always)]
     pub(crate) fn of(text: &Text) -> Self {
-        Self { hash: Self::hash_of(text), text: text.clone() }
+        Self { hash: Self::hash_of(text), text: text.clone(), is_removed: false }
     }
 
     #[inline]
@@ -66,7 +68,7 @@ fn spread(hash: u32) -> u64 {
 }
 
 impl PartialEq for Key {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         self.hash == other.hash && self.text == other.text
     }
@@ -111,8 +113,19 @@ struct Entry {
     key: Key,
     /// Rises along the map and never changes, so a walk can find its place again after any change.
     serial: u64,
-    /// `None` once removed.
-    value: Option<Value>,
+    value: Register,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn is_live(&self) -> bool {
+        !self.key.is_removed
+    }
+
+    #[inline(always)]
+    fn live(&self) -> Option<(&Key, &Value)> {
+        self.is_live().then_some((&self.key, &self.value))
+    }
 }
 
 /// Keeps the order in which keys were added. Removal takes constant time, and is safe during a [`Walk`].
@@ -161,7 +174,7 @@ impl Map {
             return None;
         }
         match &self.index {
-            None => self.entries.iter().position(|entry| entry.key == *key && entry.value.is_some()),
+            None => self.entries.iter().position(|entry| entry.key == *key && entry.is_live()),
             Some(index) => self.indexed_position(index, key),
         }
     }
@@ -171,15 +184,15 @@ impl Map {
         index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).map(|&at| at as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: &Key) -> Option<&Value> {
-        self.entries[self.position(key)?].value.as_ref()
+        Some(&self.entries[self.position(key)?].value)
     }
 
     #[inline]
     pub fn get_mut(&mut self, key: &Key) -> Option<&mut Value> {
         let position = self.position(key)?;
-        self.entries[position].value.as_mut()
+        Some(&mut self.entries[position].value)
     }
 
     #[inline]
@@ -192,7 +205,7 @@ impl Map {
     pub fn insert(&mut self, key: impl Into<Key>, value: impl Into<Value>) -> Option<Value> {
         let (key, value) = (key.into(), value.into());
         match self.position(&key) {
-            Some(position) => self.entries[position].value.replace(value),
+            Some(position) => Some(std::mem::replace(&mut self.entries[position].value, value)),
             None => {
                 self.push(key, value);
                 None
@@ -204,7 +217,7 @@ impl Map {
     #[inline(always)]
     pub(crate) fn value_mut(&mut self, key: &Key) -> &mut Value {
         let position = self.position(key).unwrap_or_else(|| self.push_with(|| (key.clone(), Value::Void)));
-        self.entries[position].value.get_or_insert_default()
+        &mut self.entries[position].value
     }
 
     /// Adds a key that is known to be absent.
@@ -219,7 +232,10 @@ impl Map {
         self.last_serial += 1;
         self.len += 1;
         let (serial, position) = (self.last_serial, self.entries.len());
-        self.entries.extend(std::iter::once_with(entry).map(|(key, value)| Entry { key, serial, value: Some(value) }));
+        if self.entries.capacity() == 0 {
+            self.entries = Vec::with_capacity(4);
+        }
+        self.entries.extend(std::iter::once_with(entry).map(|(key, value)| Entry { key, serial, value: value.into() }));
         self.filter |= self.entries[position].key.filter_bit();
         if position >= SCANNED || self.index.is_some() {
             self.index_last();
@@ -240,17 +256,18 @@ impl Map {
         {
             found.remove();
         }
-        let removed = self.entries[position].value.take();
+        self.entries[position].key.is_removed = true;
+        let removed = std::mem::take(&mut *self.entries[position].value);
         self.len -= 1;
-        while self.entries.pop_if(|last| last.value.is_none()).is_some() {}
+        while self.entries.pop_if(|last| !last.is_live()).is_some() {}
         self.first = self.first.min(self.entries.len() as u32);
-        while self.entries.get(self.first as usize).is_some_and(|entry| entry.value.is_none()) {
+        while self.entries.get(self.first as usize).is_some_and(|entry| !entry.is_live()) {
             self.first += 1;
         }
         if self.entries.len() > SCANNED + 2 * self.len() {
             self.rebuild();
         }
-        removed
+        Some(removed)
     }
 
     /// Gives an entry a new key in its old place. An entry that has the new key already is removed.
@@ -274,7 +291,7 @@ impl Map {
     /// Closes the gaps and makes the index afresh.
     #[cold]
     fn rebuild(&mut self) {
-        self.entries.retain(|entry| entry.value.is_some());
+        self.entries.retain(Entry::is_live);
         self.first = 0;
         self.filter = self.entries.iter().fold(0, |filter, entry| filter | entry.key.filter_bit());
         self.index = (self.entries.len() > SCANNED).then(|| {
@@ -295,7 +312,7 @@ impl Map {
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Key, &Value)> {
         let live = &self.entries[self.first as usize..];
-        live.iter().filter_map(|entry| Some((&entry.key, entry.value.as_ref()?)))
+        live.iter().filter_map(Entry::live)
     }
 
     pub fn keys(&self) -> impl DoubleEndedIterator<Item = &Key> {
@@ -306,11 +323,16 @@ impl Map {
         self.iter().map(|(_, value)| value)
     }
 
+    #[inline]
+    pub(super) fn holds_containers(&self) -> bool {
+        self.entries.iter().any(|entry| entry.value.is_container())
+    }
+
     /// The entry with this ordinal number.
     pub fn at(&self, ordinal: usize) -> Option<(&Key, &Value)> {
         let live = &self.entries[self.first as usize..];
         if live.len() == self.len() {
-            live.get(ordinal).and_then(|entry| Some((&entry.key, entry.value.as_ref()?)))
+            live.get(ordinal).and_then(Entry::live)
         } else if ordinal < self.len() / 2 {
             self.iter().nth(ordinal)
         } else {
@@ -325,24 +347,24 @@ impl Map {
             Some(last) if last.serial == walk.serial => walk.position + 1,
             _ => self.entries.partition_point(|entry| entry.serial <= walk.serial),
         };
-        self.visit(start + self.entries[start..].iter().position(|entry| entry.value.is_some())?, walk)
+        self.visit(start + self.entries[start..].iter().position(Entry::is_live)?, walk)
     }
 
     /// The entry before the one that `walk` visited last, starting from the end.
     pub fn previous(&self, walk: &mut Walk) -> Option<(&Key, &Value)> {
         let end = self.entries.partition_point(|entry| walk.serial == 0 || entry.serial < walk.serial);
-        self.visit(self.entries[..end].iter().rposition(|entry| entry.value.is_some())?, walk)
+        self.visit(self.entries[..end].iter().rposition(Entry::is_live)?, walk)
     }
 
     #[inline]
     fn visit(&self, position: usize, walk: &mut Walk) -> Option<(&Key, &Value)> {
         let entry = &self.entries[position];
         *walk = Walk { position, serial: entry.serial };
-        Some((&entry.key, entry.value.as_ref()?))
+        entry.live()
     }
 
     pub fn into_entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
-        self.entries.into_iter().filter_map(|entry| Some((entry.key, entry.value?)))
+        self.entries.into_iter().filter(Entry::is_live).map(|mut entry| (entry.key, std::mem::take(&mut *entry.value)))
     }
 }
 

@@ -29,6 +29,7 @@ use crate::class::{Class, NativeClass};
 /// Numbers and short strings are held in place. Everything else is shared by a count that no other thread touches.
 #[derive(Clone, Default)]
 pub enum Value {
+    Text(Text),
     #[default]
     Void,
     Bool(bool),
@@ -38,7 +39,6 @@ pub enum Value {
     Double(f64),
     /// A built-in class.
     Builtin(&'static NativeClass),
-    Text(Text),
     Hash(Hash),
     Array(Array),
     Table(Table),
@@ -89,6 +89,11 @@ impl Value {
             Self::Void => Some(EMPTY),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_number(&self) -> bool {
+        matches!(self, Self::Double(_)) | matches!(self, Self::Int(_))
     }
 
     /// An `int` or a `double`.

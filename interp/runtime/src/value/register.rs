@@ -8,8 +8,10 @@ use std::mem::{self, ManuallyDrop};
 use std::ops::{Deref, DerefMut};
 
 use super::Value;
+use crate::text::{Repr, Text};
 
-/// A local place for a value. Unless that owns something, dropping it costs no call.
+/// A place for a value. Unless that owns something, dropping it costs no call.
+#[derive(Clone, Default)]
 pub(crate) struct Register(ManuallyDrop<Value>);
 
 impl Register {
@@ -23,6 +25,13 @@ impl Register {
     pub fn value_of(produce: impl FnOnce(&mut Value) -> crate::Result<()>) -> crate::Result<Value> {
         let mut register = Self::new();
         produce(&mut register).map(|()| mem::take(&mut *register))
+    }
+}
+
+impl From<Value> for Register {
+    #[inline(always)]
+    fn from(value: Value) -> Self {
+        Self(ManuallyDrop::new(value))
     }
 }
 
@@ -63,10 +72,20 @@ macro_rules! by_kind {
 }
 
 impl Value {
+    /// These kinds have neighbouring tags. Written this way, the tests compile to one comparison.
     #[inline(always)]
     fn owns_nothing(&self) -> bool {
-        matches!(self, Self::Void | Self::Bool(_) | Self::Int(_) | Self::Double(_))
-            || matches!(self, Self::Text(text) if text.is_inline())
+        matches!(self, Self::Void)
+            | matches!(self, Self::Bool(_))
+            | self.is_number()
+            | matches!(self, Self::Builtin(_))
+            | matches!(self, Self::Text(Text(Repr::Inline { .. })))
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        self.let_go();
+        self.overwrite(Self::Void);
     }
 
     /// Afterwards the value owns nothing.
@@ -77,9 +96,14 @@ impl Value {
         }
     }
 
+    /// Most often it is `$self`, which others hold too.
     #[inline(never)]
     fn release(&mut self) {
-        *self = Self::Void;
+        match mem::take(self) {
+            Self::Class(class) => drop(class),
+            Self::Object(object) => drop(object),
+            other => drop(other),
+        }
     }
 
     #[inline(always)]
@@ -98,6 +122,16 @@ impl Value {
     pub(crate) fn copy_from(&mut self, source: &Self) {
         self.let_go();
         if let Self::Double(number) = *source { self.overwrite(Self::Double(number)) } else { self.copy_other(source) }
+    }
+
+    /// Like [`Value::copy_from`], for what is most likely an object or a class.
+    #[inline(always)]
+    pub(crate) fn copy_receiver(&mut self, source: &Self) {
+        match source {
+            Self::Class(class) => self.assign(Self::Class(class.clone())),
+            Self::Object(object) => self.assign(Self::Object(object.clone())),
+            other => self.copy_from(other),
+        }
     }
 
     #[inline(never)]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use parser3_host::profile::Kind;
+use parser3_host::profile::{Kind, Profiler};
 use parser3_syntax::tree::Rest;
 use smallvec::SmallVec;
 
@@ -220,7 +220,7 @@ impl Runtime<'_> {
         self.prepare(&call)?;
         let Invocation { method, body, this, base, purpose, depth, early, .. } = call;
         if let Some(profiler) = &mut self.profiler {
-            profiler.enter(Kind::Method, &qualified_name(this, method));
+            enter(profiler, this, method);
         }
         self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
         let (caller, caller_base, serial, index) = (self.current, self.base, self.last_frame_serial, self.frames.len());
@@ -234,7 +234,7 @@ impl Runtime<'_> {
             early: early.cloned(),
             ..Frame::outermost(Value::Void)
         }));
-        self.frames[index].this.copy_from(this);
+        self.frames[index].this.copy_receiver(this);
 
         let outcome = self.descend(
             depth,
@@ -264,8 +264,10 @@ impl Runtime<'_> {
         if !body.has_plain_parameters || 1 + given != body.parameters_end {
             self.arrange_arguments(method, body, this, base + 1..base + 1 + given)?;
         }
-        for slot in base + body.parameters_end..base + body.locals_end {
-            self.slots[slot].set(Value::EMPTY);
+        if body.locals_end != body.parameters_end {
+            self.slots[base + body.parameters_end..base + body.locals_end]
+                .iter_mut()
+                .for_each(|slot| slot.set(Value::EMPTY));
         }
         Ok(())
     }
@@ -280,8 +282,7 @@ impl Runtime<'_> {
             (slots.end..base + body.parameters_end).for_each(|slot| self.slots[slot].set(missing(slot)));
             return Ok(());
         }
-        let take = |slot: &mut Slot| std::mem::replace(slot, Slot::Unset).get();
-        let mut given: Vec<Value> = self.slots[slots].iter_mut().filter_map(take).collect();
+        let mut given: Vec<Value> = self.slots[slots].iter_mut().map(Slot::take).collect();
         if let Some(most) = method.max_arguments().filter(|&most| given.len() > most) {
             let counts = format!("' accepts maximum {most} parameter(s) ({} present)", given.len());
             return Err(Error::runtime(message!("method of '", this.type_name(), counts))
@@ -364,7 +365,7 @@ impl Runtime<'_> {
             method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
         }
         if !has_result && returns != Returns::Result {
-            out.copy_from(self.this());
+            out.copy_receiver(self.this());
         }
         Ok(())
     }
@@ -372,7 +373,7 @@ impl Runtime<'_> {
     /// False, and `out` stays as it is, if `$result` is unset.
     #[inline(always)]
     fn take_result(&mut self, out: &mut Value) -> bool {
-        let Slot::Value(result) = self.slot_mut(RESULT_SLOT) else { return false };
+        let Some(result) = self.slot_mut(RESULT_SLOT).own_mut() else { return false };
         out.move_from(result);
         true
     }
@@ -425,8 +426,9 @@ impl Runtime<'_> {
 }
 
 #[cold]
-fn qualified_name(this: &Value, method: &Method) -> Vec<u8> {
-    message!(this.type_name(), ":", method.name())
+#[inline(never)]
+fn enter(profiler: &mut Profiler, this: &Value, method: &Method) {
+    profiler.enter(Kind::Method, &message!(this.type_name(), ":", method.name()));
 }
 
 #[cold]

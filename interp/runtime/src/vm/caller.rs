@@ -72,7 +72,7 @@ impl Runtime<'_> {
 
     /// `$caller.self`
     pub(crate) fn this_of(&self, caller: &Caller) -> Option<Value> {
-        self.index_of(caller.0).map(|index| self.frames[index].this.clone())
+        self.index_of(caller.0).map(|index| Value::clone(&self.frames[index].this))
     }
 
     /// The running method, then the one that called it, and so on.
@@ -83,9 +83,9 @@ impl Runtime<'_> {
             let method = frame.method.clone()?;
             let slots = method.body.get()?.scope.slots().into_iter().filter(|(_, slot)| *slot != RESULT_SLOT);
             let mut variables: Map =
-                slots.filter_map(|(name, slot)| Some((name, self.slots[frame.base + slot].get()?))).collect();
+                slots.filter_map(|(name, slot)| Some((name, self.slots[frame.base + slot].value()?.clone()))).collect();
             variables.extend(frame.computed.iter().flat_map(|computed| Map::clone(computed).into_entries()));
-            Some(StackFrame { this: frame.this.clone(), method, variables })
+            Some(StackFrame { this: Value::clone(&frame.this), method, variables })
         });
         described.collect()
     }

@@ -51,14 +51,6 @@ impl Runtime<'_> {
         Ok(())
     }
 
-    #[inline(always)]
-    pub(crate) fn copy_field(&mut self, holder: &Value, name: &Key, out: &mut Value) -> Result<()> {
-        if !holder.copy_plain_field(name, out) {
-            out.assign(self.field(holder, name)?);
-        }
-        Ok(())
-    }
-
     /// Assigns where that is plain storage. Otherwise false.
     fn move_to_plain_field(&self, holder: &Value, name: &Key, value: &mut Value) -> bool {
         match holder {

@@ -2,88 +2,12 @@
 
 use std::rc::Rc;
 
-use super::Runtime;
+use super::{RESULT_SLOT, Runtime, Slot};
 use crate::class::Method;
 use crate::compile::{Argument, Body, Code};
 use crate::error::Jump;
 use crate::value::Register;
 use crate::{Closure, Error, Key, Map, Result, Value};
-
-pub(crate) const RESULT_SLOT: usize = 0;
-
-/// A parameter or a local variable.
-#[derive(Clone)]
-pub(crate) enum Slot {
-    Value(Value),
-    /// `$result` or a variable of a `locals` method, before it is assigned.
-    Unset,
-    /// An `(expression)` argument that was worked out at the call. The language works it out on each use, but it
-    /// reads only the caller's locals, and the caller has made no closure that could change them. The one other way
-    /// to reach them is `$caller`, which first turns these slots into closures: see [`Runtime::stop_speculating`].
-    Early {
-        number: f64,
-        is_int: bool,
-    },
-}
-
-const _: () = assert!(size_of::<Slot>() == size_of::<Value>());
-
-impl Slot {
-    /// The value, which is void if there was none.
-    #[inline(always)]
-    pub fn value_mut(&mut self) -> &mut Value {
-        if !matches!(self, Self::Value(_)) {
-            std::mem::forget(std::mem::replace(self, Self::Value(Value::Void)));
-        }
-        match self {
-            Self::Value(value) => value,
-            _ => unreachable!("it has just been given a value"),
-        }
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, value: Value) {
-        self.value_mut().assign(value);
-    }
-
-    #[inline(always)]
-    fn unset(&mut self) {
-        if let Self::Value(value) = self {
-            value.let_go();
-        }
-        std::mem::forget(std::mem::replace(self, Self::Unset));
-    }
-
-    /// False if it is unset.
-    #[inline(always)]
-    pub fn copy_to(&self, out: &mut Value) -> bool {
-        match *self {
-            Self::Value(ref value) => out.copy_from(value),
-            Self::Early { number, is_int: false } => out.assign(Value::Double(number)),
-            Self::Early { number, is_int: true } => out.assign(Value::Int(number as i64)),
-            Self::Unset => return false,
-        }
-        true
-    }
-
-    #[inline]
-    pub fn get(&self) -> Option<Value> {
-        let mut value = Value::Void;
-        self.copy_to(&mut value).then_some(value)
-    }
-
-    #[inline(always)]
-    pub fn number(&self) -> Option<f64> {
-        // One test after another is quicker than a jump on the kind.
-        if let Self::Value(Value::Double(number)) = *self {
-            return Some(number);
-        }
-        if let Self::Value(Value::Int(number)) = *self {
-            return Some(number as f64);
-        }
-        if let Self::Early { number, .. } = *self { Some(number) } else { None }
-    }
-}
 
 /// Names one call, and no later one in the same place on the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +17,7 @@ pub(crate) struct FrameId {
 }
 
 pub(super) struct Frame {
-    pub this: Value,
+    pub this: Register,
     /// `None` outside any method.
     pub method: Option<Rc<Method>>,
     pub base: usize,
@@ -108,7 +32,16 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn outermost(this: Value) -> Self {
-        Self { this, method: None, base: 0, caller: 0, serial: 0, has_closures: false, early: None, computed: None }
+        Self {
+            this: this.into(),
+            method: None,
+            base: 0,
+            caller: 0,
+            serial: 0,
+            has_closures: false,
+            early: None,
+            computed: None,
+        }
     }
 
     #[inline]
@@ -145,7 +78,7 @@ impl Variable {
     pub(super) fn update_int(&self, rt: &mut Runtime, number: i64) {
         match self.slot {
             Some(slot) => {
-                if let Slot::Value(Value::Int(old)) = rt.slot_mut(slot) {
+                if let Some(Value::Int(old)) = rt.slot_mut(slot).own_mut() {
                     *old = number;
                 }
             }
@@ -159,7 +92,7 @@ impl Variable {
     /// The value as it is stored: code is not run, and neither is a getter.
     pub fn stored(&self, rt: &Runtime) -> Option<Value> {
         match self.slot {
-            Some(slot) => rt.slot(slot).get(),
+            Some(slot) => rt.slot(slot).value().cloned(),
             None => rt.computed_local(&self.name).or_else(|| rt.stored_field(rt.this(), &self.name)),
         }
     }
@@ -195,7 +128,7 @@ impl Runtime<'_> {
 
     #[cold]
     fn grow_slots(&mut self) {
-        self.slots.resize_with(2 * self.slots_used.max(16), || Slot::Unset);
+        self.slots.resize_with(2 * self.slots_used.max(16), Slot::default);
     }
 
     #[inline(always)]
@@ -282,7 +215,7 @@ impl Runtime<'_> {
             let Some(arguments) = self.frames[index].early.take() else { continue };
             let (first, frame) = (self.frames[index].base + 1, self.id_of(self.frames[index].caller));
             for (slot, argument) in self.slots[first..].iter_mut().zip(arguments.iter()) {
-                if let (Slot::Early { .. }, Argument::Code(code)) = (&slot, argument) {
+                if let (true, Argument::Code(code)) = (slot.is_early(), argument) {
                     let keys_go_to = self.output.keys_go_to();
                     slot.set(Value::Code(Rc::new(Closure { code: code.clone(), frame, keys_go_to })));
                 }
@@ -303,7 +236,7 @@ impl Runtime<'_> {
     #[inline]
     pub(crate) fn local(&self, name: &Key) -> Option<Value> {
         match self.frame().slot_named(name) {
-            Some(slot) => self.slot(slot).get(),
+            Some(slot) => self.slot(slot).value().cloned(),
             None => self.computed_local(name),
         }
     }
@@ -343,9 +276,9 @@ impl Runtime<'_> {
 
     /// Replaces the number in a variable where it is stored, with no setter run.
     pub(crate) fn overwrite_variable(&mut self, name: &Key, value: Value) {
-        let slot = self.frame().slot_named(name).filter(|&slot| !matches!(self.slot(slot), Slot::Unset));
+        let slot = self.frame().slot_named(name).filter(|&slot| self.slot(slot).value().is_some());
         if let Some(slot) = slot {
-            if let Slot::Value(old @ (Value::Int(_) | Value::Double(_))) = self.slot_mut(slot) {
+            if let Some(old @ (Value::Int(_) | Value::Double(_))) = self.slot_mut(slot).own_mut() {
                 *old = value;
             }
         } else if let Some(old) = self.frames[self.current].computed.as_mut().and_then(|locals| locals.get_mut(name)) {

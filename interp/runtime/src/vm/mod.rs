@@ -12,6 +12,7 @@ mod loops;
 mod numbers;
 mod options;
 mod output;
+mod slot;
 mod switch;
 mod world;
 
@@ -26,8 +27,8 @@ pub(crate) use call::{Gave, Invocation, Use};
 pub use caller::{Caller, StackFrame};
 pub use config::Config;
 use frame::Frame;
+pub(crate) use frame::FrameId;
 pub use frame::Variable;
-pub(crate) use frame::{FrameId, RESULT_SLOT, Slot};
 pub use loops::Delimiter;
 pub use numbers::Change;
 pub use options::Options;
@@ -37,6 +38,7 @@ use parser3_host::charset::Charset;
 use parser3_host::exchange::Exchange;
 use parser3_host::profile::Profiler;
 use parser3_host::time::Zone;
+pub(crate) use slot::{RESULT_SLOT, Slot};
 pub use switch::Subject;
 pub(crate) use world::folder_of;
 
