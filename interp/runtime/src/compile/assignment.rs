@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use parser3_syntax::tree::{self, Assigned, Assignment, Path, Root, Step};
 
-use super::access::{Access, Getter, Holder, Name, whole_index};
+use super::access::{Access, Holder, Name, whole_index};
 use super::block::Bracketed;
 use super::expression::Term;
+use super::getter::Getter;
 use super::{Code, Compiled, Compiler, Expression};
 use crate::error::{Place, Traced};
 use crate::value::Register;

@@ -2,8 +2,8 @@
 
 use parser3_syntax::tree::{Node, Root};
 
-use super::access::Getter;
 use super::expression::Term;
+use super::getter::Getter;
 use super::{Compiled, Compiler, with_stack};
 use crate::error::{Place, Traced};
 use crate::value::Register;

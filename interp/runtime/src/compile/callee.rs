@@ -6,7 +6,9 @@ use std::rc::{Rc, Weak};
 use parser3_syntax::tree::{Path, Root};
 
 use super::Compiler;
-use super::access::{Access, ClassName, Getter, Holder, Name, literal_name};
+use super::access::{Access, ClassName, Holder, Name};
+use super::getter::Getter;
+use super::path::literal_name;
 use crate::class::{Class, Method, NativeClass, NativeMethod};
 use crate::error::{Place, Traced};
 use crate::vm::{Caller, Change};

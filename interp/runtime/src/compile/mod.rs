@@ -13,7 +13,9 @@ mod call;
 mod callee;
 mod expression;
 mod formula;
+mod getter;
 mod inline;
+mod path;
 mod scope;
 
 use std::cell::OnceCell;
