@@ -66,7 +66,7 @@ impl Base64 {
                     (2, Some(b'=')) => (place, _) = (0, input.next()),
                     (2, None) if self.strict => return fault("Unexpected end of chars".into()),
                     (0..=2, _) if self.strict => return fault(format!("Unexpected '=' on position {at} is detected")),
-                    (2 | 3, _) => place = 0,
+                    (3, _) => place = 0,
                     _ => {}
                 },
                 _ if self.strict && !byte.is_ascii_whitespace() => {

@@ -94,7 +94,7 @@ impl Compiler {
         match self.access(&target.root, &target.steps, true) {
             Access { holder: Holder::Scope, name: Name::Fixed(name), place } => match self.scope.variable(&name) {
                 Some(slot) => source.stored_by(place, move |rt, _, value| {
-                    rt.slot_mut(slot).to_set().move_from(value);
+                    rt.slot_mut(slot).place().move_from(value);
                     Ok(())
                 }),
                 None => source.stored_by(place, move |rt, place, value| rt.move_to_own_field(&name, value).at(place)),

@@ -105,7 +105,7 @@ impl CallSite {
                 Argument::Value(bracketed) => {
                     let mut value = Register::new();
                     bracketed.produce(rt, &mut value)?;
-                    rt.slots[slot].to_set().move_from(&mut value);
+                    rt.slots[slot].place().move_from(&mut value);
                 }
                 Argument::Code(code) if self.early.is_empty() => rt.pass_closure(slot, code),
                 Argument::Code(_) => {}

@@ -75,11 +75,13 @@ impl Value {
     /// These kinds have neighbouring tags. Written this way, the tests compile to one comparison.
     #[inline(always)]
     fn owns_nothing(&self) -> bool {
-        matches!(self, Self::Void)
+        let is_simple = matches!(self, Self::Text(_))
+            | matches!(self, Self::Void)
             | matches!(self, Self::Bool(_))
-            | self.is_number()
-            | matches!(self, Self::Builtin(_))
-            | matches!(self, Self::Text(Text(Repr::Inline { .. })))
+            | matches!(self, Self::Int(_))
+            | matches!(self, Self::Double(_))
+            | matches!(self, Self::Builtin(_));
+        is_simple & !matches!(self, Self::Text(Text(Repr::Shared { .. })))
     }
 
     #[inline(always)]

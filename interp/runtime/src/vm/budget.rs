@@ -95,7 +95,8 @@ impl Runtime<'_> {
         if self.budget.meter.held() > self.budget.memory_mark {
             self.collect_cycles();
         }
-        self.check_memory(0)
+        self.check_memory(0)?;
+        self.own_limits.clone().map_or(Ok(()), |check| check(self))
     }
 
     /// Fails unless a value of `size` bytes can be made. Call it before allocating as much as a page asks for.
@@ -133,6 +134,7 @@ impl Runtime<'_> {
 
     /// Gives a request that has failed a little more of everything, to say so in.
     pub fn allow_error_report(&mut self) {
+        self.own_limits = None;
         let budget = &mut self.budget;
         if budget.deadline.remaining().is_some_and(|left| left < GRACE_TIME) {
             budget.deadline = Deadline::after(Some(GRACE_TIME));

@@ -98,8 +98,12 @@ pub struct Runtime<'x> {
     /// That of the innermost `^connect`.
     pub sql_quoting: Option<Rc<dyn SqlQuoting>>,
     pub profiler: Option<Box<Profiler>>,
+    /// Limits that the page has set itself, checked now and then with the others.
+    pub own_limits: Option<Check>,
     states: Vec<Rc<dyn Any>>,
 }
+
+type Check = Rc<dyn Fn(&mut Runtime) -> crate::Result<()>>;
 
 pub(crate) fn next_serial() -> u64 {
     thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
@@ -151,6 +155,7 @@ impl<'x> Runtime<'x> {
             zone: Zone::default(),
             sql_quoting: None,
             profiler: settings.profile.then(|| Box::new(Profiler::start())),
+            own_limits: None,
             states: Vec::new(),
             exchange,
         }

@@ -43,14 +43,14 @@ impl Slot {
 
     /// The place for a new value.
     #[inline(always)]
-    pub fn to_set(&mut self) -> &mut Value {
+    pub fn place(&mut self) -> &mut Value {
         self.state = State::Set;
         &mut self.value
     }
 
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
-        self.to_set().assign(value);
+        self.place().assign(value);
     }
 
     #[inline(always)]

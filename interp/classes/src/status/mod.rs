@@ -1,5 +1,7 @@
 //! The `status` class.
 
+mod limits;
+
 use std::cell::Cell;
 use std::os::unix::ffi::OsStrExt;
 use std::time::SystemTime;
@@ -12,6 +14,7 @@ use parser3_runtime::{Columns, Error, Hash, Key, Map, NativeClass, Result, Row, 
 
 pub static CLASS: NativeClass = NativeClass {
     get: Some(field),
+    put: Some(limits::put),
     guard: Some(guard),
     ..NativeClass::new(
         "status",
@@ -24,6 +27,7 @@ pub static CLASS: NativeClass = NativeClass {
 | `log-filename` | The error log, if it is a file of Parser's own |
 | `rusage` | `utime` and `stime`, the request's processor seconds; `maxrss`, its kilobytes; `tv_sec` and `tv_usec`, the time |
 | `memory` | The request's kilobytes: `used` (held at the last `^memory:compact[]`, and allocated since), `free`, `ever_allocated_since_compact`, `ever_allocated_since_start` |
+| `limit-cpu`, `limit-mem` | Assign these to lower the request's own limits, in processor seconds and in bytes. `limit-nproc` is kept, and has no effect |
 | `sql` | `cache`, a table of the `url` and last `time` of this process's connection pools |
 | `stylesheet` | `cache`, a table of the `file` and `time` of this process's compiled stylesheets |",
     )
@@ -51,6 +55,9 @@ fn guard(rt: &mut Runtime) -> Result<()> {
 fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     // The class can be come by without its name, through reflection.
     guard(rt)?;
+    if let Some(limit) = limits::get(rt, name) {
+        return Ok(Some(limit));
+    }
     Ok(Some(match name.as_bytes() {
         b"mode" => match rt.exchange().request().mode {
             Mode::Apache => "apache",
@@ -86,13 +93,13 @@ fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
 
 fn resources(rt: &mut Runtime) -> Value {
     let usage = usage();
-    let ([user, system], [user_before, system_before]) = (processor_microseconds(usage), rt.state::<Start>().0.get());
+    let [user, system] = processor_seconds(rt, usage);
     // The peak of a process that serves many requests says nothing of this one.
     let size = if shares_process(rt) { held_kilobytes(rt) } else { usage.map_or(0, |usage| usage.max_rss()) as f64 };
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     numbers([
-        ("utime", (user - user_before) / 1e6),
-        ("stime", (system - system_before) / 1e6),
+        ("utime", user),
+        ("stime", system),
         ("maxrss", size),
         ("ixrss", 0.0),
         ("idrss", 0.0),
@@ -113,6 +120,12 @@ fn usage() -> Option<Usage> {
 /// In user code and in the kernel.
 fn processor_microseconds(usage: Option<Usage>) -> [f64; 2] {
     usage.map_or([0.0; 2], |usage| [usage.user_time(), usage.system_time()].map(|time| time.num_microseconds() as f64))
+}
+
+/// Of this request.
+fn processor_seconds(rt: &mut Runtime, usage: Option<Usage>) -> [f64; 2] {
+    let ([user, system], [user_before, system_before]) = (processor_microseconds(usage), rt.state::<Start>().0.get());
+    [(user - user_before) / 1e6, (system - system_before) / 1e6]
 }
 
 fn held_kilobytes(rt: &Runtime) -> f64 {

@@ -1,0 +1,70 @@
+//! `$status:limit-cpu` and its like. The original sets the process's limits. These hold for the request alone.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use parser3_host::limits::Deadline;
+use parser3_runtime::{Error, Key, Result, Runtime, Value};
+
+use super::{processor_seconds, usage};
+
+#[derive(Default)]
+struct Limits {
+    seconds: Cell<Option<i64>>,
+    bytes: Cell<Option<i64>>,
+    /// Kept only to be read back: the system counts processes by user, not by request.
+    processes: Cell<Option<i64>>,
+    /// Until then the processor time cannot have run out, so it need not be asked for.
+    next_look: Cell<Option<Deadline>>,
+}
+
+impl Limits {
+    fn named(&self, name: &Key) -> Option<&Cell<Option<i64>>> {
+        match name.as_bytes() {
+            b"limit-cpu" => Some(&self.seconds),
+            b"limit-mem" => Some(&self.bytes),
+            b"limit-nproc" => Some(&self.processes),
+            _ => None,
+        }
+    }
+
+    fn check(&self, rt: &mut Runtime) -> Result<()> {
+        if let Some(bytes) = self.bytes.get().filter(|&bytes| rt.memory_held() as i64 > bytes) {
+            return Err(Error::runtime(format!(
+                "the request needs more memory than $status:limit-mem ({bytes} bytes)"
+            )));
+        }
+        if let Some(seconds) = self.seconds.get().filter(|_| self.next_look.get().is_none_or(Deadline::has_passed)) {
+            let left = Duration::try_from_secs_f64(seconds as f64 - processor_seconds(rt, usage()).iter().sum::<f64>());
+            let left = left.map_err(|_| {
+                Error::runtime(format!("the request ran for more than $status:limit-cpu ({seconds} s)"))
+            })?;
+            self.next_look.set(Some(Deadline::after(Some(left))));
+        }
+        Ok(())
+    }
+}
+
+pub fn get(rt: &mut Runtime, name: &Key) -> Option<Value> {
+    Some(rt.state::<Limits>().named(name)?.get().map_or("unlimited".into(), Value::from))
+}
+
+pub fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
+    super::guard(rt)?;
+    let limits = rt.state::<Limits>();
+    let limit =
+        limits.named(name).ok_or_else(|| Error::runtime("element cannot be stored into status").source(name))?;
+    let amount = value.to_wide_int(rt)?;
+    if amount < 0 {
+        return Err(Error::new("number.format", "out of range (negative)").source(amount.to_string()));
+    }
+    // As with the system's hard limits, code that runs later cannot lift one.
+    if limit.get().is_some_and(|earlier| amount > earlier) {
+        return Err(Error::untyped(format!("setrlimit {amount} failed: Operation not permitted (1)")));
+    }
+    limit.set(Some(amount));
+    limits.next_look.set(None);
+    rt.own_limits = Some(Rc::new(move |rt| limits.check(rt)));
+    Ok(())
+}
