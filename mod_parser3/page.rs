@@ -5,9 +5,10 @@ use std::path::Path;
 
 use parser3_host::exchange::{self, Exchange, Header, Mode, Response, Settings};
 use parser3_host::profile::Profile;
-use parser3_monitor::{Scoreboard, server_timing};
+use parser3_monitor::server_timing;
 
-use crate::apache::{Request, RequestBody, Verdict, shared_words};
+use crate::apache::{Request, RequestBody, Verdict};
+use crate::handlers::scoreboard;
 
 /// How the names of the variables that httpd makes on demand begin. Making them costs more than a small page does.
 const CGI_PREFIXES: [&str; 15] = [
@@ -125,7 +126,7 @@ impl Exchange for PageExchange<'_> {
 
     fn report_profile(&mut self, profile: Profile) {
         self.request.add_header(b"Server-Timing", server_timing(&profile).as_bytes());
-        if let Some(scoreboard) = Scoreboard::over(shared_words()) {
+        if let Some(scoreboard) = scoreboard() {
             // A query may hold a visitor's secrets.
             let path = self.facts.uri.unwrap_or_default().split(|&byte| byte == b'?').next().unwrap_or_default();
             scoreboard.keep_profile(&[self.request.method(), b" ", path].concat(), &profile);

@@ -4,6 +4,7 @@ mod bad_requests;
 mod concurrent_files;
 mod directives;
 mod example_site;
+mod fsp;
 mod http;
 mod isolation;
 mod outages;

@@ -2,6 +2,7 @@
 
 mod cgi;
 mod check;
+mod languages;
 mod mail;
 mod program;
 mod scripts;

@@ -13,6 +13,7 @@ mod status;
 mod timings;
 
 pub use flame_graph::flame_graph;
+pub use record::Record;
 pub use scoreboard::Scoreboard;
 pub use status::{StatusPage, status_page};
 pub use timings::server_timing;

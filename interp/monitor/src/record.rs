@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, fence};
 
 /// A version that is odd during a write, a length, and the bytes.
 #[derive(Clone, Copy)]
-pub(crate) struct Record<'a>(pub &'a [AtomicU64]);
+pub struct Record<'a>(pub &'a [AtomicU64]);
 
 impl Record<'_> {
     /// Stores as much of `bytes` as fits, unless another write is under way.

@@ -62,6 +62,7 @@ fn check(file: &Path) -> Vec<Finding> {
     };
     let verdict = match Language::of(file) {
         Language::Parser => return check_parser(file, &content),
+        Language::Fsp => parser3_fsp::check(&content),
         Language::Pml => parser3_pml::check(&content),
     };
     let fault = verdict.err().map(|error| Finding {

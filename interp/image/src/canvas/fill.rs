@@ -39,9 +39,22 @@ impl Canvas {
     pub fn fill(&mut self, start: Point, color: u32) {
         let new = self.palette.index_of(color);
         let Some(old) = self.index_at(start).filter(|&old| old != new) else { return };
+        self.flood(start, new, |index| index == old);
+    }
+
+    /// Floods the area around a point as far as pixels of the colour `border`, or of the new colour.
+    pub fn fill_to_border(&mut self, start: Point, border: u32, color: u32) {
+        let (border, new) = (self.palette.index_of(border), self.palette.index_of(color));
+        if self.index_at(start).is_some() {
+            self.flood(start, new, |index| index != border && index != new);
+        }
+    }
+
+    /// `is_inside` must be false for `new`.
+    fn flood(&mut self, start: Point, new: u8, is_inside: impl Fn(u8) -> bool) {
         let mut seeds = vec![start];
         while let Some((x, y)) = seeds.pop() {
-            let is_old = |x, y| self.index_at((x, y)) == Some(old);
+            let is_old = |x, y| self.index_at((x, y)).is_some_and(&is_inside);
             let Some(left) = (0..=x).rev().take_while(|&x| is_old(x, y)).last() else { continue };
             let right = (x..self.width).take_while(|&x| is_old(x, y)).last().unwrap_or(x);
             for y in [y - 1, y + 1] {

@@ -100,6 +100,15 @@ impl Canvas {
         self.plot(near(point), index);
     }
 
+    /// Replaces each colour of the palette. `change` is given its index too.
+    pub fn recolor(&mut self, mut change: impl FnMut(u8, u32) -> u32) {
+        (0..=u8::MAX).zip(&mut self.palette.colors).for_each(|(index, color)| *color = change(index, *color));
+    }
+
+    pub fn set_transparent(&mut self, color: Option<u32>) {
+        self.transparent = color.map(|color| self.palette.index_of(color));
+    }
+
     pub(crate) fn index_at(&self, point: Point) -> Option<u8> {
         self.position(point).map(|at| self.pixels[at])
     }

@@ -1,0 +1,38 @@
+//! Forth Server Pages 2.0b. `docs/fsp.md` describes the language.
+//!
+//! A file is compiled once into operations that all threads share. Built-in words are resolved then, so nothing can
+//! shadow them. Any other name is looked up when it first runs, because `LOAD` and the form decide what it means.
+
+#![forbid(unsafe_code)]
+
+mod compile;
+mod dictionary;
+mod machine;
+mod paths;
+mod program;
+mod scan;
+mod shared;
+mod stack;
+mod streams;
+mod strings;
+mod words;
+
+use std::sync::atomic::AtomicU64;
+
+use parser3_host::exchange::Exchange;
+use parser3_page::Result;
+
+pub use shared::SHARED_WORDS;
+
+/// Runs the request's page, and tells whether it failed.
+///
+/// The `GV` variables live in `shared`: [`SHARED_WORDS`] that start as zeros, and that all of a server's processes
+/// see. With `None` they belong to this process.
+pub fn serve(exchange: &mut dyn Exchange, shared: Option<&[AtomicU64]>) -> bool {
+    parser3_page::serve(exchange, |exchange, page, budget| machine::run(page, exchange, budget, shared))
+}
+
+/// Compiles a page and runs nothing.
+pub fn check(source: &[u8]) -> Result<()> {
+    compile::program(source).map(drop)
+}

@@ -1,0 +1,51 @@
+//! A compiled file.
+
+use crate::words::Builtin;
+
+#[derive(Default)]
+pub struct Program {
+    /// The last is always [`Op::Return`].
+    pub ops: Vec<Op>,
+    /// One for each operation.
+    pub lines: Vec<u32>,
+    pub texts: Vec<Vec<u8>>,
+    pub literals: Vec<Vec<u8>>,
+    /// In upper case.
+    pub names: Vec<Vec<u8>>,
+    pub is_utf8: bool,
+}
+
+/// An index into one of a program's lists.
+pub type Index = u32;
+
+#[derive(Clone, Copy)]
+pub enum Op {
+    Number(i64),
+    Literal(Index),
+    Text(Index),
+    Builtin(Builtin),
+    Word(Index),
+    /// `? name`
+    WordIfKnown(Index),
+    /// `?FIND name`
+    Find(Index),
+    Variable(Index),
+    /// The word's code follows, up to `end`.
+    Define {
+        name: Index,
+        locals: u32,
+        end: Index,
+    },
+    Local(u32),
+    Jump(Index),
+    JumpIfZero(Index),
+    Until(Index),
+    Do,
+    Loop(Index),
+    PlusLoop(Index),
+    /// Drops a loop's counter and limit.
+    Unloop,
+    Try(Index),
+    EndTry,
+    Return,
+}

@@ -1,0 +1,55 @@
+use parser3_testkit::{Folder, MariaDb, Postgres};
+
+use crate::{assert_fails, assert_prints, output_in, visit};
+
+fn keeps_and_finds_rows(url: &str, user: &str, password: &str) {
+    let folder = Folder::new();
+    let with_database = |code: &str| {
+        let start =
+            format!(r#""{url}" "{user}" "{password}" "Cp1251" DB_CONNECT VARIABLE db : update db @ SWAP DB_EXU ;"#);
+        output_in(&folder, &format!("{start} {code}"))
+    };
+    let changes = r#""create table t (id int, name text)" update DROP
+        "insert into t values (1, '" "Д'\\" S2SQL S+ "'), (null, null)" S+ update .
+        db @ 8 DB_TRANS db @ 0 DB_AUTOCOMMIT
+        "delete from t" update . db @ DB_ROLLBACK
+        "update t set id = 7 where id = 1" update . db @ DB_COMMIT
+        "delete from t" update ."#;
+    assert_eq!(with_database(changes), "2212");
+    let reading = r#""" VARIABLE s db @ "select id, name from t order by coalesce(id, 9)" DB_EXQ VARIABLE r
+        r @ DB_NEXT . r @ 1 DB_GETINT . r @ "NAME" s @ DB_NGETSTR s @ S.
+        2 SETINPSTREAM r @ 1 DB_GETBLOB 0 RD_BYTE EMIT r @ "name" DB_NGETBLOB 0 RD_BYTE .
+        r @ DB_NEXT . r @ "id" DB_NGETINT . r @ 2 s @ DB_GETSTR s @ S. r @ DB_NEXT . r @ DB_RSCLOSE db @ DB_CLOSE"#;
+    assert_eq!(with_database(reading), "-17Д'\\7208-100");
+}
+
+#[test]
+fn on_sqlite() {
+    keeps_and_finds_rows("sqlite://site.db", "", "");
+}
+
+#[test]
+fn on_mariadb() {
+    let url = MariaDb::shared().create_database("forth");
+    keeps_and_finds_rows(&format!("mysql://{}", url.rsplit_once('@').unwrap().1), "forth", MariaDb::PASSWORD);
+    let early = format!(r#""select '" "\\" S2SQL S+ "'" S+ "{url}" "" "" "" DB_CONNECT SWAP DB_EXQ"#);
+    assert_fails(visit(&early, |_| ()), "use it after DB_CONNECT");
+}
+
+#[test]
+fn on_postgres() {
+    keeps_and_finds_rows(&Postgres::shared().create_database("forth"), "", "");
+}
+
+#[test]
+fn failures() {
+    assert_prints(&[
+        (r#""org.postgresql.Driver" DB_LOAD . "nothing" DB_LOAD ."#, "-10"),
+        (r#": t TRY "nothing" "" "" "" DB_CONNECT EXCEPT . TRYEND ; t"#, "1"),
+    ]);
+    let query =
+        |rest: &str| visit(&format!(r#""sqlite://:memory:" "" "" "" DB_CONNECT "select 1" DB_EXQ {rest}"#), |_| ());
+    assert_fails(query("1 DB_GETINT"), "not on a row");
+    assert_fails(query("DUP DB_NEXT DROP 2 DB_GETINT"), "2 is not a valid column");
+    assert_fails(query("DUP DB_RSCLOSE DB_NEXT"), "not a valid result set");
+}
