@@ -1,6 +1,9 @@
 //! PML and FSP files, which are told by their extensions.
 
+use parser3_testkit::http::Request;
+
 use crate::program::{folder_with, run};
+use crate::server::serve;
 
 #[test]
 fn scripts_run() {
@@ -24,4 +27,14 @@ fn they_are_checked() {
         (done.status, &*done.output),
         (1, "s/a.fsp:2:1: IF is not closed\ns/b.pml:3:1: a break outside a loop\n")
     );
+}
+
+#[test]
+fn they_are_served_with_or_without_a_configuration() {
+    let folder =
+        folder_with(&[("a/index.pml", "<PML_VAL>cgi.x</PML_VAL>"), ("b.fsp", "<%% x S."), ("conf.p", "@conf[f]")]);
+    for options in [&[][..], &["-f", "conf.p"]] {
+        let (_server, port) = serve(&folder, options);
+        assert_eq!(["/a/", "/b.fsp"].map(|page| Request::form(page, "x=sent").send(port).text()), ["sent", "sent"]);
+    }
 }

@@ -5,7 +5,7 @@ use parser3_testkit::{Daemon, Folder, free_port};
 
 use crate::program::{folder_with, parser3, run};
 
-fn serve(folder: &Folder, options: &[&str]) -> (Daemon, u16) {
+pub fn serve(folder: &Folder, options: &[&str]) -> (Daemon, u16) {
     let port = free_port();
     let mut command = parser3(folder, options);
     command.args(["-p", &format!("127.0.0.1:{port}")]);

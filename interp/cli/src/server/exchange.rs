@@ -1,9 +1,11 @@
 //! A request to the built-in server as a page language sees it.
 
+use std::ffi::OsStr;
 use std::future::poll_fn;
 use std::io;
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 use std::pin::Pin;
 
 use hyper::Method;
@@ -18,6 +20,7 @@ use super::address::{checked_path, host_name, is_local_name};
 use super::folder::{self, Route};
 use super::reply::{Content, Reply, plain, reply};
 use super::{CLIENT_TIMEOUT, Site};
+use crate::language::Language;
 use crate::{environment, error_log, language};
 
 const PROXY_HEADERS: [&str; 4] = ["Forwarded", "X-Forwarded-For", "X-Real-IP", "Via"];
@@ -46,7 +49,7 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
     let page = match site.setup.config_file.is_none().then(|| folder::route(&site.root, &path, &head)) {
         Some(Route::Done(reply)) => return reply,
         Some(Route::Page(page)) => Some(page),
-        None => None,
+        None => page_of_another_language(site, &path, &head),
     };
     let header = |name| head.headers.get(name).map(|value| value.as_bytes());
     let request = Request {
@@ -70,6 +73,16 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
         Visit { request, settings, head: &head, path: &path, client, port, body, arrived: Bytes::new(), reply: None };
     language::serve(&mut visit);
     visit.reply.unwrap_or_else(|| plain(500, "the page gave no answer"))
+}
+
+/// The configuration is Parser's, so it does not pick PML and FSP pages.
+fn page_of_another_language(site: &Site, path: &[u8], head: &Parts) -> Option<PathBuf> {
+    let is_parser = |page: &Path| matches!(Language::of(page), Language::Parser);
+    let may_be_one = path.ends_with(b"/") || !is_parser(Path::new(OsStr::from_bytes(path)));
+    match may_be_one.then(|| folder::route(&site.root, path, head))? {
+        Route::Page(page) if !is_parser(&page) => Some(page),
+        _ => None,
+    }
 }
 
 fn server_name(head: &Parts) -> &str {
