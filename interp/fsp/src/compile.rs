@@ -119,6 +119,13 @@ impl Compiler<'_> {
     }
 
     fn word(&mut self, name: Vec<u8>) -> Result<()> {
+        if let Some(last) = self.program.ops.last_mut() {
+            *last = match (*last, &name[..]) {
+                (Op::Literal(text), b"S.") => Op::PrintLiteral(text),
+                (Op::Word(variable), b"@") => Op::Fetch(variable),
+                (other, _) => other,
+            };
+        }
         let keyword = CONTROL.into_iter().chain(DEFINING).find(|word| word.as_bytes() == name);
         let op = match (keyword, self.definition.is_some()) {
             (None, _) => self.reference(name, Op::Word),

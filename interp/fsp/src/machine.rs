@@ -153,7 +153,18 @@ impl<'p> Machine<'p> {
                 Op::Literal(index) => self.data.push([file.first_string + i64::from(index)])?,
                 Op::Text(index) => self.streams.write(&file.program.texts[index as usize], &self.budget)?,
                 Op::Builtin(word) => word(self)?,
-                Op::Word(name) => match self.linked(name)? {
+                Op::PrintLiteral(index) => {
+                    self.streams.write(self.strings.get(file.first_string + i64::from(index))?, &self.budget)?;
+                    self.here.next += 1;
+                }
+                op @ (Op::Word(name) | Op::Fetch(name)) => match self.linked(name)? {
+                    Some(Meaning::Cell(address))
+                        if matches!(op, Op::Fetch(_))
+                            && let Some(&cell) = self.memory.get(address as usize) =>
+                    {
+                        self.data.push([cell])?;
+                        self.here.next += 1;
+                    }
                     Some(meaning) => self.perform(meaning)?,
                     None => return Err(unknown(self.here.name(name))),
                 },

@@ -25,6 +25,10 @@ pub enum Op {
     Text(Index),
     Builtin(Builtin),
     Word(Index),
+    /// A literal with the `S.` after it, which it skips. That stays in place, because a jump may lead to it.
+    PrintLiteral(Index),
+    /// A word with the `@` after it, which it skips if the word is a variable.
+    Fetch(Index),
     /// `? name`
     WordIfKnown(Index),
     /// `?FIND name`

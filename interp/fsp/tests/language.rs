@@ -37,6 +37,8 @@ fn control() {
         (": t 1 2 DO 5 6 DO J . I . LOOP LOOP ; t", "15162526"),
         (": t 0 6 DO I . 3 +LOOP 3 1 DO I . -1 +LOOP ; t", "036321"),
         (": t 1 9 DO I 3 = IF LEAVE THEN I . LOOP DEPTHR . ; t", "120"),
+        (r#"7 VARIABLE a 8 VARIABLE b : t DUP IF "x" ELSE "y" THEN S. IF a ELSE b THEN @ . ; 1 t 0 t"#, "x7y8"),
+        ("7 VARIABLE a : address a ; address @ .", "7"),
         (": t 3 BEGIN DUP . 1- DUP 0= UNTIL ; t", "321"),
         (": t 1 9 DO TRY NEXT EXCEPT 1 . TRYEND LOOP ; : u TRY t DEPTHR . RASE EXCEPT 2 . TRYEND ; u", "02"),
         (": bad 1 2 DO 0 0 / LOOP ; : t TRY bad 1 . EXCEPT DEPTHR . TRYEND TRY 5 . EXCEPT 6 . TRYEND ; t", "05"),

@@ -39,7 +39,18 @@ pub fn push_decimals(number: f64, precision: f64, out: &mut String) -> Result<()
     if !(0.0..=100.0).contains(&precision) {
         return Err(Error::new(format!("the precision {precision} is not from 0 to 100")));
     }
-    write!(out, "{number:.*}", precision as usize).map_err(Error::new)
+    let (precision, unit) = (precision as usize, 10u64.saturating_pow(precision as u32));
+    let scaled = number * unit as f64;
+    let nearest = (scaled + 0.5) as u64;
+    // Far from a tie, the error of the product cannot change the rounding.
+    if (1..10).contains(&precision) && (0.0..1e12).contains(&scaled) && (scaled - nearest as f64).abs() < 0.49 {
+        let mut digits = itoa::Buffer::new();
+        out.push_str(digits.format(nearest / unit));
+        out.push('.');
+        out.push_str(&digits.format(unit + nearest % unit)[1..]);
+        return Ok(());
+    }
+    write!(out, "{number:.precision$}").map_err(Error::new)
 }
 
 impl<'p> Value<'p> {

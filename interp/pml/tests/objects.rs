@@ -53,6 +53,7 @@ fn strings() {
             ("string.Base64Encode('abcd')", "YWJjZA=="),
             ("string.md5('a')", "0cc175b9c0f1b6a831c399e269772661"),
             ("string.precision(2, 3)", "2.000"),
+            ("string.precision(9.996, 2) @ string.precision(1.005, 2) @ string.precision(-0.05, 2)", "10.001.00-0.05"),
         ],
     );
 }

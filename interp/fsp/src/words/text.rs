@@ -171,7 +171,8 @@ impl Tokenizer {
         if self.text.is_empty() {
             return Err(Error::new("the tokenizer has no more tokens"));
         }
-        let end = (self.at..self.text.len()).find(|&at| self.has_delimiter_at(at)).unwrap_or(self.text.len());
+        let mut candidates = memchr::memchr_iter(self.delimiter.0[0], &self.text[self.at..]).map(|at| self.at + at);
+        let end = candidates.find(|&at| self.has_delimiter_at(at)).unwrap_or(self.text.len());
         self.text[self.at..end].clone_into(target);
         self.at = end;
         self.skip_delimiters();
