@@ -7,12 +7,13 @@ use parser3_page::{Error, Result};
 use crate::execute::Machine;
 use crate::object::Object;
 use crate::objects::{MAX_ARGUMENTS, date};
+use crate::shortcuts::{element, remainder};
 use crate::text::Text;
 use crate::tree::{Expr, Operator, Place};
 use crate::value::Value;
 
 impl<'p> Machine<'p> {
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, expr: &'p Expr) -> Result<Value<'p>> {
         match expr {
             Expr::Number(number) => Ok(Value::Number(*number)),
@@ -23,21 +24,41 @@ impl<'p> Machine<'p> {
     }
 
     pub fn number(&mut self, expr: &'p Expr) -> Result<f64> {
-        self.evaluate(expr)?.number()
+        self.quick_number(expr).map_or_else(|| self.evaluate(expr)?.number(), Ok)
     }
 
+    pub fn test(&mut self, expr: &'p Expr) -> Result<bool> {
+        self.quick_truth(expr).map_or_else(|| Ok(self.evaluate(expr)?.truth()), Ok)
+    }
+
+    /// The literals are written straight into place, which matters for a table of data.
+    fn array(&mut self, items: &'p [Expr]) -> Result<Object<'p>> {
+        let literal = |item: &'p Expr| match item {
+            Expr::Number(number) => Value::Number(*number),
+            Expr::Text(text) => Value::Text(Text::Fixed(text)),
+            _ => Value::Null,
+        };
+        let mut values: Vec<_> = items.iter().map(literal).collect();
+        for (value, item) in values.iter_mut().zip(items) {
+            match item {
+                Expr::Number(_) | Expr::Text(_) => {}
+                Expr::Array(items) => *value = Value::Object(self.array(items)?),
+                _ => *value = self.evaluate(item)?,
+            }
+        }
+        Ok(Object::array(values))
+    }
+
+    #[inline(never)]
     fn compute(&mut self, expr: &'p Expr) -> Result<Value<'p>> {
+        if let Some(value) = element(&self.variables, expr) {
+            return Ok(value.clone());
+        }
         Ok(match expr {
             Expr::Number(_) | Expr::Text(_) | Expr::Variable(_) => self.evaluate(expr)?,
             Expr::Null => Value::Null,
             Expr::Truth(truth) => Value::Truth(*truth),
-            Expr::Array(items) => {
-                let mut values = Vec::with_capacity(items.len());
-                for item in items {
-                    values.push(self.evaluate(item)?);
-                }
-                Value::Object(Object::array(values))
-            }
+            Expr::Array(items) => Value::Object(self.array(items)?),
             Expr::Field(parts) => match (self.evaluate(&parts[0])?, self.evaluate(&parts[1])?) {
                 (Value::Object(object), key) => object.get(&key)?,
                 (Value::Date(seconds), key) => date::field(seconds, &key.into_text()?)?,
@@ -60,7 +81,7 @@ impl<'p> Machine<'p> {
                 left
             }
             Expr::Choice(parts) => {
-                let chosen = if self.evaluate(&parts[0])?.truth() { 1 } else { 2 };
+                let chosen = if self.test(&parts[0])? { 1 } else { 2 };
                 self.evaluate(&parts[chosen])?
             }
             Expr::Setting(setting) => self.output.setting(*setting),
@@ -100,7 +121,7 @@ impl<'p> Machine<'p> {
             Operator::Multiply => Value::Number(left.number()? * right.number()?),
             Operator::Divide => Value::Number(left.number()? / divisor()?),
             Operator::Quotient => Value::Number((left.number()? / divisor()?).trunc()),
-            Operator::Remainder => Value::Number(left.number()? % divisor()?),
+            Operator::Remainder => Value::Number(remainder(left.number()?, divisor()?)),
         })
     }
 

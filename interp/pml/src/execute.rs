@@ -5,8 +5,9 @@ use parser3_page::{Answer, Budget, Input, Result};
 
 use crate::object::{Cycles, Object};
 use crate::output::{Layout, Output};
+use crate::shortcuts::element;
 use crate::text::Text;
-use crate::tree::{Action, Branch, Loop, Page, Statement};
+use crate::tree::{Action, Branch, Expr, Loop, Page, Print, Statement};
 use crate::value::Value;
 
 pub struct Machine<'p> {
@@ -58,12 +59,7 @@ impl<'p> Machine<'p> {
     fn act(&mut self, action: &'p Action) -> Result<Flow> {
         match action {
             Action::Text(text) => self.output.text(text, &self.budget)?,
-            Action::Print(print) => {
-                let value = self.evaluate(&print.value)?;
-                let precision = print.precision.as_ref().map(|precision| self.number(precision)).transpose()?;
-                let width = print.width.as_ref().map_or(Ok(0.0), |width| self.number(width))?;
-                self.output.print(value, Layout { precision, width, encoding: print.encoding }, &self.budget)?;
-            }
+            Action::Print(print) => self.print(print)?,
             Action::Attribute { space, name, value } => {
                 let value = self.evaluate(value)?;
                 self.output.attribute(*space, name, value, &self.budget)?;
@@ -72,13 +68,16 @@ impl<'p> Machine<'p> {
                 self.evaluate(expr)?;
                 return Ok(if self.output.redirect.is_some() { Flow::Stop } else { Flow::Onward });
             }
-            Action::Assign(place, value) => self.evaluate(value).and_then(|value| self.assign(place, value))?,
+            Action::Assign(place, value) => match self.quick_number(value) {
+                Some(number) if place.keys.is_empty() => self.variables[place.variable] = Value::Number(number),
+                _ => self.evaluate(value).and_then(|value| self.assign(place, value))?,
+            },
             Action::Append(place, value) => self.evaluate(value).and_then(|value| self.append(place, value))?,
             Action::Set(setting, value) => self.evaluate(value).and_then(|value| self.output.set(*setting, &value))?,
-            Action::If(branches, otherwise) => return self.choose(branches, otherwise, |test| Ok(test.truth())),
+            Action::If(branches, otherwise) => return self.choose(branches, otherwise, Self::test),
             Action::Switch(subject, cases, default) => {
                 let subject = self.evaluate(subject)?;
-                return self.choose(cases, default, |case| subject.equals(case));
+                return self.choose(cases, default, |this, case| subject.equals(&this.evaluate(case)?));
             }
             Action::Loop(repeated) => return self.repeat(repeated),
             Action::Break(outer) => return Ok(Flow::Break(*outer)),
@@ -89,14 +88,28 @@ impl<'p> Machine<'p> {
         Ok(Flow::Onward)
     }
 
+    fn print(&mut self, print: &'p Print) -> Result<()> {
+        let precision = print.precision.as_ref().map(|precision| self.number(precision)).transpose()?;
+        let width = print.width.as_ref().map_or(Ok(0.0), |width| self.number(width))?;
+        let layout = Layout { precision, width, encoding: print.encoding };
+        if let Some(value) = element(&self.variables, &print.value) {
+            return self.output.print(&value, &layout, &self.budget);
+        }
+        if let Some(number) = self.quick_number(&print.value) {
+            return self.output.print(&Value::Number(number), &layout, &self.budget);
+        }
+        let value = self.evaluate(&print.value)?;
+        self.output.print(&value, &layout, &self.budget)
+    }
+
     fn choose(
         &mut self,
         branches: &'p [Branch],
         otherwise: &'p [Statement],
-        fits: impl Fn(&Value<'p>) -> Result<bool>,
+        fits: impl Fn(&mut Self, &'p Expr) -> Result<bool>,
     ) -> Result<Flow> {
         for Branch { line, test, body } in branches {
-            if self.evaluate(test).and_then(|test| fits(&test)).map_err(|error| error.on_line(*line))? {
+            if fits(self, test).map_err(|error| error.on_line(*line))? {
                 return self.block(body);
             }
         }
@@ -105,7 +118,7 @@ impl<'p> Machine<'p> {
 
     fn repeat(&mut self, repeated: &'p Loop) -> Result<Flow> {
         let (mut flow, mut has_run) = (self.block(&repeated.init)?, false);
-        while flow == Flow::Onward && self.evaluate(&repeated.condition)?.truth() {
+        while flow == Flow::Onward && self.test(&repeated.condition)? {
             self.budget.tick()?;
             for part in [if has_run { &repeated.separator } else { &repeated.header }, &repeated.body, &repeated.step] {
                 if flow == Flow::Onward && !part.is_empty() {

@@ -12,6 +12,7 @@ mod execute;
 mod object;
 mod objects;
 mod output;
+mod shortcuts;
 mod text;
 mod tree;
 mod value;

@@ -1,6 +1,6 @@
 //! Objects, and arrays, which are objects whose fields have no names.
 
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
 use std::collections::HashMap;
 use std::rc::{Rc, Weak};
 
@@ -58,6 +58,11 @@ impl<'p> Object<'p> {
         self.0.borrow().values.get(index).cloned().unwrap_or_default()
     }
 
+    #[inline]
+    pub fn borrow_at(&self, index: usize) -> Option<Ref<'_, Value<'p>>> {
+        Ref::filter_map(self.0.borrow(), |fields| fields.values.get(index)).ok()
+    }
+
     pub fn get(&self, key: &Value<'_>) -> Result<Value<'p>> {
         Ok(self.0.borrow().position(key)?.map_or(Value::Null, |index| self.at(index)))
     }
@@ -99,11 +104,15 @@ impl<'p> Object<'p> {
 /// A long chain of objects must not be dropped by recursion.
 impl Drop for Fields<'_> {
     fn drop(&mut self) {
+        if !self.values.iter().any(|value| matches!(value, Value::Object(_))) {
+            return;
+        }
         while let Some(value) = self.values.pop() {
             if let Value::Object(Object(object)) = value
-                && let Some(last_owner) = Rc::into_inner(object)
+                && Rc::strong_count(&object) == 1
             {
-                self.values.append(&mut last_owner.borrow_mut().values);
+                let is_object = |value: &mut Value<'_>| matches!(value, Value::Object(_));
+                self.values.extend(object.borrow_mut().values.extract_if(.., is_object));
             }
         }
     }

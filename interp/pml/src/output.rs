@@ -75,7 +75,7 @@ impl Output {
         self.body.extend(["<!-- ", &text.replace('>', "&gt;"), " -->"]);
     }
 
-    pub fn print(&mut self, value: Value<'_>, layout: Layout, budget: &Budget) -> Result<()> {
+    pub fn print(&mut self, value: &Value<'_>, layout: &Layout, budget: &Budget) -> Result<()> {
         if self.debug && matches!(value, Value::Null) {
             self.comment("null");
         }
@@ -86,23 +86,23 @@ impl Output {
                 self.body.len() - start
             }
             (Value::Number(number), _) => {
-                push_number(number, &mut self.body);
+                push_number(*number, &mut self.body);
                 self.body.len() - start
             }
             (value, _) => {
-                let text = value.into_text()?;
+                let text = if let Value::Text(text) = value { text } else { &value.text()? };
                 budget.reserve(start, text.len())?;
                 match layout.encoding {
-                    Encoding::Automatic => self.push_guarded(&text, |trusted, body| body.push_str(trusted)),
-                    Encoding::Html => push_html(&text, &mut self.body),
-                    Encoding::Url => self.charset.push_url(&text, &mut self.body),
-                    Encoding::None => self.body.push_str(&text),
+                    Encoding::Automatic => self.push_guarded(text, |trusted, body| body.push_str(trusted)),
+                    Encoding::Html => push_html(text, &mut self.body),
+                    Encoding::Url => self.charset.push_url(text, &mut self.body),
+                    Encoding::None => self.body.push_str(text),
                 }
                 if layout.width == 0.0 { 0 } else { text.chars().count() }
             }
         };
-        let padding = (layout.width.abs() as usize).saturating_sub(length);
-        if padding > 0 {
+        if layout.width != 0.0 {
+            let padding = (layout.width.abs() as usize).saturating_sub(length);
             budget.reserve(self.body.len(), padding)?;
             let after = if layout.width > 0.0 { self.body.split_off(start) } else { String::new() };
             self.body.extend(repeat_n(' ', padding));
@@ -148,9 +148,14 @@ impl Output {
     #[inline]
     fn drop_spaces(&mut self, start: usize) {
         if self.no_space && !self.debug {
-            let printed = self.body.split_off(start);
-            self.body.extend(printed.split_ascii_whitespace());
+            self.squeeze(start);
         }
+    }
+
+    #[cold]
+    fn squeeze(&mut self, start: usize) {
+        let printed = self.body.split_off(start);
+        self.body.extend(printed.split_ascii_whitespace());
     }
 
     pub fn into_answer(self) -> Result<Answer> {

@@ -77,6 +77,11 @@ impl<'p> Value<'p> {
         }
     }
 
+    #[inline]
+    pub fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
     /// `None` for what does not look like a number.
     pub fn exact_number(&self) -> Option<f64> {
         match self {

@@ -27,6 +27,20 @@ fn operators_bind_as_in_c() {
     );
 }
 
+/// `'' @ x` is a string, which takes the general way to the same answer.
+#[test]
+fn plain_numbers_give_what_converted_ones_do() {
+    for operator in ["+", "-", "*", "/", "div", "mod", "=", "!=", "<", "<=", ">", ">="] {
+        for (left, right) in [("7", "2"), ("-7", "2"), ("7.5", "2.5"), ("2", "2"), ("0", "-3"), ("5e9", "7")] {
+            let with = |operand: &str| {
+                let expression = format!("{operand} {operator} {right}");
+                script(&format!("a := [{left}]; b := {expression}; out.put(b); if ({expression}) out.put('!');"))
+            };
+            assert_eq!(with("a[0]"), with("('' @ a[0])"), "{left} {operator} {right}");
+        }
+    }
+}
+
 #[test]
 fn values_convert() {
     assert_values(

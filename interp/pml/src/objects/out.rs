@@ -25,7 +25,7 @@ fn put<'p>(is_wanted: bool, machine: &mut Machine<'p>, arguments: &[Value<'p>]) 
     if is_wanted {
         let precision = arguments.get(1).map(Value::number).transpose()?;
         let layout = Layout { precision, width: mem::take(&mut machine.output.width), encoding: Encoding::Automatic };
-        machine.output.print(arguments[0].clone(), layout, &machine.budget)?;
+        machine.output.print(&arguments[0], &layout, &machine.budget)?;
     }
     Ok(Value::Null)
 }
