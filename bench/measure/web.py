@@ -12,6 +12,8 @@ from .ratios import summarize
 from .servers import MODULES, QUERY, apache, mariadb, parser_directives, site
 
 PAGES = ["hello/index", "shop/page", "shop/sql", "shop/json", "shop/xslt", "shop/app"]
+OTHER_LANGUAGES = ["pml", "fsp"]
+OTHER_HANDLERS = "".join(f"\nAddHandler {language}-handler {language}" for language in OTHER_LANGUAGES)
 
 
 def fetch(url: str) -> bytes:
@@ -36,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
         setups = {
             "original": ("prefork", parser_directives(args.original, folder)),
             "php": ("prefork", php),
-            "ours": (args.mpm, parser_directives(args.ours, folder)),
+            "ours": (args.mpm, parser_directives(args.ours, folder) + OTHER_HANDLERS),
         }
         hosts = {
             name: f"http://127.0.0.1:{stack.enter_context(apache(folder, name, *setup, db_port))}"
@@ -49,6 +51,9 @@ def run(args: argparse.Namespace) -> None:
                 del urls["php"]
             if page == "hello/index":
                 urls["a static file"] = f"{hosts['ours']}/hello/static.txt"
+            for language in OTHER_LANGUAGES:
+                if (folder / "site" / f"{page}.{language}").exists():
+                    urls[language] = f"{hosts['ours']}/{page}.{language}{QUERY}"
             bodies = {name: fetch(url) for name, url in urls.items()}
             if bodies["ours"] != bodies["original"]:
                 sys.exit(f"{page}: the body differs from the original's")

@@ -40,7 +40,7 @@ impl CallSite {
     fn run(&self, rt: &mut Runtime, sink: Option<SinkKind>, out: &mut Value) -> Result<()> {
         let mut this = Register::new();
         let method = self.callee.find(rt, &self.place, &mut this)?;
-        self.call(rt, &method, &this, sink, out).at(&self.place)
+        self.call(rt, &method, &mut this, sink, out).at(&self.place)
     }
 
     #[inline(always)]
@@ -48,7 +48,7 @@ impl CallSite {
         &self,
         rt: &mut Runtime,
         method: &Callable,
-        this: &Value,
+        this: &mut Value,
         sink: Option<SinkKind>,
         out: &mut Value,
     ) -> Result<()> {
@@ -82,7 +82,7 @@ impl CallSite {
         &self,
         rt: &mut Runtime,
         method: &Rc<Method>,
-        this: &Value,
+        this: &mut Value,
         purpose: Use,
         out: &mut Value,
     ) -> Result<Gave> {
@@ -224,7 +224,7 @@ impl CallSite {
         if old.as_number().is_none() {
             let mut this = old;
             let method = lookup.member(rt, &mut this, name).at(&self.place)?;
-            return self.call(rt, &method, &this, None, &mut Register::new()).at(&self.place);
+            return self.call(rt, &method, &mut this, None, &mut Register::new()).at(&self.place);
         }
         let operand = self.operand(rt)?;
         let holder = located.holder.unwrap_or_else(|| rt.scope_holder(&located.name));

@@ -91,7 +91,7 @@ impl Expression {
     }
 
     /// The value as a whole expression: a number or a truth.
-    #[inline]
+    #[inline(always)]
     pub fn scalar(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self {
             Self::Any(_, place) => self.scalar_at(rt, place, out),

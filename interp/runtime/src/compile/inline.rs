@@ -69,8 +69,11 @@ impl Guard {
 
     fn value(self, is_bracketed: bool, run: impl Fn(&mut Runtime, &mut Value) -> Result<()> + 'static) -> Producer {
         Box::new(move |rt, out| match (self.fails(rt), is_bracketed) {
-            (false, false) => run(rt, out).at(&self.place),
-            (false, true) => run(rt, out).at(&self.place).map(|()| out.make_written()),
+            (false, _) => run(rt, out).at(&self.place).map(|()| {
+                if is_bracketed {
+                    out.make_written()
+                }
+            }),
             (true, false) => self.site().value(rt, out),
             (true, true) => self.site().bracketed(rt, out),
         })
@@ -313,10 +316,13 @@ impl Compiler {
             return None;
         }
         let expression = self.operand(expression)?;
-        Some(move |rt: &mut Runtime, out: &mut Value| match &format {
-            None => expression.scalar(rt, out),
-            Some(format) => format_number(expression.double(rt)?, format).map(|text| out.assign(text.into())),
-        })
+        Some(
+            #[inline(always)]
+            move |rt: &mut Runtime, out: &mut Value| match &format {
+                None => expression.scalar(rt, out),
+                Some(format) => format_number(expression.double(rt)?, format).map(|text| out.assign(text.into())),
+            },
+        )
     }
 
     /// An operator in an expression, or alone in `[...]`.
@@ -330,15 +336,19 @@ impl Compiler {
                         Argument::Code(block) | Argument::Value(block) => Yield::Bracketed(this.bracketed(block)),
                     })
                 })?;
-                Some(self.guard(call).value(is_bracketed, move |rt, out| match choice.pick(rt)? {
-                    Some(Yield::Expression(expression)) => expression.scalar(rt, out),
-                    Some(Yield::Bracketed(bracketed)) => bracketed.produce(rt, out),
-                    Some(Yield::Block(block)) => rt.capture(SinkKind::Code, |rt| block.run(rt), out),
-                    None => {
-                        out.assign(Value::EMPTY);
-                        Ok(())
-                    }
-                }))
+                Some(self.guard(call).value(
+                    is_bracketed,
+                    #[inline(always)]
+                    move |rt, out| match choice.pick(rt)? {
+                        Some(Yield::Expression(expression)) => expression.scalar(rt, out),
+                        Some(Yield::Bracketed(bracketed)) => bracketed.produce(rt, out),
+                        Some(Yield::Block(block)) => rt.capture(SinkKind::Code, |rt| block.run(rt), out),
+                        None => {
+                            out.assign(Value::EMPTY);
+                            Ok(())
+                        }
+                    },
+                ))
             }
             b"eval" => {
                 let eval = self.eval(call)?;

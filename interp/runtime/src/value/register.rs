@@ -136,6 +136,16 @@ impl Value {
         }
     }
 
+    /// Like [`Value::move_from`], for what is most likely an object or a class.
+    #[inline(always)]
+    pub(crate) fn move_receiver(&mut self, source: &mut Self) {
+        match mem::take(source) {
+            Self::Class(class) => self.assign(Self::Class(class)),
+            Self::Object(object) => self.assign(Self::Object(object)),
+            other => self.assign(other),
+        }
+    }
+
     #[inline(never)]
     fn copy_other(&mut self, source: &Self) {
         by_kind!(self, source, |content| Clone::clone(content));

@@ -40,14 +40,14 @@ impl Runtime<'_> {
         &mut self,
         purpose: Use,
         method: &Rc<Method>,
-        this: Value,
+        mut this: Value,
         arguments: impl IntoIterator<Item = Value>,
     ) -> Result<Value> {
         let (body, arguments) = (method.body(self.library), SmallVec::<[_; 4]>::from_iter(arguments));
         let (given, mark) = (arguments.len(), self.output.mark());
         let base = self.reserve_slots(body, given);
         self.slots[base + 1..].iter_mut().zip(arguments).for_each(|(slot, argument)| slot.set(argument));
-        let call = Invocation { method, body, this: &this, base, given, purpose, depth: 1, early: None };
+        let call = Invocation { method, body, this: &mut this, base, given, purpose, depth: 1, early: None };
         Register::value_of(|out| {
             let outcome = self.invoke(call, out);
             self.release_slots(base);

@@ -43,7 +43,8 @@ pub(crate) enum Gave {
 pub(crate) struct Invocation<'a> {
     pub method: &'a Rc<Method>,
     pub body: &'a Body,
-    pub this: &'a Value,
+    /// The frame takes it.
+    pub this: &'a mut Value,
     pub base: usize,
     pub given: usize,
     pub purpose: Use,
@@ -72,7 +73,7 @@ impl Runtime<'_> {
             early: early.cloned(),
             ..Frame::outermost(Value::Void)
         }));
-        self.frames[index].this.copy_receiver(this);
+        self.frames[index].this.move_receiver(this);
 
         let outcome = self.descend(
             depth,
@@ -91,7 +92,7 @@ impl Runtime<'_> {
     /// Checks a call and fills the rest of its slots.
     #[inline(always)]
     fn prepare(&mut self, call: &Invocation<'_>) -> Result<()> {
-        let &Invocation { method, body, this, base, given, purpose, .. } = call;
+        let (&Invocation { method, body, base, given, purpose, .. }, this) = (call, &*call.this);
         self.tick()?;
         if method.kind != CallKind::Any
             && purpose != Use::Initialization
