@@ -2,11 +2,14 @@
 //!
 //! A request runs on one thread from start to end, so the change in that thread's count is what the request holds.
 
+mod recent;
+
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::NonNull;
 
 use mimalloc::MiMalloc;
+use recent::{Recent, SizeClass};
 
 #[global_allocator]
 static ALLOCATOR: Metered = Metered;
@@ -16,53 +19,99 @@ struct Metered;
 struct Counts {
     held: Cell<isize>,
     allocated: Cell<u64>,
+    recent: Recent,
 }
 
 thread_local! {
     // Constant and without a destructor, so it needs no allocation and lives as long as its thread.
-    static COUNTS: Counts = const { Counts { held: Cell::new(0), allocated: Cell::new(0) } };
+    static COUNTS: Counts = const { Counts { held: Cell::new(0), allocated: Cell::new(0), recent: Recent::closed() } };
+    static KEEPER: Keeper = {
+        COUNTS.with(|counts| counts.recent.open());
+        Keeper
+    };
+}
+
+impl Counts {
+    #[inline(always)]
+    fn add(&self, allocated: usize, freed: usize) {
+        self.held.set(self.held.get().wrapping_add_unsigned(allocated).wrapping_sub_unsigned(freed));
+        self.allocated.set(self.allocated.get().wrapping_add(allocated as u64));
+    }
 }
 
 #[inline]
 fn count(allocated: usize, freed: usize) {
-    COUNTS.with(|counts| {
-        counts.held.set(counts.held.get().wrapping_add_unsigned(allocated).wrapping_sub_unsigned(freed));
-        counts.allocated.set(counts.allocated.get().wrapping_add(allocated as u64));
-    });
+    COUNTS.with(|counts| counts.add(allocated, freed));
 }
 
-// SAFETY: every call goes to mimalloc unchanged, and counting neither allocates nor unwinds.
+/// Keeps a thread's recent blocks for as long as the thread runs.
+struct Keeper;
+
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        // SAFETY: each block came from mimalloc, and only the list had it.
+        COUNTS.with(|counts| counts.recent.close(|block| unsafe { libmimalloc_sys::mi_free(block.as_ptr().cast()) }));
+    }
+}
+
+// SAFETY: every block comes from mimalloc. One whose layout has a size class is made as large as that class, so it
+// serves any layout of the class. Counting neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Metered {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(layout.size(), 0);
-        if layout.align() <= align_of::<usize>() {
-            // SAFETY: it takes any size, and aligns every block to a word. Asking for that alignment is slower.
-            return unsafe { libmimalloc_sys::mi_malloc(layout.size()).cast() };
-        }
-        // SAFETY: the caller keeps the contract of this same method.
-        unsafe { MiMalloc.alloc(layout) }
+        COUNTS.with(|counts| {
+            counts.add(layout.size(), 0);
+            match SizeClass::of(layout) {
+                Some(class) if let Some(block) = counts.recent.take(class) => block.as_ptr(),
+                // SAFETY: it takes any size, and aligns every block to a word.
+                Some(class) => unsafe { libmimalloc_sys::mi_malloc(class.size()).cast() },
+                // SAFETY: the caller keeps the contract of this same method.
+                None => unsafe { MiMalloc.alloc(layout) },
+            }
+        })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         count(layout.size(), 0);
-        // SAFETY: the caller keeps the contract of this same method.
-        unsafe { MiMalloc.alloc_zeroed(layout) }
+        match SizeClass::of(layout) {
+            // SAFETY: it takes any size, and aligns every block to a word.
+            Some(class) => unsafe { libmimalloc_sys::mi_zalloc(class.size()).cast() },
+            // SAFETY: the caller keeps the contract of this same method.
+            None => unsafe { MiMalloc.alloc_zeroed(layout) },
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        count(0, layout.size());
-        // SAFETY: the caller keeps the contract of this same method.
-        unsafe { MiMalloc.dealloc(block, layout) }
+        COUNTS.with(|counts| {
+            counts.add(0, layout.size());
+            // SAFETY: the caller gives the block up, and it was made for this layout.
+            if !SizeClass::of(layout).is_some_and(|class| unsafe { counts.recent.keep(class, block) }) {
+                // SAFETY: the caller keeps the contract of this same method.
+                unsafe { MiMalloc.dealloc(block, layout) }
+            }
+        });
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
-        count(new_size, layout.size());
-        // SAFETY: the caller keeps the contract of this same method.
-        unsafe { MiMalloc.realloc(block, layout, new_size) }
+        // SAFETY: the caller promises that this is a valid layout.
+        let new_layout = unsafe { Layout::from_size_align_unchecked(new_size, layout.align()) };
+        if SizeClass::of(new_layout).is_none() {
+            count(new_size, layout.size());
+            // SAFETY: the caller keeps the contract of this same method.
+            return unsafe { MiMalloc.realloc(block, layout, new_size) };
+        }
+        // SAFETY: the new block is not the old one, both hold what is copied, and the caller gives the old one up.
+        unsafe {
+            let new_block = self.alloc(new_layout);
+            if !new_block.is_null() {
+                new_block.copy_from_nonoverlapping(block, layout.size().min(new_size));
+                self.dealloc(block, layout);
+            }
+            new_block
+        }
     }
 }
 
@@ -82,6 +131,8 @@ pub struct Meter {
 
 impl Meter {
     pub fn start() -> Self {
+        // A thread that is ending does without.
+        let _ = KEEPER.try_with(|_| ());
         COUNTS.with(|counts| Self {
             counts: counts.into(),
             held_at_start: counts.held.get(),
@@ -104,5 +155,31 @@ impl Meter {
     /// Bytes ever allocated, freed or not.
     pub fn allocated(&self) -> u64 {
         self.counts().allocated.get().wrapping_sub(self.allocated_at_start)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Meter;
+
+    #[test]
+    fn blocks_are_reused_whole_and_counted() {
+        let meter = Meter::start();
+        let mut blocks: Vec<Vec<u8>> = Vec::new();
+        for round in 0..20_000usize {
+            let (size, at) = (round * 7919 % 1500, round * 31 % 200);
+            match blocks.get_mut(at) {
+                Some(block) if round % 3 == 0 => *block = vec![0; size],
+                Some(block) => {
+                    assert!(block.iter().all(|&byte| byte == 0 || byte == at as u8));
+                    block.resize(size, at as u8);
+                    block.shrink_to_fit();
+                }
+                None => blocks.push(Vec::new()),
+            }
+        }
+        assert!(meter.held() > 0);
+        drop(blocks);
+        assert_eq!(meter.held(), 0);
     }
 }

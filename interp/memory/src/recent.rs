@@ -1,0 +1,76 @@
+//! The small blocks that a thread has freed last, which it is given first.
+//!
+//! mimalloc goes through a whole page before it comes back to a freed block. With many threads that take turns, that
+//! is a cache miss for most allocations of a short request.
+
+use std::alloc::Layout;
+use std::cell::Cell;
+use std::ptr::{self, NonNull};
+
+const STEP: usize = 16;
+const CLASSES: usize = 64;
+
+/// What one thread keeps at most, in bytes.
+const CAPACITY: usize = 128 << 10;
+
+/// Blocks of one size, and no stricter alignment than a word's.
+#[derive(Clone, Copy)]
+pub struct SizeClass(usize);
+
+impl SizeClass {
+    #[inline(always)]
+    pub fn of(layout: Layout) -> Option<Self> {
+        let index = layout.size().wrapping_sub(1) / STEP;
+        (index < CLASSES && layout.align() <= align_of::<usize>()).then_some(Self(index))
+    }
+
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        (self.0 + 1) * STEP
+    }
+}
+
+/// A list for each class. A block's first word points to the next.
+pub struct Recent {
+    heads: [Cell<*mut u8>; CLASSES],
+    room: Cell<usize>,
+}
+
+impl Recent {
+    /// It keeps nothing until it is opened.
+    pub const fn closed() -> Self {
+        Self { heads: [const { Cell::new(ptr::null_mut()) }; CLASSES], room: Cell::new(0) }
+    }
+
+    pub fn open(&self) {
+        self.room.set(CAPACITY);
+    }
+
+    /// Hands every block to `free`, and keeps no more.
+    pub fn close(&self, free: impl Fn(NonNull<u8>)) {
+        (0..CLASSES).flat_map(|index| std::iter::from_fn(move || self.take(SizeClass(index)))).for_each(free);
+        self.room.set(0);
+    }
+
+    #[inline(always)]
+    pub fn take(&self, class: SizeClass) -> Option<NonNull<u8>> {
+        let block = NonNull::new(self.heads[class.0].get())?;
+        // SAFETY: `keep` wrote this word, and the block has been the list's alone since.
+        self.heads[class.0].set(unsafe { block.cast::<*mut u8>().read() });
+        self.room.set(self.room.get() + class.size());
+        Some(block)
+    }
+
+    /// False if there is no room.
+    ///
+    /// # Safety
+    /// `block` is the caller's to give away, and has the size and the alignment of `class`.
+    #[inline(always)]
+    pub unsafe fn keep(&self, class: SizeClass, block: *mut u8) -> bool {
+        let Some(room) = self.room.get().checked_sub(class.size()) else { return false };
+        self.room.set(room);
+        // SAFETY: every class is large enough, and aligned, for a pointer.
+        unsafe { block.cast::<*mut u8>().write(self.heads[class.0].replace(block)) };
+        true
+    }
+}
