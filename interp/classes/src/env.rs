@@ -8,11 +8,11 @@ pub static CLASS: NativeClass = NativeClass {
     ..NativeClass::new(
         "env",
         "`$env:NAME` is a variable of the request's CGI environment, as tainted text, and `$env:fields` is a hash of \
-         them all. `$env:PARSER_VERSION` starts with the version of the language.",
+         them all. `$env:PARSER_VERSION` starts with the version of the language, and names the system.",
     )
 };
 
-pub const VERSION: &str = concat!("3.5.2b (mod_parser3 ", env!("CARGO_PKG_VERSION"), ")");
+pub const VERSION: &str = concat!("3.5.2b (compiled on linux as mod_parser3 ", env!("CARGO_PKG_VERSION"), ")");
 
 /// What the page has assigned, which only the built-in server allows.
 #[derive(Default)]
