@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 
 use foldhash::HashMap;
 
-/// Added to each weight, so that the bound on size also bounds the count.
-const ENTRY_WEIGHT: usize = 512;
+/// Added to each weight: what the smallest program or pattern takes, with its tables and its machine code.
+const ENTRY_WEIGHT: usize = 4096;
 
 /// Hits are added to the shared statistics this many at a time.
 const HIT_BATCH: u64 = 64;

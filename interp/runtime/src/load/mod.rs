@@ -20,12 +20,13 @@ use crate::class::Returns;
 use crate::vm::folder_of;
 use crate::{Error, Key, Location, Result, Runtime, Taint, Text, Value, message};
 
-/// Both bounds count bytes of source.
+/// The bound counts bytes of source.
 static FILES: FileCache<Parsed> = FileCache::new("source files", 64 << 20);
-static PROCESSED: Cache<Vec<u8>, Arc<Unit>> = Cache::new("processed code", 16 << 20);
+/// Pages may make up text without end, so this bound and that of `TEXTS` count bytes of memory.
+static PROCESSED: Cache<Vec<u8>, Arc<Unit>> = Cache::new("processed code", 64 << 20);
 
-/// What one thread keeps compiled, in bytes of source.
-const THREAD_BOUND: usize = 8 << 20;
+/// About how many bytes a tree, or its closures, take for each byte of source.
+const EXPANSION: usize = 24;
 
 struct Parsed {
     unit: Arc<Unit>,
@@ -33,7 +34,9 @@ struct Parsed {
 }
 
 thread_local! {
-    static PROGRAMS: ThreadCache<(Option<Stamp>, Rc<Program>)> = ThreadCache::new(THREAD_BOUND);
+    /// The bound counts bytes of source, of which only the methods that have been called are compiled.
+    static PROGRAMS: ThreadCache<(Option<Stamp>, Rc<Program>)> = ThreadCache::new(16 << 20);
+    static TEXTS: ThreadCache<Rc<Program>> = ThreadCache::new(8 << 20);
 }
 
 #[derive(Clone, Copy, Default)]
@@ -201,26 +204,26 @@ impl Runtime<'_> {
     }
 
     fn compiled_text(&mut self, source: &Text, file: &Text, first_line: i32) -> Result<Rc<Program>> {
-        // No path starts with a zero byte, so this cannot be taken for a file's key.
-        let mut key = message!([0], file, [0], first_line.to_le_bytes());
+        let mut key = message!(file, [0], first_line.to_le_bytes());
         let (shared_start, source_start) = (key.len() - size_of::<i32>(), key.len());
         self.escaping(Taint::ParserCode).apply_into(source, &mut key)?;
-        if let Some((_, program)) = PROGRAMS.with(|programs| programs.get(&key)) {
-            PROGRAMS.with(|programs| programs.count_hit(|hits| PROCESSED.count_hits(hits)));
+        if let Some(program) = TEXTS.with(|texts| texts.get(&key)) {
+            TEXTS.with(|texts| texts.count_hit(|hits| PROCESSED.count_hits(hits)));
             return Ok(program);
         }
+        let weight = EXPANSION * key.len();
         let unit = match PROCESSED.get(&key[shared_start..]) {
             Some(unit) => unit,
             None => {
                 let unit = parser3_syntax::parse(&key[source_start..], first_line)
                     .map_err(|error| syntax_error(error, file))?;
                 let unit = Arc::new(unit);
-                PROCESSED.insert(key[shared_start..].to_vec(), unit.clone(), key.len());
+                PROCESSED.insert(key[shared_start..].to_vec(), unit.clone(), weight);
                 unit
             }
         };
         let program = Rc::new(Program::new(unit, file.clone()));
-        PROGRAMS.with(|programs| programs.insert(&key, (None, program.clone()), key.len()));
+        TEXTS.with(|texts| texts.insert(&key, program.clone(), weight));
         Ok(program)
     }
 }
