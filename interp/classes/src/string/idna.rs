@@ -20,6 +20,7 @@ pub fn encode(name: &Text, charset: Charset) -> Result<Text> {
         return Err(failure("encode failed: String is too long"));
     }
     match convert(&transcode(name, charset, Charset::utf8()), label) {
+        // A name in ASCII needs no encoding, so the original does not look at its length.
         Some(encoded) if encoded.len() <= MAX_NAME || name.is_ascii() => Ok(Text::tainted(encoded)),
         Some(_) => Err(failure("encode failed: String is too long")),
         None => Err(failure("utf conversion failed (3)")),
