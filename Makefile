@@ -28,8 +28,8 @@ packages:
 
 # Under sudo there is often no cargo: then this installs what `make` built.
 install: $(if $(shell command -v cargo),build)
-	ci/install
+	packaging/install
 
 deb: build
 	ci/install-packages deb
-	ci/deb
+	packaging/deb

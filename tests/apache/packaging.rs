@@ -8,7 +8,7 @@ use parser3_testkit::{Folder, Httpd, Mpm};
 use crate::site::{assert_has, built, expect, project};
 
 fn install(variables: &[(&str, &str)]) {
-    let mut script = Command::new(project().join("ci/install"));
+    let mut script = Command::new(project().join("packaging/install"));
     let done = script.env_remove("DESTDIR").env("BUILT", built()).envs(variables.iter().copied()).output().unwrap();
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
 }

@@ -9,7 +9,7 @@ use crate::servers::Servers;
 use crate::visit::Visit;
 
 pub fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/cases")
 }
 
 pub fn entries(folder: &Path) -> Vec<PathBuf> {

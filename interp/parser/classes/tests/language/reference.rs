@@ -50,7 +50,7 @@ fn page(class: &'static NativeClass) -> String {
 }
 
 fn check() -> Result<(), Failed> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/reference");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../docs/reference");
     let mut classes: Vec<_> = LIBRARY.classes.iter().copied().chain([LIBRARY.junction]).collect();
     classes.sort_by_key(|class| class.name);
     classes.insert(0, LIBRARY.operators);

@@ -20,7 +20,7 @@ pub fn examples(markdown: &str) -> Vec<(String, String)> {
 }
 
 pub fn trials() -> Vec<Trial> {
-    let mut documents = vec![("tour".to_owned(), include_str!("../../../../docs/tour.md").to_owned())];
+    let mut documents = vec![("tour".to_owned(), include_str!("../../../../../docs/tour.md").to_owned())];
     for class in LIBRARY.classes.iter().chain([&LIBRARY.operators]) {
         documents.push((format!("reference/{}", class.name), class.doc.to_owned()));
         let methods = class.own_methods().filter(|method| !method.is_alias);
