@@ -16,7 +16,7 @@ use parser3_host::limits::Limits;
 use tokio::runtime::Handle;
 use tokio::time::timeout;
 
-use super::address::{checked_path, host_name, is_local_name};
+use super::admission::{checked_path, host_name, is_local_name};
 use super::folder::{self, Route};
 use super::reply::{Content, Reply, plain, reply};
 use super::{CLIENT_TIMEOUT, Site};

@@ -1,6 +1,6 @@
 //! The built-in web server. One thread talks to every client, and each request runs on a thread of a pool.
 
-mod address;
+mod admission;
 mod exchange;
 mod folder;
 mod reply;

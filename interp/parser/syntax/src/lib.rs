@@ -9,10 +9,10 @@ mod body;
 mod error;
 mod expression;
 mod grammar;
+mod headers;
 pub mod numeral;
 mod source;
 pub mod tree;
-mod unit;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
 
@@ -25,5 +25,5 @@ const PARSING_STACK: usize = if cfg!(debug_assertions) { 64 << 20 } else { 6 << 
 /// Parses a file, or the text given to `^process`, whose first line has the number `first_line`.
 pub fn parse(source: &[u8], first_line: i32) -> Result<tree::Unit, SyntaxError> {
     let source = source::Source::new(source, first_line);
-    stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || unit::parse(&source))
+    stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || headers::parse(&source))
 }

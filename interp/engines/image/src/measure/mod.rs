@@ -2,10 +2,10 @@
 
 mod exif;
 mod exif_names;
+mod fixed_headers;
 mod jpeg;
 mod mp4;
 mod reader;
-mod simple;
 mod tiff;
 
 use std::fmt;
@@ -79,12 +79,12 @@ pub fn measure(mut file: impl Read + Seek, format: Format, wanted: Wanted) -> Re
     let reader = &mut Reader::new(&mut file).map_err(MeasureError::Io)?;
     let (width, height) = match format {
         Format::Jpeg => return jpeg::measure(reader, wanted),
-        Format::Bmp => simple::bmp(reader),
-        Format::Gif => simple::gif(reader),
+        Format::Bmp => fixed_headers::bmp(reader),
+        Format::Gif => fixed_headers::gif(reader),
         Format::Mp4 => mp4::measure(reader),
-        Format::Png => simple::png(reader),
+        Format::Png => fixed_headers::png(reader),
         Format::Tiff => tiff::measure(reader),
-        Format::Webp => simple::webp(reader),
+        Format::Webp => fixed_headers::webp(reader),
     }?;
     Ok(Measurement { width, height, ..Measurement::default() })
 }

@@ -112,9 +112,9 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[alias("push")]
-    fn append(rt: &mut Runtime, this: Option<&Array>, first: Arg, more: Args) -> Result<Option<Array>> {
+    fn append(rt: &mut Runtime, this: Option<&Array>, item: Arg, more: Args) -> Result<Option<Array>> {
         editing(this, |array| {
-            first.evaluate(rt).and_then(|first| rt.set_item(array, array.extent(), first))?;
+            item.evaluate(rt).and_then(|item| rt.set_item(array, array.extent(), item))?;
             append_all(rt, array, more)
         })
     }
@@ -125,11 +125,11 @@ pub const METHODS: Methods = {
         rt: &mut Runtime,
         this: Option<&Array>,
         #[or("index must be integer")] index: i32,
-        first: Arg,
+        item: Arg,
         more: Args,
     ) -> Result<Option<Array>> {
         editing(this, |array| {
-            for (index, item) in (checked_index(index)?..).zip([first].into_iter().chain(more.iter())) {
+            for (index, item) in (checked_index(index)?..).zip([item].into_iter().chain(more.iter())) {
                 let item = item.evaluate(rt)?;
                 if index < array.extent() {
                     rt.check_array_index(array.extent())?;

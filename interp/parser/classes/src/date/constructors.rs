@@ -25,20 +25,20 @@ pub const METHODS: Methods = {
     #[constructor]
     #[alias("set")]
     #[at_most(7)]
-    fn create(rt: &mut Runtime, first: Arg, rest: Args) -> Result<Date> {
+    fn create(rt: &mut Runtime, moment_or_year: Arg, rest: Args) -> Result<Date> {
         if !rest.is_empty() {
-            return from_fields(rt, first, rest);
+            return from_fields(rt, moment_or_year, rest);
         }
-        if let Some(text) = first.as_string() {
+        if let Some(text) = moment_or_year.as_string() {
             return Date::parse(rt, text);
         }
-        match first.as_value().and_then(Value::downcast::<Date>) {
+        match moment_or_year.as_value().and_then(Value::downcast::<Date>) {
             Some(other) => {
                 let moment = time::Date::from_unix(other.unix(), &other.zone(rt)).map_err(date_error)?;
                 Ok(Date::new(moment, other.zone.borrow().clone()))
             }
             None => {
-                let days = first.double(rt, "float days must be double")?;
+                let days = moment_or_year.double(rt, "float days must be double")?;
                 Date::at(rt, unix_time(days * SECONDS_IN_DAY)?)
             }
         }

@@ -2,7 +2,7 @@
 
 mod calendar;
 mod constructors;
-mod methods;
+mod rolling_and_formats;
 
 use std::cell::{Cell, RefCell};
 
@@ -18,7 +18,7 @@ its range carries into the next field. `weekday` (0 is Sunday), `yearday` (from 
 `daylightsaving` and `TZ` can only be read.";
 
 pub static CLASS: NativeClass = NativeClass {
-    methods: &[constructors::METHODS, methods::METHODS, calendar::METHODS],
+    methods: &[constructors::METHODS, rolling_and_formats::METHODS, calendar::METHODS],
     reconstruct: Some(reconstruct),
     ..NativeClass::new("date", DOC)
 };

@@ -9,7 +9,7 @@ use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint
 use super::constructors::in_time;
 use super::{File, Mode};
 use crate::base64::Base64;
-use crate::math::hex;
+use crate::hex::hex;
 
 #[methods]
 pub const METHODS: Methods = {

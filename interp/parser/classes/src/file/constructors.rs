@@ -98,14 +98,16 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[at_most(4)]
-    fn create(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {
+    fn create(rt: &mut Runtime, mode_or_content: Arg, rest: Args) -> Result<File> {
         let (content, mut options) = match rest.get(1) {
             Some(content) => (content, Options::of(rt, rest.get(2))?),
-            None => (first, Options::of(rt, rest.get(0))?),
+            None => (mode_or_content, Options::of(rt, rest.get(0))?),
         };
         let (mode, name) = match rest.len() {
             0 | 1 => (options.text("mode")?, options.text("name")?),
-            _ => (Some(first.text("mode must be string")?), rest.optional(rt, 0, "file name must be string")?),
+            _ => {
+                (Some(mode_or_content.text("mode must be string")?), rest.optional(rt, 0, "file name must be string")?)
+            }
         };
         let mode = mode.as_ref().map(Mode::named).transpose()?;
         let content_type = options.text("content-type")?;

@@ -33,8 +33,8 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[at_most(53)]
-    fn exec(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {
-        let run = run(rt, first, rest)?;
+    fn exec(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<File> {
+        let run = run(rt, mode_or_program, rest)?;
         run.file(rt, &run.output.stdout, &[])
     }
 
@@ -49,8 +49,8 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[at_most(53)]
-    fn cgi(rt: &mut Runtime, first: Arg, rest: Args) -> Result<File> {
-        let run = run(rt, first, rest)?;
+    fn cgi(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<File> {
+        let run = run(rt, mode_or_program, rest)?;
         let Output { stdout, stderr, .. } = &run.output;
         let (head, body) = header::split_head(stdout).ok_or_else(|| {
             let start = format!(
@@ -100,10 +100,10 @@ impl Run {
     }
 }
 
-fn run(rt: &mut Runtime, first: Arg, rest: Args) -> Result<Run> {
-    let (mode, name, rest) = match Mode::named(&first.text("file name must be string")?) {
+fn run(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<Run> {
+    let (mode, name, rest) = match Mode::named(&mode_or_program.text("file name must be string")?) {
         Ok(mode) => (mode, rest.get(0).ok_or_else(|| Error::runtime("file name must be specified"))?, rest.skip(1)),
-        Err(_) => (Mode::Text, first, rest),
+        Err(_) => (Mode::Text, mode_or_program, rest),
     };
     let path = rt.path(&name.file_name()?)?;
     let mut options =

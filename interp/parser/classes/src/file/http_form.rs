@@ -5,7 +5,8 @@ use parser3_net::curl::FormPart;
 use parser3_runtime::{Error, Escaping, Hash, Result, Runtime, Taint, Text, Value, message};
 
 use super::File;
-use crate::math::{hex, random_bytes};
+use crate::entropy::random_bytes;
+use crate::hex::hex;
 
 /// The charset of the other server.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use parser3_runtime::{
     Arg, CodeArg, Columns, Error, Methods, Options, Result, Runtime, Table, Text, Value, Written, methods,
 };
 
-use super::names::{from_root, join, name_or_file};
+use super::path_parts::{from_root, join, name_or_file};
 use crate::regex::Pattern;
 
 #[methods]

@@ -7,7 +7,7 @@ mod exec;
 pub(crate) mod http;
 mod http_form;
 mod list;
-mod names;
+mod path_parts;
 mod response;
 
 use std::cell::OnceCell;
@@ -20,10 +20,10 @@ use std::rc::Rc;
 pub(crate) use disk::remove_empty_parents;
 pub(crate) use http_form::{Remote, boundary, form_parts};
 use memchr::memchr;
-pub(crate) use names::extension;
 use parser3_host::charset::Charset;
 use parser3_host::files::normalize_line_ends;
 use parser3_runtime::{Error, Key, Map, Native, NativeClass, Options, Result, Runtime, Taint, Text, Value, message};
+pub(crate) use path_parts::extension;
 pub(crate) use response::Answer;
 
 use crate::date::Date;
@@ -49,7 +49,7 @@ pub static CLASS: NativeClass = NativeClass {
         disk::METHODS,
         exec::METHODS,
         list::METHODS,
-        names::METHODS,
+        path_parts::METHODS,
         checksums::METHODS,
         crate::sql::FILE,
     ],

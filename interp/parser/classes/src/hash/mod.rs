@@ -1,16 +1,16 @@
 //! The `hash` class.
 
 mod access;
+mod combining;
 mod iteration;
-mod sets;
 
 use parser3_runtime::{NativeClass, Value};
 
 pub static CLASS: NativeClass = NativeClass {
-    methods: &[sets::METHODS, access::METHODS, iteration::METHODS, crate::sql::HASH],
+    methods: &[combining::METHODS, access::METHODS, iteration::METHODS, crate::sql::HASH],
     reconstruct: Some(|_, this, made| {
         if let (Value::Hash(this), Value::Hash(made)) = (this, made) {
-            sets::add_all(this, &made);
+            combining::add_all(this, &made);
         }
         Ok(())
     }),

@@ -9,8 +9,9 @@ use parser3_runtime::{Error, Methods, Options, Result, Runtime, Taint, Text, Val
 use sha1::Sha1;
 use sha2::{Sha256, Sha512};
 
-use super::random_bytes;
+use crate::entropy::random_bytes;
 use crate::file::{File, Mode};
+use crate::hex::hex;
 
 #[methods]
 pub const METHODS: Methods = {
@@ -117,14 +118,6 @@ pub const METHODS: Methods = {
         })
     }
 };
-
-pub(crate) fn hex(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .map(|digit| char::from(b"0123456789abcdef"[usize::from(digit)]))
-        .collect()
-}
 
 fn hash<D: Digest + BlockSizeUser>(data: &[u8], key: Option<&[u8]>) -> Vec<u8> {
     // An HMAC takes a key of any length.

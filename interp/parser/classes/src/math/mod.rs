@@ -5,10 +5,8 @@ mod digests;
 mod functions;
 mod random;
 
-pub(crate) use digests::hex;
 pub(crate) use functions::finite;
 use parser3_runtime::{Key, NativeClass, Result, Runtime, Value};
-pub(crate) use random::random_bytes;
 
 const DOC: &str = "Functions of numbers, hashes of text and random identifiers. A result that is not a finite number \
     is an error of the type `number.format`.

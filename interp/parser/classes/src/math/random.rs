@@ -1,13 +1,12 @@
 //! Random numbers and identifiers. All come from the system's generator, since sites use them as secrets.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::time::SystemTime;
 
 use parser3_runtime::{Error, Methods, Options, Result, Runtime, Text, Value, message, methods};
 
-use super::hex;
-
-const POOL_SIZE: usize = 1024;
+use crate::entropy::random_bytes;
+use crate::hex::hex;
 
 #[methods]
 pub const METHODS: Methods = {
@@ -71,18 +70,6 @@ pub const METHODS: Methods = {
         in_case(rt, hex(&random_bytes::<8>()?), options.unwrap_or_default())
     }
 };
-
-pub(crate) fn random_bytes<const N: usize>() -> Result<[u8; N]> {
-    thread_local!(static POOL: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
-    POOL.with_borrow_mut(|pool| {
-        if pool.len() < N {
-            let mut fresh = [0; POOL_SIZE];
-            getrandom::fill(&mut fresh).map_err(|error| Error::untyped(format!("no random numbers: {error}")))?;
-            pool.extend(fresh);
-        }
-        Ok(std::array::from_fn(|_| pool.pop().unwrap_or_default()))
-    })
-}
 
 fn format_uuid(rt: &mut Runtime, mut bytes: [u8; 16], version: u8, mut options: Options) -> Result<Text> {
     bytes[6] = version << 4 | bytes[6] & 0x0F;

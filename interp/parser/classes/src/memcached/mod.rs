@@ -78,13 +78,13 @@ const METHODS: Methods = {
     /// a=1
     /// ```
     #[at_most(1000)]
-    fn mget(rt: &mut Runtime, this: &Memcached, first: Arg, rest: Args) -> Result<Map> {
-        let keys: Vec<Text> = match first.as_value() {
+    fn mget(rt: &mut Runtime, this: &Memcached, key_or_table: Arg, rest: Args) -> Result<Map> {
+        let keys: Vec<Text> = match key_or_table.as_value() {
             Some(Value::Table(table)) => table.grid().rows.iter().filter_map(|row| row.first().cloned()).collect(),
-            _ if first.as_value().and_then(Value::text).is_none() => {
+            _ if key_or_table.as_value().and_then(Value::text).is_none() => {
                 return Err(failure("key must be string or table"));
             }
-            _ => [first]
+            _ => [key_or_table]
                 .into_iter()
                 .chain(rest.iter())
                 .map(|key| key.text("key must be string"))

@@ -64,18 +64,18 @@ pub const METHODS: Methods = {
     }
 
     /// One or more values of a `^switch`, and their code. `DEFAULT` stands for all the rest.
-    fn case(rt: &mut Runtime, first: Arg, second: Arg, others: Args) -> Result<()> {
+    fn case(rt: &mut Runtime, label: Arg, label_or_code: Arg, others: Args) -> Result<()> {
         let switches = rt.state::<Switches>();
         let subject = match switches.0.borrow().last() {
             None => return Err(Error::runtime("without switch")),
             Some(Switch { found: Some(_), .. }) => return Ok(()),
             Some(switch) => switch.subject.clone(),
         };
-        let code = others.last().unwrap_or(second);
+        let code = others.last().unwrap_or(label_or_code);
         if !code.is_expression() {
             code.code("case result must be code")?;
         }
-        for value in [first, second].into_iter().chain(others.iter()).take(1 + others.len()) {
+        for value in [label, label_or_code].into_iter().chain(others.iter()).take(1 + others.len()) {
             let value = value.evaluate(rt)?;
             let is_default = Subject::is_default(&value);
             if (is_default || subject.matches(rt, &value)?)

@@ -124,13 +124,13 @@ pub const METHODS: Methods = {
     /// ```
     fn cache(
         rt: &mut Runtime,
-        first: Option<Arg>,
+        path_or_lifespan: Option<Arg>,
         lifespan: Option<Arg>,
         #[or("body_code must be code")] body: Option<CodeArg>,
         #[or("catch_code must be code")] handler: Option<CodeArg>,
     ) -> Result<Option<Value>> {
         let expiries = rt.state::<Expiries>();
-        match (first, lifespan, body) {
+        match (path_or_lifespan, lifespan, body) {
             (None, ..) => {
                 let expiry = expiries
                     .0

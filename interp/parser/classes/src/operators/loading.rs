@@ -42,12 +42,17 @@ pub const METHODS: Methods = {
     /// ```output
     /// 42
     /// ```
-    fn process(rt: &mut Runtime, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Option<Value>> {
-        let (target, body, options) = match first.as_value() {
-            Some(target) if !first.is_junction() && target.as_string().is_none() => {
-                (target.clone(), second.ok_or_else(|| Error::runtime("no body specified"))?, third)
+    fn process(
+        rt: &mut Runtime,
+        target_or_body: Arg,
+        body_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<Option<Value>> {
+        let (target, body, options) = match target_or_body.as_value() {
+            Some(target) if !target_or_body.is_junction() && target.as_string().is_none() => {
+                (target.clone(), body_or_options.ok_or_else(|| Error::runtime("no body specified"))?, options)
             }
-            _ => (rt.this().clone(), first, second),
+            _ => (rt.this().clone(), target_or_body, body_or_options),
         };
         let options = process_options(rt, options)?;
         let source = body.code("body must be code")?.text(rt)?;

@@ -7,10 +7,10 @@ pub fn taint_named(name: &Text) -> Result<Taint> {
 }
 
 /// The language comes first, if there is one.
-fn language_and_body<'a>(first: Arg<'a>, second: Option<Arg<'a>>, default: Taint) -> Result<(Taint, Arg<'a>)> {
-    match second {
-        Some(body) => Ok((taint_named(&first.text("lang must be string")?)?, body)),
-        None => Ok((default, first)),
+fn language_and_body<'a>(language_or_body: Arg<'a>, body: Option<Arg<'a>>, default: Taint) -> Result<(Taint, Arg<'a>)> {
+    match body {
+        Some(body) => Ok((taint_named(&language_or_body.text("lang must be string")?)?, body)),
+        None => Ok((default, language_or_body)),
     }
 }
 
@@ -26,8 +26,8 @@ pub const METHODS: Methods = {
     /// ```output
     /// ?q=a%26b &lt;b&gt;
     /// ```
-    fn taint(first: Arg, second: Option<Arg>) -> Result<Text> {
-        let (language, body) = language_and_body(first, second, Taint::Tainted)?;
+    fn taint(language_or_body: Arg, body: Option<Arg>) -> Result<Text> {
+        let (language, body) = language_and_body(language_or_body, body, Taint::Tainted)?;
         Ok(body.value("body must not be code")?.to_text()?.with_taint(language))
     }
 
@@ -39,8 +39,8 @@ pub const METHODS: Methods = {
     /// ```output
     /// <b>%3Ci%3E</b>
     /// ```
-    fn untaint(rt: &mut Runtime, first: Arg, second: Option<Arg>) -> Result<Written> {
-        let (language, body) = language_and_body(first, second, Taint::AsIs)?;
+    fn untaint(rt: &mut Runtime, language_or_body: Arg, body: Option<Arg>) -> Result<Written> {
+        let (language, body) = language_and_body(language_or_body, body, Taint::AsIs)?;
         let body = body.code("body must be code")?;
         rt.write_changed(|rt| body.write(rt), |_, text| Ok(text.untainted(language))).map(|()| Written)
     }
@@ -54,8 +54,8 @@ pub const METHODS: Methods = {
     /// &amp;lt;
     /// ```
     #[name("apply-taint")]
-    fn apply_taint(rt: &mut Runtime, first: Arg, second: Option<Arg>) -> Result<Text> {
-        let (language, body) = language_and_body(first, second, Taint::AsIs)?;
+    fn apply_taint(rt: &mut Runtime, language_or_body: Arg, body: Option<Arg>) -> Result<Text> {
+        let (language, body) = language_and_body(language_or_body, body, Taint::AsIs)?;
         Ok(Text::from_vec(rt.escape(&body.text("body must be string")?, language)?.into_owned(), Taint::AsIs))
     }
 };

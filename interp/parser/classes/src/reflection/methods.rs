@@ -112,8 +112,8 @@ pub const METHODS: Methods = {
 
     /// A method of an object or a class, to be called later, even if a field has the same name. Given a method, the
     /// same method for the calling code's `$self`. A last argument gives another `$self`.
-    fn method(rt: &mut Runtime, source: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Value> {
-        match (source.as_value(), second) {
+    fn method(rt: &mut Runtime, source: Arg, name_or_self: Option<Arg>, new_self: Option<Arg>) -> Result<Value> {
+        match (source.as_value(), name_or_self) {
             (None, _) => Err(Error::runtime("param must be method junction")),
             (Some(Value::Method(bound)), Some(this)) => rebound(bound, this),
             (Some(Value::Method(bound)), None) => parser3_runtime::Args::of_values([rt.this().clone()], |this| {
@@ -121,7 +121,7 @@ pub const METHODS: Methods = {
             }),
             (Some(_), None) => Err(Error::runtime("method name must be specified")),
             (Some(holder), Some(name)) => {
-                match (rt.bound(holder.clone(), &name.text("method name must be string")?.into()), third) {
+                match (rt.bound(holder.clone(), &name.text("method name must be string")?.into()), new_self) {
                     (Some(Value::Method(bound)), Some(this)) => rebound(&bound, this),
                     (found, _) => Ok(found.unwrap_or_default()),
                 }

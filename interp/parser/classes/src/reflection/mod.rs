@@ -1,13 +1,13 @@
 //! The `reflection` class.
 
+mod calls_and_taint;
 mod classes;
 mod fields;
 mod methods;
-mod running;
 
 use parser3_runtime::NativeClass;
 
 pub static CLASS: NativeClass = NativeClass {
-    methods: &[classes::METHODS, methods::METHODS, fields::METHODS, running::METHODS],
+    methods: &[classes::METHODS, methods::METHODS, fields::METHODS, calls_and_taint::METHODS],
     ..NativeClass::new("reflection", "Looks into classes, objects, methods and the running calls, and changes them.")
 };

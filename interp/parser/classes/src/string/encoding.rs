@@ -38,11 +38,16 @@ pub const METHODS: Methods = {
     /// ```output
     /// aGk= hi
     /// ```
-    fn base64(rt: &mut Runtime, this: Option<&Text>, first: Option<Arg>, second: Option<Arg>) -> Result<Text> {
+    fn base64(
+        rt: &mut Runtime,
+        this: Option<&Text>,
+        encoded_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<Text> {
         let Some(plain) = this else {
-            return first.map_or(Ok(Text::EMPTY), |encoded| from_base64(rt, encoded, second));
+            return encoded_or_options.map_or(Ok(Text::EMPTY), |encoded| from_base64(rt, encoded, options));
         };
-        let mut options = Options::of(rt, first)?;
+        let mut options = Options::of(rt, encoded_or_options)?;
         let base64 = Base64::for_encoding(rt, &mut options)?;
         options.finish()?;
         rt.reserve(plain.len() + plain.len() / 2)?;

@@ -15,18 +15,18 @@ pub const METHODS: Methods = {
     /// ```output
     /// one one
     /// ```
-    fn save(rt: &mut Runtime, this: &Text, first: Arg, second: Option<Arg>) -> Result<()> {
-        let (mut name, mut appends, mut charset) = (first, false, rt.charset);
-        if let Some(second) = second {
-            match second.value("second parameter should be string or hash")?.to_hash(rt)? {
+    fn save(rt: &mut Runtime, this: &Text, mode_or_path: Arg, path_or_options: Option<Arg>) -> Result<()> {
+        let (mut name, mut appends, mut charset) = (mode_or_path, false, rt.charset);
+        if let Some(path_or_options) = path_or_options {
+            match path_or_options.value("second parameter should be string or hash")?.to_hash(rt)? {
                 Some(options) => {
                     let mut options = Options::from(options);
                     charset = options.text("charset")?.map_or(Ok(charset), |name| rt.charset_named(&name))?;
                     appends = options.bool(rt, "append")?.unwrap_or(false);
                     options.finish()?;
                 }
-                None => match first.text("mode must be string")? {
-                    mode if mode == *"append" => (name, appends) = (second, true),
+                None => match mode_or_path.text("mode must be string")? {
+                    mode if mode == *"append" => (name, appends) = (path_or_options, true),
                     mode => return Err(Error::runtime("unknown mode, must be 'append'").source_text(mode)),
                 },
             }

@@ -2,14 +2,14 @@
 
 use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, methods};
 
-use super::reading::{Format, Origin, parse};
-use super::span;
+use super::parsing::{Format, Origin, parse};
+use super::row_range;
 
 fn copy(rt: &mut Runtime, source: &Table, options: Option<Arg>) -> Result<Table> {
     if options.is_none() {
         return Ok(Grid::clone(&source.grid()).into());
     }
-    let positions = span::rows(rt, source, options)?;
+    let positions = row_range::rows(rt, source, options)?;
     let grid = source.grid();
     Ok(Table::new(grid.columns.clone(), positions.filter_map(|position| grid.rows.get(position).cloned()).collect()))
 }
@@ -31,21 +31,26 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[alias("set")]
-    fn create(rt: &mut Runtime, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Table> {
-        if let Some(source) = first.as_value().map(|value| value.to_table(rt)).transpose()?.flatten() {
-            return if third.is_some() {
+    fn create(
+        rt: &mut Runtime,
+        nameless_or_source: Arg,
+        source_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<Table> {
+        if let Some(source) = nameless_or_source.as_value().map(|value| value.to_table(rt)).transpose()?.flatten() {
+            return if options.is_some() {
                 Err(Error::runtime("too many parameters"))
             } else {
-                copy(rt, &source, second)
+                copy(rt, &source, source_or_options)
             };
         }
-        let (is_named, body, options) = match (first.as_string(), second) {
-            (Some(word), Some(body)) if *word == *"nameless" => (false, body, third),
+        let (is_named, body, options) = match (nameless_or_source.as_string(), source_or_options) {
+            (Some(word), Some(body)) if *word == *"nameless" => (false, body, options),
             (Some(other), Some(_)) => {
                 let complaint = "table::create called with more than 1 param, first param may be only 'nameless'";
                 return Err(Error::runtime(complaint).source_text(other.clone()));
             }
-            _ => (true, first, second),
+            _ => (true, nameless_or_source, source_or_options),
         };
         let mut options = Options::of(rt, options)?;
         let format = Format::read(&mut options)?;

@@ -3,8 +3,8 @@
 use parser3_runtime::{Arg, Columns, Error, Key, Map, Methods, Result, Row, Runtime, Table, Text, methods};
 
 use super::navigating::visiting;
-use super::reading::has_structure;
-use super::span;
+use super::parsing::has_structure;
+use super::row_range;
 
 /// An empty last cell is left out.
 fn split_cells(text: &Text) -> Row {
@@ -85,7 +85,7 @@ pub const METHODS: Methods = {
         if source.is_same(this) {
             return Err(Error::runtime("source and destination are same table"));
         }
-        let positions = span::rows(rt, &source, options)?;
+        let positions = row_range::rows(rt, &source, options)?;
         let (source, columns) = (source.grid().clone(), this.grid().columns.clone());
         let origin = |name: &Key| {
             source.columns.as_ref().map_or_else(|| source.column(name).map(Some), |columns| Ok(columns.position(name)))

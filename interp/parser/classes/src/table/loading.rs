@@ -9,7 +9,7 @@ use parser3_runtime::{
     Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Text, ThreadCache, message, methods,
 };
 
-use super::reading::{Format, Origin, parse};
+use super::parsing::{Format, Origin, parse};
 use crate::file::http;
 
 static DECODED: FileCache<Vec<u8>> = FileCache::new("table files", 32 << 20);
@@ -50,10 +50,15 @@ pub const METHODS: Methods = {
     /// Blank lines and lines that start with `#` are passed over. Options: `separator`, `encloser`, `charset`; `offset` and
     /// `limit` in bytes; for an address those of `^file::load`.
     #[constructor]
-    fn load(rt: &mut Runtime, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Table> {
-        let (is_named, name, options) = match (first.as_string(), second) {
-            (Some(word), Some(name)) if *word == *"nameless" => (false, name, third),
-            _ => (true, first, second),
+    fn load(
+        rt: &mut Runtime,
+        nameless_or_path: Arg,
+        path_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<Table> {
+        let (is_named, name, options) = match (nameless_or_path.as_string(), path_or_options) {
+            (Some(word), Some(name)) if *word == *"nameless" => (false, name, options),
+            _ => (true, nameless_or_path, path_or_options),
         };
         let (name, mut options) = (name.file_name()?, Options::of(rt, options)?);
         let format = Format::read(&mut options)?;

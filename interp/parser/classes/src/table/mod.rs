@@ -3,12 +3,12 @@
 mod converting;
 mod creating;
 mod editing;
-mod hashing;
 mod loading;
 mod navigating;
-mod reading;
+mod parsing;
+mod row_range;
 mod searching;
-mod span;
+mod to_hash;
 mod writing;
 
 use parser3_runtime::{NativeClass, Value};
@@ -22,7 +22,7 @@ pub static CLASS: NativeClass = NativeClass {
         searching::METHODS,
         editing::METHODS,
         converting::METHODS,
-        hashing::METHODS,
+        to_hash::METHODS,
         crate::sql::TABLE,
     ],
     reconstruct: Some(|_, this, made| {

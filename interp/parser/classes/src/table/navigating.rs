@@ -89,9 +89,9 @@ pub const METHODS: Methods = {
     /// ```output
     /// c b 1
     /// ```
-    fn offset(rt: &mut Runtime, this: &Table, first: Option<Arg>, second: Option<Arg>) -> Result<Option<usize>> {
-        let Some(distance) = second.or(first) else { return Ok(Some(this.current())) };
-        let whence = second.and(first).map(|whence| whence.text("whence must be string")).transpose()?;
+    fn offset(rt: &mut Runtime, this: &Table, whence_or_rows: Option<Arg>, rows: Option<Arg>) -> Result<Option<usize>> {
+        let Some(distance) = rows.or(whence_or_rows) else { return Ok(Some(this.current())) };
+        let whence = rows.and(whence_or_rows).map(|whence| whence.text("whence must be string")).transpose()?;
         let is_absolute = match whence.as_deref() {
             None | Some(b"cur") => false,
             Some(b"set") => true,

@@ -3,7 +3,7 @@
 use parser3_runtime::{Arg, CodeArg, Error, Key, Methods, Options, Result, Runtime, Table, methods};
 
 use super::navigating::visiting;
-use super::span;
+use super::row_range;
 use crate::entries::Selection;
 use crate::sorting;
 
@@ -15,14 +15,14 @@ fn locate_cell(
     options: Option<Arg>,
 ) -> Result<Option<usize>> {
     let (name, wanted) = (Key::new(column.text("column name must be string")?), wanted.text("value must be string")?);
-    let mut positions = span::rows(rt, table, options)?;
+    let mut positions = row_range::rows(rt, table, options)?;
     let grid = table.grid();
     let column = grid.column(&name)?;
     Ok(positions.find(|&position| grid.rows.get(position).and_then(|row| row.get(column)) == Some(&wanted)))
 }
 
 fn locate_where(rt: &mut Runtime, table: &Table, condition: CodeArg, options: Option<Arg>) -> Result<Option<usize>> {
-    for position in span::rows(rt, table, options)? {
+    for position in row_range::rows(rt, table, options)? {
         rt.tick()?;
         table.set_current(position);
         if condition.evaluate(rt)?.to_bool(rt)? {
@@ -43,13 +43,21 @@ pub const METHODS: Methods = {
     /// ```output
     /// Bo Ann
     /// ```
-    fn locate(rt: &mut Runtime, this: &Table, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<bool> {
-        let found = match (second, first.is_junction()) {
-            (Some(wanted), false) => locate_cell(rt, this, first, wanted, third)?,
-            _ if third.is_some() => {
+    fn locate(
+        rt: &mut Runtime,
+        this: &Table,
+        column_or_condition: Arg,
+        value_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<bool> {
+        let found = match (value_or_options, column_or_condition.is_junction()) {
+            (Some(wanted), false) => locate_cell(rt, this, column_or_condition, wanted, options)?,
+            _ if options.is_some() => {
                 return Err(Error::runtime("locate by expression only has parameters: expression and, maybe, options"));
             }
-            _ => visiting(this, || locate_where(rt, this, first.code("must be expression")?, second))?,
+            _ => visiting(this, || {
+                locate_where(rt, this, column_or_condition.code("must be expression")?, value_or_options)
+            })?,
         };
         Ok(found.inspect(|&position| this.set_current(position)).is_some())
     }

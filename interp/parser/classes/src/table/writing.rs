@@ -4,7 +4,7 @@ use parser3_host::files;
 use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Taint, Text, TextBuilder, methods};
 use parser3_syntax::numeral;
 
-use super::reading::Format;
+use super::parsing::Format;
 use crate::entries::index_text;
 
 struct Writer {
@@ -74,19 +74,27 @@ impl Writer {
 pub const METHODS: Methods = {
     /// Saves the table to a file. `nameless` before the path leaves the header out; `append` adds to the file, with a
     /// header only if it is new. Options are those of `csv-string`.
-    fn save(rt: &mut Runtime, this: &Table, first: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<()> {
-        let mode = first.text("parameter must be string")?;
-        let (name, options) = match (mode.as_bytes(), second, third) {
+    fn save(
+        rt: &mut Runtime,
+        this: &Table,
+        mode_or_path: Arg,
+        path_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<()> {
+        let mode = mode_or_path.text("parameter must be string")?;
+        let (name, options) = match (mode.as_bytes(), path_or_options, options) {
             (b"nameless" | b"append", Some(name), options) => (name, options),
-            (_, options, None) => (first, options),
+            (_, options, None) => (mode_or_path, options),
             _ => return Err(Error::runtime("bad mode (must be nameless or append)")),
         };
         let (path, grid) = (rt.path(&name.file_name()?)?, this.grid().clone());
         let (text, header_size) = Writer::new(rt, options)?.table(rt, &grid)?;
         let content = |has_header: bool| &text[if has_header { 0 } else { header_size }..];
-        match (mode.as_bytes(), second) {
+        match (mode.as_bytes(), path_or_options) {
             (b"append", Some(_)) => files::append_with(&path, &rt.access(), content)?,
-            (mode, second) => files::save(&path, content(mode != b"nameless" || second.is_none()), &rt.access())?,
+            (mode, path_or_options) => {
+                files::save(&path, content(mode != b"nameless" || path_or_options.is_none()), &rt.access())?
+            }
         }
         Ok(())
     }
@@ -102,11 +110,16 @@ pub const METHODS: Methods = {
     /// "1","say ""hi"""
     /// ```
     #[name("csv-string")]
-    fn csv_string(rt: &mut Runtime, this: &Table, first: Option<Arg>, second: Option<Arg>) -> Result<Text> {
-        let (has_header, options) = match first.and_then(Arg::as_string) {
-            Some(mode) if *mode == *"nameless" => (false, second),
+    fn csv_string(
+        rt: &mut Runtime,
+        this: &Table,
+        nameless_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<Text> {
+        let (has_header, options) = match nameless_or_options.and_then(Arg::as_string) {
+            Some(mode) if *mode == *"nameless" => (false, options),
             Some(_) => return Err(Error::runtime("bad mode (must be nameless)")),
-            None => (true, first),
+            None => (true, nameless_or_options),
         };
         let grid = this.grid().clone();
         let (text, header_size) = Writer::new(rt, options)?.table(rt, &grid)?;

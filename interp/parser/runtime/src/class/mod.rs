@@ -4,16 +4,16 @@
 //! class costs the same however many methods it has.
 
 mod method;
+mod method_table;
 mod native;
-mod table;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
 
 pub use method::Method;
 pub(crate) use method::{Linkage, Returns};
+pub(crate) use method_table::{MethodTable, Role};
 pub use native::{CallKind, Library, Methods, NativeClass, NativeMethod, Receiver, Returned, Written};
-pub(crate) use table::{MethodTable, Role};
 
 use crate::{Hash, Key, Map, Text};
 

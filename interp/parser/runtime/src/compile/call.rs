@@ -10,7 +10,7 @@ use super::access::Access;
 use super::block::Bracketed;
 use super::callee::Callee;
 use super::expression::Term;
-use super::formula::Formula;
+use super::pure_arithmetic::Formula;
 use super::{Body, Code, Compiled, Compiler, Producer};
 use crate::class::{Method, NativeMethod, Returns};
 use crate::error::{Place, Traced};

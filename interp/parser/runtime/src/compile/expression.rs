@@ -2,8 +2,8 @@
 
 use parser3_syntax::tree::{self, Arithmetic, Binary, Comparison, Unary};
 
-use super::formula::Formula;
 use super::getter::Getter;
+use super::pure_arithmetic::Formula;
 use super::{Compiled, Compiler, Producer, with_stack};
 use crate::error::{Place, Traced};
 use crate::value::{Register, number};

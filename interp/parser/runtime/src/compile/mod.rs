@@ -12,10 +12,10 @@ mod block;
 mod call;
 mod callee;
 mod expression;
-mod formula;
 mod getter;
 mod inline;
 mod path;
+mod pure_arithmetic;
 mod scope;
 
 use std::cell::OnceCell;
@@ -116,7 +116,7 @@ struct Compiler {
     depth: u32,
     /// Whether text written here is sure to be dropped.
     is_silent: bool,
-    /// Whether this is the careful way for a [`formula::Formula`], which need not try one again.
+    /// Whether this is the careful way for a [`pure_arithmetic::Formula`], which need not try one again.
     is_careful: bool,
 }
 

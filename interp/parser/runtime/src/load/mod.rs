@@ -1,20 +1,20 @@
 //! Bringing code into a request: files, `^use` and `^process`.
 
-mod cache;
 mod install;
 mod program;
+mod thread_cache;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use cache::ThreadCache;
 use install::Installation;
 use parser3_host::cache::{Cache, FileCache, Stamp};
 use parser3_host::files::decode_text;
 use parser3_syntax::tree::Unit;
 use parser3_syntax::{SyntaxError, SyntaxErrorKind};
 use program::Program;
+pub use thread_cache::ThreadCache;
 
 use crate::class::Returns;
 use crate::vm::folder_of;

@@ -3,24 +3,24 @@
 mod array;
 mod convert;
 pub(crate) mod cycles;
-mod format;
 mod hash;
 mod junction;
 mod map;
+mod moves;
 mod native;
 pub(crate) mod number;
-mod register;
+mod printf;
 mod table;
 
 use std::rc::Rc;
 
 pub use array::{Array, Items};
-pub use format::format_number;
 pub use hash::{Hash, Object};
 pub use junction::{BoundMethod, Callable, Closure};
 pub use map::{Key, Map, Walk};
+pub(crate) use moves::Register;
 pub use native::Native;
-pub(crate) use register::Register;
+pub use printf::format_number;
 pub use table::{Columns, Grid, Row, Table};
 
 use crate::Text;

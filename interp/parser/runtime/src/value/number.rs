@@ -3,7 +3,7 @@
 use parser3_syntax::numeral::{self, MAX_INT, NumeralError};
 use parser3_syntax::tree::{Arithmetic, Integer};
 
-use super::format;
+use super::printf;
 use crate::{Error, Result, Text};
 
 #[inline]
@@ -55,7 +55,7 @@ pub fn double_text(number: f64) -> Text {
     if whole as f64 == number && whole.unsigned_abs() < 1_000_000_000_000_000 {
         return int_text(whole);
     }
-    Text::clean(format::shortest(number))
+    Text::clean(printf::shortest(number))
 }
 
 /// May be infinite or not a number; see [`arithmetic_error`].

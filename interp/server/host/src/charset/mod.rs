@@ -3,7 +3,7 @@
 mod builtin;
 mod case;
 mod definition;
-mod patterns;
+mod pcre_tables;
 mod table;
 mod transcode;
 
@@ -11,7 +11,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 pub use definition::DefinitionError;
-pub use patterns::PATTERN_TABLES_SIZE;
+pub use pcre_tables::PATTERN_TABLES_SIZE;
 use table::Table;
 pub use transcode::{transcode, transcode_into};
 
@@ -86,7 +86,7 @@ impl Charset {
 
     /// Character tables for `pcre2_set_character_tables`. UTF-8 needs none.
     pub fn pattern_tables(self) -> Option<&'static [u8; PATTERN_TABLES_SIZE]> {
-        self.0.map(|table| &**table.pattern_tables.get_or_init(|| patterns::tables(table)))
+        self.0.map(|table| &**table.pattern_tables.get_or_init(|| pcre_tables::tables(table)))
     }
 
     /// A number that tells this charset from every other in the process, for the key of a cache.

@@ -61,9 +61,9 @@ pub const METHODS: Methods = {
     /// ```output
     /// 00TTU
     /// ```
-    fn tainting(first: Arg, second: Option<Arg>) -> Result<Text> {
-        let wanted = second.map(|_| first.text("language name must be string")).transpose()?;
-        let text = second.unwrap_or(first).text("param must be string")?;
+    fn tainting(language_or_text: Arg, text: Option<Arg>) -> Result<Text> {
+        let wanted = text.map(|_| language_or_text.text("language name must be string")).transpose()?;
+        let text = text.unwrap_or(language_or_text).text("param must be string")?;
         let wanted = match wanted {
             None => None,
             Some(name) if name == *"optimized" => Some(None),

@@ -147,12 +147,19 @@ pub const METHODS: Methods = {
     /// ```output
     /// Ann Ann
     /// ```
-    fn hash(rt: &mut Runtime, this: &Table, key: Arg, second: Option<Arg>, third: Option<Arg>) -> Result<Hash> {
-        let last = third.or(second).and_then(Arg::as_value).filter(|last| !matches!(last, Value::Table(_)));
-        let (values, options) = match (last.map(|last| last.to_hash(rt)).transpose()?.flatten(), third) {
-            (Some(options), third) => (third.and(second), Options::from(options)),
+    fn hash(
+        rt: &mut Runtime,
+        this: &Table,
+        key: Arg,
+        values_or_options: Option<Arg>,
+        options: Option<Arg>,
+    ) -> Result<Hash> {
+        let last =
+            options.or(values_or_options).and_then(Arg::as_value).filter(|last| !matches!(last, Value::Table(_)));
+        let (values, options) = match (last.map(|last| last.to_hash(rt)).transpose()?.flatten(), options) {
+            (Some(given), _) => (options.and(values_or_options), Options::from(given)),
             (None, Some(_)) => return Err(Error::runtime("options must be hash")),
-            (None, None) => (second, Options::default()),
+            (None, None) => (values_or_options, Options::default()),
         };
         let (settings, grid) = (Settings::read(rt, options)?, this.grid().clone());
         let item = Item::of(rt, &grid, values, settings.kind)?;
