@@ -56,6 +56,12 @@ impl Error {
     }
 }
 
+impl From<parser3_loader::Missing> for Error {
+    fn from(missing: parser3_loader::Missing) -> Self {
+        Self::connect(missing.to_string())
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&String::from_utf8_lossy(&self.message))

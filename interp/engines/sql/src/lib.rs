@@ -9,7 +9,6 @@ mod address;
 mod driver;
 mod error;
 mod lexer;
-mod library;
 mod mysql;
 mod odbc;
 mod pgsql;

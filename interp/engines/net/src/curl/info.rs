@@ -2,8 +2,9 @@
 
 use std::ffi::{c_char, c_int, c_long};
 
+use parser3_loader::copy_c_string;
+
 use super::Session;
-use super::library::copy_text;
 
 // A `CURLINFO` is its type plus a number.
 const TEXT: c_int = 0x10_0000;
@@ -57,7 +58,7 @@ impl Session {
         // SAFETY: each call is given a place of the type that the id names. The text lives until the next transfer.
         unsafe {
             match id & 0xF0_0000 {
-                TEXT => (get(self.easy, id, &raw mut text) == 0).then(|| Info::Text(copy_text(text))),
+                TEXT => (get(self.easy, id, &raw mut text) == 0).then(|| Info::Text(copy_c_string(text))),
                 INTEGER => (get(self.easy, id, &raw mut integer) == 0).then_some(Info::Integer(integer as _)),
                 _ => (get(self.easy, id, &raw mut real) == 0).then_some(Info::Real(real)),
             }

@@ -1,9 +1,9 @@
 //! The functions of libcurl. It is loaded on first use, since it and its dependencies take longer than a whole page.
 
-use std::ffi::{CStr, c_char, c_int, c_long, c_void};
-use std::sync::OnceLock;
+use std::ffi::{c_char, c_int, c_long, c_void};
+use std::sync::Once;
 
-use libloading::Library;
+use parser3_loader::c_library;
 
 use super::CurlError;
 
@@ -17,60 +17,33 @@ pub(super) struct OptionInfo {
     pub kind: c_int,
 }
 
-macro_rules! functions {
-    ($($name:ident: $signature:ty,)*) => {
-        pub(super) struct Functions {
-            $(pub $name: $signature,)*
-            _library: Library,
-        }
-
-        fn bind(library: Library) -> Result<Functions, libloading::Error> {
-            // SAFETY: the signatures are those of curl.h, and the library lives beside the pointers.
-            unsafe { Ok(Functions { $($name: *library.get(concat!("curl_", stringify!($name)).as_bytes())?,)* _library: library }) }
-        }
-    };
-}
-
-functions! {
-    global_init: unsafe extern "C" fn(c_long) -> c_int,
-    version: unsafe extern "C" fn() -> *const c_char,
-    easy_init: unsafe extern "C" fn() -> Handle,
-    easy_cleanup: unsafe extern "C" fn(Handle),
-    easy_option_by_name: unsafe extern "C" fn(*const c_char) -> *const OptionInfo,
-    easy_setopt: unsafe extern "C" fn(Handle, c_int, ...) -> c_int,
-    easy_perform: unsafe extern "C" fn(Handle) -> c_int,
-    easy_getinfo: unsafe extern "C" fn(Handle, c_int, ...) -> c_int,
-    easy_strerror: unsafe extern "C" fn(c_int) -> *const c_char,
-    slist_append: unsafe extern "C" fn(Handle, *const c_char) -> Handle,
-    slist_free_all: unsafe extern "C" fn(Handle),
-    mime_init: unsafe extern "C" fn(Handle) -> Handle,
-    mime_free: unsafe extern "C" fn(Handle),
-    mime_addpart: unsafe extern "C" fn(Handle) -> Handle,
-    mime_name: unsafe extern "C" fn(Handle, *const c_char) -> c_int,
-    mime_filename: unsafe extern "C" fn(Handle, *const c_char) -> c_int,
-    mime_type: unsafe extern "C" fn(Handle, *const c_char) -> c_int,
-    mime_data: unsafe extern "C" fn(Handle, *const u8, usize) -> c_int,
+c_library! {
+    pub(super) struct Functions from ["libcurl.so.4", "libcurl-gnutls.so.4"], package "libcurl4", prefix "curl_";
+    fn global_init(c_long) -> c_int;
+    fn version() -> *const c_char;
+    fn easy_init() -> Handle;
+    fn easy_cleanup(Handle);
+    fn easy_option_by_name(*const c_char) -> *const OptionInfo;
+    fn easy_setopt(Handle, c_int, ...) -> c_int;
+    fn easy_perform(Handle) -> c_int;
+    fn easy_getinfo(Handle, c_int, ...) -> c_int;
+    fn easy_strerror(c_int) -> *const c_char;
+    fn slist_append(Handle, *const c_char) -> Handle;
+    fn slist_free_all(Handle);
+    fn mime_init(Handle) -> Handle;
+    fn mime_free(Handle);
+    fn mime_addpart(Handle) -> Handle;
+    fn mime_name(Handle, *const c_char) -> c_int;
+    fn mime_filename(Handle, *const c_char) -> c_int;
+    fn mime_type(Handle, *const c_char) -> c_int;
+    fn mime_data(Handle, *const u8, usize) -> c_int;
 }
 
 pub(super) fn functions() -> Result<&'static Functions, CurlError> {
     const GLOBAL_DEFAULT: c_long = 3;
-    static LOADED: OnceLock<Result<Functions, String>> = OnceLock::new();
-    let load = || {
-        // SAFETY: this is the system's libcurl, whose initialisers are sound. It is initialised once, before any use.
-        unsafe {
-            let curl = bind(Library::new("libcurl.so.4").or_else(|_| Library::new("libcurl-gnutls.so.4"))?)?;
-            (curl.global_init)(GLOBAL_DEFAULT);
-            Ok(curl)
-        }
-    };
-    let loaded = LOADED.get_or_init(|| load().map_err(|error: libloading::Error| error.to_string()));
-    loaded.as_ref().map_err(|reason| CurlError::NoLibrary(reason.clone()))
-}
-
-/// # Safety
-///
-/// `text` is null or points to a string that ends with a zero byte.
-pub(super) unsafe fn copy_text(text: *const c_char) -> Vec<u8> {
-    // SAFETY: the caller's promise.
-    if text.is_null() { Vec::new() } else { unsafe { CStr::from_ptr(text) }.to_bytes().into() }
+    static STARTED: Once = Once::new();
+    let curl = Functions::load().map_err(|missing| CurlError::NoLibrary(missing.to_string()))?;
+    // SAFETY: it runs once, before any other use of ours.
+    STARTED.call_once(|| _ = unsafe { (curl.global_init)(GLOBAL_DEFAULT) });
+    Ok(curl)
 }

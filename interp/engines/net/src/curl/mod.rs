@@ -8,8 +8,9 @@ mod transfer;
 use std::ffi::c_int;
 
 pub use info::{INFO_NAMES, Info};
-use library::{Functions, Handle, copy_text, functions};
+use library::{Functions, Handle, functions};
 pub use options::FormPart;
+use parser3_loader::copy_c_string;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum CurlError {
@@ -39,7 +40,7 @@ pub fn version() -> Result<Vec<u8>, CurlError> {
     // The text is built in a static buffer on every call.
     static ONE_AT_A_TIME: std::sync::OnceLock<Vec<u8>> = std::sync::OnceLock::new();
     // SAFETY: the result is a string that ends with a zero byte.
-    Ok(ONE_AT_A_TIME.get_or_init(|| unsafe { copy_text((curl.version)()) }).clone())
+    Ok(ONE_AT_A_TIME.get_or_init(|| unsafe { copy_c_string((curl.version)()) }).clone())
 }
 
 impl Session {
@@ -62,7 +63,7 @@ impl Session {
         match code {
             0 => Ok(()),
             // SAFETY: the result is a static string.
-            _ => Err(CurlError::Failed { code, message: unsafe { copy_text((self.curl.easy_strerror)(code)) } }),
+            _ => Err(CurlError::Failed { code, message: unsafe { copy_c_string((self.curl.easy_strerror)(code)) } }),
         }
     }
 }

@@ -6,8 +6,9 @@ use std::{ptr, slice};
 use parser3_host::exchange::Header;
 use parser3_host::header;
 use parser3_host::limits::Deadline;
+use parser3_loader::copy_c_string;
 
-use super::library::{Handle, copy_text};
+use super::library::Handle;
 use super::{CurlError, Info, Session};
 use crate::http::Response;
 
@@ -56,7 +57,7 @@ impl Session {
             (Err(_), _) if deadline.has_passed() => self.check(TIMED_OUT).map(|()| transfer.response),
             (Err(CurlError::Failed { code, .. }), _) if detail[0] != 0 => {
                 // SAFETY: the last byte of the buffer is still zero.
-                Err(CurlError::Failed { code, message: unsafe { copy_text(detail.as_ptr().cast()) } })
+                Err(CurlError::Failed { code, message: unsafe { copy_c_string(detail.as_ptr().cast()) } })
             }
             (Err(error), _) => Err(error),
             (Ok(()), None) => {

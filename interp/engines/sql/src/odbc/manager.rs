@@ -4,13 +4,14 @@ use std::ffi::c_void;
 use std::ptr::null_mut;
 use std::time::Duration;
 
+use parser3_loader::c_library;
+
 use crate::error::{Error, Result};
-use crate::library::c_library;
 
 type Raw = *mut c_void;
 
 c_library! {
-    struct Manager from ["libodbc.so.2", "libodbc.so.1", "libodbc.so"], package "libodbc2";
+    struct Manager from ["libodbc.so.2", "libodbc.so.1", "libodbc.so"], package "libodbc2", prefix "";
     fn SQLAllocHandle(i16, Raw, *mut Raw) -> i16;
     fn SQLFreeHandle(i16, Raw) -> i16;
     fn SQLGetDiagRec(i16, Raw, i16, *mut u8, *mut i32, *mut u8, i16, *mut i16) -> i16;

@@ -5,16 +5,16 @@ use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::ptr::{self, NonNull};
 
 use parser3_host::limits::Deadline;
+use parser3_loader::{c_library, copy_c_string};
 
 use crate::error::{Error, Result};
-use crate::library::{c_library, copy_c_string};
 use crate::socket;
 
 type Handle = *mut c_void;
 type Text = *const c_char;
 
 c_library! {
-    struct Libpq from ["libpq.so.5", "libpq.so"], package "libpq5";
+    struct Libpq from ["libpq.so.5", "libpq.so"], package "libpq5", prefix "";
     fn PQconnectdbParams(*const Text, *const Text, c_int) -> Handle;
     fn PQfinish(Handle);
     fn PQstatus(Handle) -> c_int;

@@ -3,10 +3,10 @@
 use std::ffi::{CString, c_int};
 use std::ptr::{self, NonNull};
 
+use parser3_loader::copy_c_string as copy;
 use rusqlite::{Connection, ffi};
 
 use crate::error::{Error, Result};
-use crate::library::copy_c_string as copy;
 use crate::{Binding, Rows};
 
 pub(super) struct Statement<'a> {

@@ -213,7 +213,7 @@ fn misuse(comment: impl AsRef<[u8]>) -> Error {
 
 fn describe(error: CurlError) -> Vec<u8> {
     match error {
-        CurlError::NoLibrary(reason) => format!("failed to load curl library {reason}").into(),
+        CurlError::NoLibrary(reason) => format!("failed to load curl library: {reason}").into(),
         CurlError::Failed { message, .. } => message,
         CurlError::TooLarge { size } => format!("{size} bytes are too many").into(),
     }
