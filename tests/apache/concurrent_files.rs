@@ -59,7 +59,7 @@ fn is_of_one_request(text: &str) {
 }
 
 #[test]
-fn a_save_that_cannot_finish_leaves_the_old_file() {
+fn a_save_that_cannot_finish_leaves_the_old_file_and_the_next_removes_its_draft() {
     let folder = Folder::new();
     folder.write("data.txt", "old");
     folder.write("save.p", "$s[0123456789]^for[i](1;17){$s[${s}$s]}^s.save[data.txt]saved");
@@ -77,6 +77,14 @@ fn a_save_that_cannot_finish_leaves_the_old_file() {
         assert_has(&printed, output);
         assert_eq!(folder.read("data.txt"), "old");
     }
+
+    let drafts = || {
+        let names = folder.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+        names.filter(|name| name.as_encoded_bytes().starts_with(b".ht-draft-")).count()
+    };
+    assert_eq!(drafts(), 1);
+    assert!(Command::new(built().join("parser3")).arg(folder.join("save.p")).output().unwrap().status.success());
+    assert_eq!(drafts(), 0);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The module inside real httpd.
 
 mod bad_requests;
+mod cached_blocks;
 mod concurrent_files;
 mod directives;
 mod example_site;

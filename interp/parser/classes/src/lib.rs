@@ -15,6 +15,7 @@ mod entries;
 mod entropy;
 mod env;
 mod file;
+mod foreign_text;
 mod form;
 mod hash;
 mod hashfile;

@@ -4,7 +4,7 @@ use std::thread;
 use std::time::Duration;
 
 use parser3_host::charset::Charset;
-use parser3_host::files::{self, Access, FileErrorKind, TextError, decode_text};
+use parser3_host::files::{self, Access, Claim, FileErrorKind, TextError, Turn, decode_text};
 use parser3_host::limits::Deadline;
 
 #[test]
@@ -22,6 +22,39 @@ fn saving_keeps_mode_and_links() {
     files::save(&file, b"3", &access).unwrap();
     assert_eq!(fs::read(&hard).unwrap(), b"3");
     assert_eq!(fs::read_dir(file.parent().unwrap()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_save_removes_abandoned_drafts_and_keeps_those_in_use() {
+    let folder = tempfile::tempdir().unwrap();
+    let [abandoned, in_use] = [".ht-draft-1-0", ".ht-draft-2-0"].map(|name| folder.path().join(name));
+    fs::write(&abandoned, "half").unwrap();
+    let writer = fs::File::create(&in_use).unwrap();
+    writer.lock().unwrap();
+    files::save(&folder.path().join("file"), b"whole", &Access::default()).unwrap();
+    assert_eq!((abandoned.exists(), in_use.exists()), (false, true));
+}
+
+#[test]
+fn a_waived_claim_lets_those_who_wait_go_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let (target, access) = (&folder.path().join("new/file"), Access::default());
+    let Turn::Mine(claim) = Claim::take(target, &access) else { panic!("nobody else has it") };
+    assert!(matches!(Claim::take(target, &access), Turn::Unguarded));
+    let path = fs::read_dir(target.parent().unwrap()).unwrap().next().unwrap().unwrap().path();
+    let openings = || {
+        let descriptors = fs::read_dir("/proc/self/fd").unwrap().flatten();
+        descriptors.filter(|entry| fs::read_link(entry.path()).is_ok_and(|open| open == path)).count()
+    };
+    thread::scope(|scope| {
+        let waiter = scope.spawn(|| matches!(Claim::take(target, &access), Turn::Unguarded));
+        while openings() < 2 {
+            thread::yield_now();
+        }
+        claim.waive();
+        assert!(waiter.join().unwrap());
+    });
+    assert!(!path.exists());
 }
 
 #[test]
@@ -70,6 +103,7 @@ fn text_is_the_same_however_it_was_saved() {
         assert_eq!(*decode_text(saved, None, Charset::utf8()).unwrap(), *"я\n\nb".as_bytes());
         assert_eq!(*decode_text(saved, None, windows).unwrap(), *b"\xFF\n\nb");
     }
+    assert_eq!(*decode_text("\u{FEFF}я".as_bytes(), Some(windows), windows).unwrap(), *b"\xFF");
     assert_eq!(*decode_text(b"\xFF\xFE!", None, windows).unwrap(), *b"\xFF\xFE!");
     assert_eq!(decode_text(&little[2..], None, windows), Err(TextError::UnmarkedUtf16));
     assert_eq!(decode_text(&little[..7], None, windows), Err(TextError::BrokenUtf16));

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::os::unix::ffi::OsStrExt;
 
 use parser3_host::charset::{Charset, transcode};
-use parser3_host::files::{self, FileError, decode_text, describe_os_error, normalize_line_ends};
+use parser3_host::files::{
+    self, FileError, UTF8_MARK, decode_marked, decode_text, describe_os_error, normalize_line_ends,
+};
 use parser3_host::header;
 use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Text, message, methods};
 
@@ -14,7 +16,8 @@ use super::{File, Mode, NO_NAME, charset_option, http};
 pub const METHODS: Methods = {
     /// `[text|binary;path;new name;options]` reads a file. The last two may each be left out.
     ///
-    /// A text is converted from `$.charset`, or from what its byte-order mark says. `$.offset` and `$.limit` read a part.
+    /// A text is converted from what its byte-order mark says, or else from `$.charset`. On a site that is not in
+    /// UTF-8, naming the site's own charset leaves a UTF-8 file as it is. `$.offset` and `$.limit` read a part.
     ///
     /// A path that starts with `http://` is fetched, and takes these options too:
     ///
@@ -151,7 +154,11 @@ fn from_disk(rt: &mut Runtime, mode: Mode, path: &Text, name: &Text, options: &m
     let path = rt.path(path)?;
     let (mut content, metadata) =
         files::read_part(&path, offset, limit, &rt.access()).map_err(|error| in_time(rt, error))?;
-    if mode == Mode::Text {
+    // Naming a single-byte site's own charset is how pages get a file's bytes unconverted, mark and all.
+    let keeps_mark = charset == Some(rt.charset) && !rt.charset.is_utf8() && content.starts_with(UTF8_MARK);
+    if mode == Mode::Text && keeps_mark {
+        normalize_line_ends(&mut content);
+    } else if mode == Mode::Text {
         match decode_text(&content, charset, rt.charset).map_err(|error| Error::from(error).source_path(&path))? {
             Cow::Borrowed(text) if text.len() == content.len() => {}
             text => content = text.into_owned(),
@@ -186,16 +193,14 @@ impl File {
         copy
     }
 
-    /// Without `from`, a byte-order mark decides.
+    /// Unless `from` names a single-byte charset, a byte-order mark decides.
     fn convert(&mut self, rt: &Runtime, from: Option<Charset>, to: Option<Charset>) -> Result<()> {
         let (content, to) = (self.content()?, to.unwrap_or(rt.charset));
-        let converted = match &content[..] {
-            [0xEF, 0xBB, 0xBF, rest @ ..] if from.is_none_or(Charset::is_utf8) => transcode(rest, Charset::utf8(), to),
-            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] if from.is_none() && content.contains(&0) => {
-                decode_text(content, None, to)?
-            }
-            _ if from.unwrap_or(rt.charset) == to => return Ok(()),
-            _ => transcode(content, from.unwrap_or(rt.charset), to),
+        let marked = from.is_none_or(Charset::is_utf8).then(|| decode_marked(content, rt.charset, to));
+        let converted = match (marked.transpose()?.flatten(), from.unwrap_or(rt.charset)) {
+            (Some(converted), _) => converted,
+            (None, from) if from == to => return Ok(()),
+            (None, from) => transcode(content, from, to),
         };
         Text::check_size(converted.len())?;
         let converted = Text::tainted(converted);

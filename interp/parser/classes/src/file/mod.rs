@@ -21,7 +21,7 @@ pub(crate) use disk::remove_empty_parents;
 pub(crate) use http_form::{Remote, boundary, form_parts};
 use memchr::memchr;
 use parser3_host::charset::Charset;
-use parser3_host::files::normalize_line_ends;
+use parser3_host::files::{decode_marked, normalize_line_ends};
 use parser3_runtime::{Error, Key, Map, Native, NativeClass, Options, Result, Runtime, Taint, Text, Value, message};
 pub(crate) use path_parts::extension;
 pub(crate) use response::Answer;
@@ -36,7 +36,7 @@ const DOC: &str =
 | --- | --- |
 | `name`, `size` | The name without its folder, and the size in bytes. |
 | `mode` | `text` or `binary`. |
-| `text` | The content as a string, up to its first zero byte. In text mode each line ends with `^#0A`. |
+| `text` | The content as a string, up to its first zero byte. In text mode each line ends with `^#0A`. An upload in UTF-16 is decoded. |
 | `content-type` | By default what `$MIME-TYPES` says of the name. |
 | `cdate`, `mdate`, `adate` | The dates of a file from the disk. |
 | `status`, `stderr` | Of a program. An HTTP answer has a `status` too. |
@@ -116,8 +116,12 @@ impl File {
 
     /// An upload or an attachment. Its name is made safe for a path and stays tainted, so it is safe in SQL too.
     pub(crate) fn from_visitor(rt: &Runtime, name: &[u8], content: Vec<u8>) -> Result<Self> {
+        // UTF-16 would be cut at its first zero byte.
+        let is_utf16 = matches!(content[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+        let text = is_utf16.then(|| decode_marked(&content, rt.charset, rt.charset).ok()?.map(Text::tainted)).flatten();
+        let text = text.filter(|text| !text.contains(&0)).map_or_else(OnceCell::new, OnceCell::from);
         let file = Self::new(rt, Mode::Binary, Some(&Text::tainted(name)), content)?;
-        Ok(Self { name: Text::tainted(rt.escape(&file.name, Taint::FileSpec)?), ..file })
+        Ok(Self { name: Text::tainted(rt.escape(&file.name, Taint::FileSpec)?), text, ..file })
     }
 
     fn holding(rt: &Runtime, mode: Mode, name: Option<&Text>, content: Text) -> Result<Self> {

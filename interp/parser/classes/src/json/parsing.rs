@@ -220,6 +220,7 @@ pub const METHODS: Methods = {
             std::borrow::Cow::Borrowed(_) => json.clone().with_taint(Taint::AsIs),
             std::borrow::Cow::Owned(escaped) => Text::from_vec(escaped, Taint::AsIs),
         };
+        let source = crate::foreign_text::without_mark(source, rt.charset)?;
         if source.is_empty() {
             return Err(Error::new("json.parse", "empty string is not valid json"));
         }

@@ -110,7 +110,6 @@ impl<'a> Scanner<'a> {
         loop {
             text.extend_from_slice(&self.bytes[start..self.at]);
             if self.eat(|byte| byte == b'"') {
-                text.truncate(memchr::memchr(0, &text).unwrap_or(text.len()));
                 return Ok(Text::from_vec(text, taint));
             }
             self.expect(b"\\")?;

@@ -2,8 +2,9 @@
 
 use std::cell::RefCell;
 use std::path::Path;
+use std::time::Instant;
 
-use parser3_host::files;
+use parser3_host::files::{self, Claim, Turn};
 use parser3_host::time::unix_now;
 use parser3_runtime::{Arg, CodeArg, Error, Methods, Result, Runtime, Taint, Text, TextBuilder, Value, methods};
 
@@ -83,27 +84,61 @@ fn produce(
     Ok(())
 }
 
-fn cached(rt: &mut Runtime, path: &Path, expiry: i64, body: CodeArg, handler: Option<CodeArg>) -> Result<()> {
-    let stored = files::read(path, &rt.access()).ok().and_then(|file| decode(&file));
-    if let Some((stored_expiry, text)) = &stored
-        && expiry.min(*stored_expiry) > unix_now()
-    {
-        rt.write_text(text);
-        return Ok(());
+enum Entry {
+    Fresh(Text),
+    /// The body must run. While the claim is held, other requests wait for its result.
+    Due {
+        stale: Option<Text>,
+        claim: Option<Claim>,
+    },
+}
+
+/// Reads an entry. If another request is making it, waits for that, as long as for any lock.
+fn look_up(rt: &mut Runtime, path: &Path, expiry: i64) -> Result<Entry> {
+    let (mut access, mut claim, mut may_wait) = (rt.access(), None, true);
+    loop {
+        let (stored, now) = (files::read(path, &rt.access()).ok().and_then(|file| decode(&file)), unix_now());
+        match stored {
+            Some((stored_expiry, text)) if expiry.min(stored_expiry) > now => return Ok(Entry::Fresh(text)),
+            _ if may_wait && expiry > now => {}
+            _ => return Ok(Entry::Due { stale: stored.map(|(_, text)| text), claim }),
+        }
+        let start = Instant::now();
+        match Claim::take(path, &access) {
+            Turn::Mine(mine) => (claim, may_wait) = (Some(mine), false),
+            Turn::Ended => access.lock_wait = access.lock_wait.saturating_sub(start.elapsed()),
+            Turn::Unguarded => may_wait = false,
+        }
+        rt.check_limits()?;
     }
+}
+
+fn cached(rt: &mut Runtime, path: &Path, expiry: i64, body: CodeArg, handler: Option<CodeArg>) -> Result<()> {
+    let (stale, claim) = match look_up(rt, path, expiry)? {
+        Entry::Due { stale, claim } => (stale, claim),
+        Entry::Fresh(text) => {
+            rt.write_text(&text);
+            return Ok(());
+        }
+    };
     let expiries = rt.state::<Expiries>();
     expiries.0.borrow_mut().push(expiry);
     let (mut is_stale, mut result) = (false, None);
-    let stale = stored.as_ref().map(|(_, text)| text);
     let outcome = rt.write_changed(
-        |rt| produce(rt, body, handler, stale, &mut is_stale),
+        |rt| produce(rt, body, handler, stale.as_ref(), &mut is_stale),
         |_, text| Ok(result.insert(text).clone()),
     );
     let expiry = expiries.0.borrow_mut().pop().unwrap_or(expiry);
     match result {
         Some(text) if expiry > unix_now() => files::save(path, &encode(expiry, &text), &rt.access())?,
-        Some(_) if !is_stale => forget(path),
-        _ => {}
+        Some(_) => {
+            if !is_stale {
+                forget(path);
+            }
+            claim.into_iter().for_each(Claim::waive);
+        }
+        // The body failed, and one of those who wait tries next.
+        None => {}
     }
     outcome
 }
@@ -112,6 +147,9 @@ fn cached(rt: &mut Runtime, path: &Path, expiry: i64, body: CodeArg, handler: Op
 pub const METHODS: Methods = {
     /// Keeps what the body writes in a file, for a number of seconds or until a date, and meanwhile writes that without
     /// running it. The handler is as in `^try`, and may set `$exception.handled[cache]` to use the expired text.
+    ///
+    /// When many requests want a missing or expired file, one runs the body and the others wait for its result. After
+    /// `$LIMITS.lock_wait_timeout` they run the body themselves.
     ///
     /// `^cache[file]` deletes the file. Within the body, `^cache(seconds)` or `^cache[date]` brings the expiry forward,
     /// and `^cache[]` gives it.

@@ -2,8 +2,9 @@
 
 use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, methods};
 
-use super::parsing::{Format, Origin, parse};
+use super::parsing::{Layout, Origin, parse};
 use super::row_range;
+use crate::foreign_text::{with_plain_line_ends, without_mark};
 
 fn copy(rt: &mut Runtime, source: &Table, options: Option<Arg>) -> Result<Table> {
     if options.is_none() {
@@ -17,7 +18,9 @@ fn copy(rt: &mut Runtime, source: &Table, options: Option<Arg>) -> Result<Table>
 #[methods]
 pub const METHODS: Methods = {
     /// A table from lines of tab-separated text, the first of which names the columns unless `nameless` comes first.
-    /// Tabs and line ends in tainted text divide nothing. Options: `separator` and `encloser`, one character each.
+    /// Tabs and line ends in tainted text divide nothing. Options: `separator` and `encloser`, one character each,
+    /// and `comments`, which passes over lines that start with `#`. In text marked `as-is`, such as an upload, a
+    /// byte-order mark and Windows line ends are understood.
     ///
     /// Given a table, a copy of it. Options: `offset` (a number or `cur`), `limit` and `reverse`.
     ///
@@ -53,9 +56,10 @@ pub const METHODS: Methods = {
             _ => (true, nameless_or_source, source_or_options),
         };
         let mut options = Options::of(rt, options)?;
-        let format = Format::read(&mut options)?;
+        let layout = Layout::read(rt, &mut options, Origin::Code, is_named)?;
         options.finish()?;
         let text = body.code("body must be table or code")?.text(rt)?;
-        parse(rt, &text, format, is_named, Origin::Code).map(Table::from)
+        let text = with_plain_line_ends(without_mark(text, rt.charset)?)?;
+        parse(rt, &text, layout).map(Table::from)
     }
 };

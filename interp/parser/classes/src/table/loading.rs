@@ -9,7 +9,7 @@ use parser3_runtime::{
     Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Text, ThreadCache, message, methods,
 };
 
-use super::parsing::{Format, Origin, parse};
+use super::parsing::{Layout, Origin, parse};
 use crate::file::http;
 
 static DECODED: FileCache<Vec<u8>> = FileCache::new("table files", 32 << 20);
@@ -18,10 +18,9 @@ thread_local! {
     static PARSED: ThreadCache<(Stamp, Grid)> = ThreadCache::new(8 << 20);
 }
 
-fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, format: Format, is_named: bool) -> Result<Grid> {
+fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, layout: Layout) -> Result<Grid> {
     let charsets = message!(rt.charset.id().to_le_bytes(), charset.unwrap_or(rt.charset).id().to_le_bytes());
-    let layout = [u8::from(is_named), format.separator, format.encloser.unwrap_or(0)];
-    let (key, access) = (message!(charsets, layout, path.as_os_str().as_encoded_bytes()), rt.access());
+    let (key, access) = (message!(charsets, layout.cache_key(), path.as_os_str().as_encoded_bytes()), rt.access());
     if let Some((stamp, grid)) = PARSED.with(|parsed| parsed.get(&key))
         && !access.safe_mode
         && Stamp::of(path).is_ok_and(|now| now == stamp && now.size() <= access.max_size)
@@ -35,7 +34,7 @@ fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, format: Fo
             .map_err(|error| Error::from(error).source_path(path))
     })?;
     rt.reserve(decoded.value.len())?;
-    let grid = parse(rt, &Text::tainted(&*decoded.value), format, is_named, Origin::File)?;
+    let grid = parse(rt, &Text::tainted(&*decoded.value), layout)?;
     if let Some(stamp) = decoded.stamp {
         let weight =
             decoded.value.len() + grid.rows.iter().map(|row| (row.len() + 2) * size_of::<Text>()).sum::<usize>();
@@ -47,8 +46,17 @@ fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, format: Fo
 #[methods]
 pub const METHODS: Methods = {
     /// A table from a file or an `http://` address, whose first line names the columns unless `nameless` comes first.
-    /// Blank lines and lines that start with `#` are passed over. Options: `separator`, `encloser`, `charset`; `offset` and
-    /// `limit` in bytes; for an address those of `^file::load`.
+    /// Blank lines are passed over, and so are lines that start with `#` unless `$.comments(false)`. Other options:
+    /// `separator`, `encloser`; `charset`, for a file with no byte-order mark; `offset` and `limit` in bytes; for an
+    /// address those of `^file::load`. A line such as `sep=;` above the names sets the separator, as in Excel.
+    ///
+    /// ```parser
+    /// $csv[color,name^#0A#f00,red]^csv.save[colors.csv]
+    /// $t[^table::load[colors.csv;$.separator[,] $.comments(false)]]$t.color is $t.name
+    /// ```
+    /// ```output
+    /// #f00 is red
+    /// ```
     #[constructor]
     fn load(
         rt: &mut Runtime,
@@ -61,20 +69,20 @@ pub const METHODS: Methods = {
             _ => (true, nameless_or_path, path_or_options),
         };
         let (name, mut options) = (name.file_name()?, Options::of(rt, options)?);
-        let format = Format::read(&mut options)?;
+        let layout = Layout::read(rt, &mut options, Origin::File, is_named)?;
         if http::is_url(&name) {
             let text = http::fetch(rt, &name, &mut options)?.text(rt)?;
-            return parse(rt, &Text::tainted(text), format, is_named, Origin::File).map(Table::from);
+            return parse(rt, &Text::tainted(text), layout).map(Table::from);
         }
         let charset = options.text("charset")?.map(|name| rt.charset_named(&name)).transpose()?;
         let mut size = |name| Ok::<_, Error>(options.double(rt, name)?.map(|size| size as u64));
         let (offset, limit, path) = (size("offset")?, size("limit")?.filter(|&limit| limit > 0), rt.path(&name)?);
         options.finish()?;
         if offset.is_none() && limit.is_none() {
-            return load_file(rt, &path, charset, format, is_named).map(Table::from);
+            return load_file(rt, &path, charset, layout).map(Table::from);
         }
         let (part, _) = read_part(&path, offset.unwrap_or(0), limit, &rt.access())?;
         let text = Text::tainted(decode_text(&part, charset, rt.charset)?);
-        parse(rt, &text, format, is_named, Origin::File).map(Table::from)
+        parse(rt, &text, layout).map(Table::from)
     }
 };

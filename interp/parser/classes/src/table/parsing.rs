@@ -34,8 +34,29 @@ pub fn has_structure(taint: Taint) -> bool {
 pub enum Origin {
     /// Only trusted parts of the text have structure, and the first line is the header even if it is blank.
     Code,
-    /// All of the text has structure, and lines that start with `#` are comments.
+    /// All of the text has structure, and by default lines that start with `#` are comments.
     File,
+}
+
+/// Everything but the text that decides what table it makes.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    format: Format,
+    origin: Origin,
+    is_named: bool,
+    has_comments: bool,
+}
+
+impl Layout {
+    pub fn read(rt: &mut Runtime, options: &mut Options, origin: Origin, is_named: bool) -> Result<Self> {
+        let format = Format::read(options)?;
+        let has_comments = options.bool(rt, "comments")?.unwrap_or(origin == Origin::File);
+        Ok(Self { format, origin, is_named, has_comments })
+    }
+
+    pub fn cache_key(self) -> [u8; 4] {
+        [self.is_named.into(), self.has_comments.into(), self.format.separator, self.format.encloser.unwrap_or(0)]
+    }
 }
 
 struct Reader<'a> {
@@ -94,7 +115,8 @@ impl Reader<'_> {
     }
 }
 
-pub fn parse(rt: &mut Runtime, text: &Text, format: Format, is_named: bool, origin: Origin) -> Result<Grid> {
+pub fn parse(rt: &mut Runtime, text: &Text, layout: Layout) -> Result<Grid> {
+    let Layout { format, origin, is_named, has_comments } = layout;
     let mut blanked = Vec::new();
     if origin == Origin::Code && !text.pieces().all(|(taint, _)| has_structure(taint)) {
         for (taint, bytes) in text.pieces() {
@@ -106,9 +128,14 @@ pub fn parse(rt: &mut Runtime, text: &Text, format: Format, is_named: bool, orig
         }
     }
     let mut reader = Reader { text, shape: if blanked.is_empty() { text } else { &blanked }, format, at: 0 };
-    let has_comments = origin == Origin::File && format.separator != b'#' && format.encloser != Some(b'#');
+    // Excel's way for a file to name its separator.
+    if is_named && let [b's', b'e', b'p', b'=', separator @ 1..=127, b'\n', ..] = *reader.shape {
+        (reader.format.separator, reader.at) = (separator, b"sep=,\n".len());
+    }
+    let has_comments = has_comments && reader.format.separator != b'#' && format.encloser != Some(b'#');
     let (mut rows, mut cells) = (Vec::new(), Vec::new());
-    let mut header = (is_named && origin == Origin::Code).then(|| reader.row(rt, &mut cells)).transpose()?;
+    let mut header =
+        (is_named && origin == Origin::Code && !has_comments).then(|| reader.row(rt, &mut cells)).transpose()?;
     while let Some(first) = reader.peek() {
         match first {
             b'\n' => reader.at += 1,

@@ -4,6 +4,7 @@ mod install;
 mod program;
 mod thread_cache;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -119,7 +120,10 @@ impl Runtime<'_> {
 
     /// One `stat` and no lock, unless the file is new to this thread or has changed.
     fn compiled_file(&mut self, path: &Path, file: &Text, stamp: Option<Stamp>) -> Result<Rc<Program>> {
-        let known = PROGRAMS.with(|programs| programs.get(file));
+        // A source with a byte-order mark is converted to the charset of the moment.
+        let charset = self.charset.id().to_le_bytes();
+        let key = if self.charset.is_utf8() { Cow::Borrowed(&file[..]) } else { message!(file, [0], charset).into() };
+        let known = PROGRAMS.with(|programs| programs.get(&key));
         let access = self.access();
         if let Some((Some(known_stamp), program)) = &known
             && !access.safe_mode
@@ -128,10 +132,9 @@ impl Runtime<'_> {
             PROGRAMS.with(|programs| programs.count_hit(|hits| FILES.count_hits(hits)));
             return Ok(program.clone());
         }
-        // A byte-order mark makes the source's bytes depend on the charset, so the file's own are kept: UTF-8.
-        let cached = FILES.get(path, &[], &access, |content| {
-            let source = decode_text(content, None, parser3_host::charset::Charset::utf8())
-                .map_err(|error| Error::from(error).source_path(path))?;
+        let cached = FILES.get(path, &charset, &access, |content| {
+            let source =
+                decode_text(content, None, self.charset).map_err(|error| Error::from(error).source_path(path))?;
             self.reserve(source.len())?;
             let unit = parser3_syntax::parse(&source, 1).map_err(|error| syntax_error(error, file))?;
             Ok::<_, Error>(Parsed { unit: Arc::new(unit), size: source.len() })
@@ -140,7 +143,7 @@ impl Runtime<'_> {
             Some((_, program)) if program.is_of(&cached.value.unit) => program,
             _ => Rc::new(Program::new(cached.value.unit.clone(), file.clone())),
         };
-        PROGRAMS.with(|programs| programs.insert(file, (cached.stamp, program.clone()), cached.value.size));
+        PROGRAMS.with(|programs| programs.insert(&key, (cached.stamp, program.clone()), cached.value.size));
         Ok(program)
     }
 

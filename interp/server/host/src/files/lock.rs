@@ -54,11 +54,16 @@ pub fn open_locked(path: &Path, action: &str, create: bool, access: &Access) -> 
         lock(&file, LockKind::Exclusive, path, access)?;
         let metadata = file.metadata().map_err(failed)?;
         // The lock's last holder may have replaced or deleted the file.
-        if fs::metadata(path).is_ok_and(|now| (now.dev(), now.ino()) == (metadata.dev(), metadata.ino())) {
+        if is_at(path, &metadata) {
             return Ok((file, metadata));
         }
         if access.deadline.has_passed() {
             return Err(FileError::io_as(FileErrorKind::Lock, action, path, &io::ErrorKind::TimedOut.into()));
         }
     }
+}
+
+/// Whether `path` still names the open file that `metadata` describes.
+pub fn is_at(path: &Path, metadata: &Metadata) -> bool {
+    fs::metadata(path).is_ok_and(|now| (now.dev(), now.ino()) == (metadata.dev(), metadata.ino()))
 }

@@ -1,9 +1,11 @@
 //! Reading, saving and locking files that many threads and processes share.
 
+mod claim;
 mod error;
 mod lock;
 mod read;
 mod save;
+mod scratch;
 mod text;
 
 use std::fs::Metadata;
@@ -11,12 +13,13 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::Duration;
 
+pub use claim::{Claim, Turn};
 pub use error::{FileError, FileErrorKind, describe_os_error};
 pub use lock::{LockKind, lock, open_locked};
 pub use read::{open_shared, read, read_part};
 use rustix::process::{getegid, geteuid};
 pub use save::{append, append_with, copy, save, with_folders};
-pub use text::{TextError, decode_text, normalize_line_ends};
+pub use text::{TextError, UTF8_MARK, decode_marked, decode_text, normalize_line_ends};
 
 use crate::limits::{Deadline, MAX_VALUE_SIZE};
 

@@ -1,6 +1,6 @@
 //! Writing files so that nobody sees half of one, and a failure leaves the old one whole.
 
-use std::fs::{self, DirBuilder, File, Metadata, OpenOptions};
+use std::fs::{self, DirBuilder, File, Metadata, OpenOptions, TryLockError};
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustix::fs::{FallocateFlags, OFlags, XattrFlags, fallocate, fcntl_setfl, fgetxattr, fsetxattr};
 use rustix::io::Errno;
 
+use super::lock::is_at;
+use super::scratch::{DRAFT_PREFIX, sweep_beside};
 use super::{Access, FileError, open_locked, open_shared};
 
 /// Calls `create`, making the folders of `path` if it needs them.
@@ -156,13 +158,17 @@ struct Draft {
 impl Draft {
     fn beside(target: &Path) -> io::Result<Self> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
+        sweep_beside(target);
         loop {
-            // Apache refuses to serve names that start with ".ht".
-            let name = format!(".ht-draft-{}-{}", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
+            let name = format!("{DRAFT_PREFIX}{}-{}", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
             let path = target.with_file_name(name);
-            match OpenOptions::new().write(true).create_new(true).mode(0o664).open(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                opened => return Ok(Self { file: opened?, path: Some(path) }),
+            let file = match OpenOptions::new().write(true).create_new(true).mode(0o664).open(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
+                opened => opened?,
+            };
+            // Until it is locked, a sweep may take it for abandoned.
+            if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && is_at(&path, &file.metadata()?) {
+                return Ok(Self { file, path: Some(path) });
             }
         }
     }
@@ -170,6 +176,8 @@ impl Draft {
     fn publish(mut self, target: &Path) -> io::Result<()> {
         self.path.as_ref().map_or(Ok(()), |path| fs::rename(path, target))?;
         self.path = None;
+        // A program that another thread is starting may hold a copy of the descriptor.
+        let _ = self.file.unlock();
         Ok(())
     }
 }

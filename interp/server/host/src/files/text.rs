@@ -26,23 +26,34 @@ impl fmt::Display for TextError {
 
 impl std::error::Error for TextError {}
 
+/// The byte-order mark in UTF-8.
+pub const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+/// A file's content in the charset `to`, if it starts with a byte-order mark. `unmarked` is its charset otherwise.
+pub fn decode_marked(content: &[u8], unmarked: Charset, to: Charset) -> Result<Option<Cow<'_, [u8]>>, TextError> {
+    if let Some(rest) = content.strip_prefix(UTF8_MARK) {
+        return Ok(Some(transcode(rest, Charset::utf8(), to)));
+    }
+    // These marks are also the letters "яю" and "юя" of windows-1251, but such text has no zero bytes.
+    let is_utf16 = |rest: &[u8]| unmarked.is_utf8() || rest.contains(&0);
+    let utf8 = match content {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(TextError::Utf32),
+        [0xFF, 0xFE, rest @ ..] if is_utf16(rest) => utf16_to_utf8(rest, u16::from_le_bytes)?,
+        [0xFE, 0xFF, rest @ ..] if is_utf16(rest) => utf16_to_utf8(rest, u16::from_be_bytes)?,
+        _ => return Ok(None),
+    };
+    Ok(Some(transcode(&utf8, Charset::utf8(), to).into_owned().into()))
+}
+
 /// A file's content as text in the charset `to`, with `\n` for every line end.
 ///
-/// The file's charset is UTF-16 if its mark says so, else `declared`, else UTF-8 if its mark says so, else `to`.
+/// The file's charset is what its byte-order mark says, else `declared`, else `to`.
 pub fn decode_text(content: &[u8], declared: Option<Charset>, to: Charset) -> Result<Cow<'_, [u8]>, TextError> {
-    let from_utf16 = |rest, unit| Ok(transcode(&utf16_to_utf8(rest, unit)?, Charset::utf8(), to).into_owned().into());
-    let mut text: Cow<'_, [u8]> = match content {
-        [0xEF, 0xBB, 0xBF, rest @ ..] if declared.is_none_or(Charset::is_utf8) => transcode(rest, Charset::utf8(), to),
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(TextError::Utf32),
-        // These marks are also the letters "яю" and "юя" of windows-1251, but such text has no zero bytes.
-        [0xFF, 0xFE, rest @ ..] if to.is_utf8() && declared.is_none() || rest.contains(&0) => {
-            from_utf16(rest, u16::from_le_bytes)?
-        }
-        [0xFE, 0xFF, rest @ ..] if to.is_utf8() && declared.is_none() || rest.contains(&0) => {
-            from_utf16(rest, u16::from_be_bytes)?
-        }
-        _ if looks_like_utf16(content) => return Err(TextError::UnmarkedUtf16),
-        _ => transcode(content, declared.unwrap_or(to), to),
+    let unmarked = declared.unwrap_or(to);
+    let mut text = match decode_marked(content, unmarked, to)? {
+        Some(text) => text,
+        None if looks_like_utf16(content) => return Err(TextError::UnmarkedUtf16),
+        None => transcode(content, unmarked, to),
     };
     if memchr(b'\r', &text).is_some() {
         normalize_line_ends(text.to_mut());

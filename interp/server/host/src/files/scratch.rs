@@ -1,0 +1,63 @@
+//! Files that last only while their maker works: drafts and claims. The maker holds a lock on each, so one that can be
+//! locked was left by a killed process.
+
+use std::cell::RefCell;
+use std::fs::{self, File, OpenOptions};
+use std::hash::{BuildHasher, RandomState};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use rustix::fs::OFlags;
+
+use super::lock::is_at;
+
+// Apache refuses to serve names that start with ".ht".
+pub const DRAFT_PREFIX: &str = ".ht-draft-";
+pub const CLAIM_PREFIX: &str = ".ht-claim-";
+
+/// How long a thread that keeps saving to one folder goes without listing it.
+const SWEEP_PAUSE: Duration = Duration::from_secs(1);
+/// A folder whose list is n times this size is swept once in n times, so a save costs the same in any folder.
+const SMALL_FOLDER: u64 = 16 << 10;
+
+/// Removes the abandoned files of the folder that `path` is in, if it is time to look.
+pub fn sweep_beside(path: &Path) {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if !is_due(folder) {
+        return;
+    }
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        if [DRAFT_PREFIX, CLAIM_PREFIX].iter().any(|prefix| name.as_bytes().starts_with(prefix.as_bytes())) {
+            remove_if_abandoned(&entry.path());
+        }
+    }
+}
+
+fn is_due(folder: &Path) -> bool {
+    thread_local!(static LAST: RefCell<Option<(PathBuf, Instant)>> = const { RefCell::new(None) });
+    if LAST.with_borrow(|last| last.as_ref().is_some_and(|(swept, at)| swept == folder && at.elapsed() < SWEEP_PAUSE)) {
+        return false;
+    }
+    LAST.set(Some((folder.to_owned(), Instant::now())));
+    let chance = RandomState::new().hash_one(folder);
+    fs::metadata(folder).is_ok_and(|metadata| chance % metadata.len().max(1) < SMALL_FOLDER)
+}
+
+fn remove_if_abandoned(path: &Path) {
+    let flags = (OFlags::NONBLOCK | OFlags::NOFOLLOW).bits() as i32;
+    if let Ok(file) = OpenOptions::new().read(true).custom_flags(flags).open(path)
+        && file.try_lock().is_ok()
+    {
+        remove_held(&file, path);
+    }
+}
+
+/// Removes a file that the caller has locked, unless its name has passed to another.
+pub fn remove_held(file: &File, path: &Path) {
+    if file.metadata().is_ok_and(|metadata| is_at(path, &metadata)) {
+        let _ = fs::remove_file(path);
+    }
+}
