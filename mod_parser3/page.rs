@@ -120,6 +120,10 @@ impl Exchange for PageExchange<'_> {
         self.request.send(response.body)
     }
 
+    fn max_body_size(&mut self) -> u64 {
+        parser3_classes::max_body_size(self)
+    }
+
     fn log(&mut self, message: &[u8]) {
         self.request.log_error(message);
     }

@@ -10,6 +10,7 @@ mod http;
 mod isolation;
 mod outages;
 mod packaging;
+mod pipeline;
 mod pml;
 mod runaway_pages;
 mod site;

@@ -98,7 +98,7 @@ fn a_profile_names_methods_and_statements_but_no_secrets() {
     assert!(status["child"]["caches"].as_array().unwrap().iter().any(|cache| cache["hits"].as_u64() > Some(0)));
 
     let page = expect(200, httpd.get("/status?profile=1"));
-    ["<svg", "select 1 &lt; '?'", "mysql://****@127.0.0.1"].iter().for_each(|part| assert_has(&page, part));
+    ["<svg", "select 1 &lt; &#39;?&#39;", "mysql://****@127.0.0.1"].iter().for_each(|part| assert_has(&page, part));
     for format in ["html", "json", "prometheus"] {
         let text = httpd.get(&format!("/status?format={format}")).text();
         assert!(!text.contains("hunter2") && !text.contains(MariaDb::PASSWORD));

@@ -146,6 +146,10 @@ impl Exchange for Cgi<'_> {
         console::print(&head, if self.request.method == Some(b"HEAD") { Body::Bytes(b"") } else { response.body })
     }
 
+    fn max_body_size(&mut self) -> u64 {
+        parser3_classes::max_body_size(self)
+    }
+
     fn log(&mut self, message: &[u8]) {
         error_log::write(self.settings.log_file, message, &self.request);
     }

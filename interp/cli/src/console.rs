@@ -53,7 +53,7 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
     let (debug, profile) = (io::stderr().is_terminal(), script.flame_graph.is_some());
     let settings = Settings { debug, profile, ..setup.settings(Limits::default()) };
     let mut console = Console { request, settings, status: None, profile: None, unlogged: Vec::new() };
-    match language::serve(&mut console) {
+    match language::serve(&mut console).diagnosis {
         Some(diagnosis) => drop(io::stderr().write_all(&diagnosis)),
         None => console.unlogged.iter().for_each(|message| error_log::write(None, message, &request)),
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use parser3_host::exchange::Exchange;
+use parser3_pipeline::Outcome;
 
 /// The extensions of the pages that the built-in server runs rather than sends.
 pub const PAGE_EXTENSIONS: [&str; 3] = ["html", "pml", "fsp"];
@@ -23,13 +24,11 @@ impl Language {
     }
 }
 
-/// Runs the request's page. If it fails while debugging is on, this gives the error as a terminal should show it,
-/// where that is more than the log has.
-pub fn serve(exchange: &mut dyn Exchange) -> Option<Vec<u8>> {
+/// Runs the request's page.
+pub fn serve(exchange: &mut dyn Exchange) -> Outcome {
     match exchange.request().page.map_or(Language::Parser, Language::of) {
-        Language::Parser => return parser3_classes::serve(exchange).diagnosis,
-        Language::Pml => parser3_pml::serve(exchange),
-        Language::Fsp => parser3_fsp::serve(exchange, None),
-    };
-    None
+        Language::Parser => parser3_classes::serve(exchange),
+        Language::Pml => parser3_pml::answer(exchange),
+        Language::Fsp => parser3_fsp::answer(exchange, None),
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::program::{Index, Op, Program};
 use crate::scan::{Scanner, Token};
@@ -49,7 +49,7 @@ pub fn program(source: &[u8]) -> Result<Program> {
     let program = Program { is_utf8: str::from_utf8(source).is_ok(), ..Program::default() };
     let mut compiler =
         Compiler { scanner: Scanner::new(source), program, names: HashMap::new(), definition: None, open: vec![] };
-    compiler.all().map_err(|error| error.on_line(compiler.scanner.line))?;
+    compiler.all().map_err(|error| error.at(compiler.scanner.position))?;
     Ok(compiler.program)
 }
 
@@ -75,14 +75,14 @@ impl Compiler<'_> {
             self.emit(op);
         }
         if let Some(Definition { start, .. }) = self.definition {
-            return Err(Error::new("a definition lacks its ;").on_line(self.program.lines[start as usize]));
+            return Err(Error::new("a definition lacks its ;").at(self.program.positions[start as usize]));
         }
         self.emit(Op::Return);
         Ok(())
     }
 
     fn emit(&mut self, op: Op) -> Index {
-        self.program.lines.push(self.scanner.line);
+        self.program.positions.push(self.scanner.position);
         added(&mut self.program.ops, op)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use parser3_page::{Error, Input, Result};
+use parser3_pipeline::{Error, Input, Result};
 
 use crate::machine::{Machine, Place};
 use crate::program::Index;

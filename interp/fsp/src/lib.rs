@@ -19,17 +19,33 @@ mod words;
 
 use std::sync::atomic::AtomicU64;
 
+use parser3_host::charset::{Charset, transcode};
 use parser3_host::exchange::Exchange;
-use parser3_page::Result;
+use parser3_pipeline::{Language, Outcome, Result};
 
 pub use shared::SHARED_WORDS;
 
-/// Runs the request's page, and tells whether it failed.
+const FSP: Language = Language {
+    name: "FSP",
+    decode_legacy: |text| String::from_utf8_lossy(&transcode(text, legacy_charset(), Charset::utf8())).into(),
+};
+
+/// That of a page which is not UTF-8.
+fn legacy_charset() -> Charset {
+    Charset::by_name(b"windows-1251").unwrap_or_default()
+}
+
+/// [`answer`], which tells only whether the page failed.
+pub fn serve(exchange: &mut dyn Exchange, shared: Option<&[AtomicU64]>) -> bool {
+    answer(exchange, shared).failed
+}
+
+/// Runs the request's page.
 ///
 /// The `GV` variables live in `shared`: [`SHARED_WORDS`] that start as zeros, and that all of a server's processes
 /// see. With `None` they belong to this process.
-pub fn serve(exchange: &mut dyn Exchange, shared: Option<&[AtomicU64]>) -> bool {
-    parser3_page::serve(exchange, |exchange, page, budget| machine::run(page, exchange, budget, shared))
+pub fn answer(exchange: &mut dyn Exchange, shared: Option<&[AtomicU64]>) -> Outcome {
+    FSP.serve(exchange, |exchange, page, budget| machine::run(page, exchange, budget, shared))
 }
 
 /// Compiles a page and runs nothing.

@@ -7,7 +7,8 @@ use std::sync::atomic::AtomicU64;
 use parser3_host::cache::FileCache;
 use parser3_host::charset::Charset;
 use parser3_host::exchange::Exchange;
-use parser3_page::{Answer, Budget, Error, Result};
+use parser3_host::profile::Kind;
+use parser3_pipeline::{Answer, Budget, Error, Position, Result};
 use typed_arena::Arena;
 
 use crate::compile;
@@ -80,8 +81,8 @@ fn compiled(path: &Path, budget: &Budget) -> Result<Arc<Program>> {
 
 pub fn run(page: &Path, exchange: &mut dyn Exchange, budget: Budget, shared: Option<&[AtomicU64]>) -> Result<Answer> {
     let (program, files) = (compiled(page, &budget)?, Arena::with_capacity(2));
-    let single_byte = (!program.is_utf8).then(|| Charset::by_name(b"windows-1251")).flatten();
-    let (mut strings, mut dictionary) = (Strings::new(single_byte.unwrap_or_default()), Dictionary::default());
+    let charset = if program.is_utf8 { Charset::utf8() } else { crate::legacy_charset() };
+    let (mut strings, mut dictionary) = (Strings::new(charset), Dictionary::default());
     let mut machine = Machine {
         here: Place::start(page.into(), program, &files, &mut strings, &mut dictionary),
         data: Stack::new("stack"),
@@ -122,6 +123,21 @@ impl<'p> Place<'p> {
         Self { file, next: 0 }
     }
 
+    /// That of the operation before this place.
+    fn last_position(self) -> Position {
+        self.file.program.positions[self.next.saturating_sub(1)]
+    }
+
+    /// The word whose definition this place is in, or else its file.
+    #[cold]
+    fn word_name(self) -> &'p [u8] {
+        let defined = self.file.program.ops[..self.next].iter().rev().find_map(|op| match *op {
+            Op::Define { name, end, .. } => Some((self.next <= end as usize).then(|| self.name(name))),
+            _ => None,
+        });
+        defined.flatten().unwrap_or(self.file.path.file_name().unwrap_or_default().as_encoded_bytes())
+    }
+
     pub fn name(self, index: Index) -> &'p [u8] {
         &self.file.program.names[index as usize]
     }
@@ -133,15 +149,22 @@ impl<'p> Machine<'p> {
             // A wait that the time limit cut short is reported as that.
             let error = self.budget.check_time().err().unwrap_or(error);
             let Some(handler) = self.handlers.pop().filter(|_| !error.is_fatal()) else {
-                let Place { file, next } = self.here;
-                return Err(error.on_line(file.program.lines[next.saturating_sub(1)]).in_file(&file.path));
+                return Err(self.locate(error));
             };
             (self.here, self.first_local) = (handler.except.back, handler.except.first_local);
-            self.calls.truncate(handler.calls);
+            self.calls.drain(handler.calls.min(self.calls.len())..).for_each(|_| self.budget.profiling.leave());
             self.locals.truncate(handler.locals);
             self.returns.cells.truncate(handler.returns);
         }
         Ok(())
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        let error = error.at(self.here.last_position()).in_file(&self.here.file.path);
+        let callees = self.calls.iter().map(|call| call.back).skip(1).chain([self.here]).collect::<Vec<_>>();
+        self.calls.iter().zip(callees).rev().fold(error, |error, (call, callee)| {
+            error.within(callee.word_name(), &call.back.file.path, call.back.last_position())
+        })
     }
 
     fn run_to_error(&mut self) -> Result<()> {
@@ -198,6 +221,7 @@ impl<'p> Machine<'p> {
                 Op::EndTry => _ = self.handlers.pop(),
                 Op::Return => {
                     let Some(call) = self.calls.pop() else { return Ok(()) };
+                    self.budget.profiling.leave();
                     self.locals.truncate(self.first_local);
                     (self.here, self.first_local) = (call.back, call.first_local);
                 }
@@ -237,6 +261,7 @@ impl<'p> Machine<'p> {
             return Err(Error::fatal(500, format!("endless recursion: calls are more than {MAX_CALLS} deep")));
         }
         self.budget.tick()?;
+        self.budget.profiling.enter(Kind::Method, || start.word_name().into());
         self.calls.push(Call { back: self.here, first_local: self.first_local });
         (self.here, self.first_local) = (start, self.locals.len());
         self.locals.resize(self.first_local + locals, 0);

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::machine::Machine;
 

@@ -1,5 +1,7 @@
 //! A compiled file.
 
+use parser3_pipeline::Position;
+
 use crate::words::Builtin;
 
 #[derive(Default)]
@@ -7,7 +9,7 @@ pub struct Program {
     /// The last is always [`Op::Return`].
     pub ops: Vec<Op>,
     /// One for each operation.
-    pub lines: Vec<u32>,
+    pub positions: Vec<Position>,
     pub texts: Vec<Vec<u8>>,
     pub literals: Vec<Vec<u8>>,
     /// In upper case.

@@ -1,6 +1,6 @@
 //! Cuts source into text, literals and words.
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Position, Result};
 
 pub enum Token {
     Text(Vec<u8>),
@@ -13,27 +13,27 @@ pub enum Token {
 pub struct Scanner<'s> {
     rest: &'s [u8],
     in_code: bool,
-    next_line: u32,
-    /// The line on which the last token starts.
-    pub line: u32,
+    next: Position,
+    /// Where the last token starts.
+    pub position: Position,
 }
 
 impl<'s> Scanner<'s> {
     pub fn new(source: &'s [u8]) -> Self {
-        Self { rest: source, in_code: false, next_line: 1, line: 1 }
+        Self { rest: source, in_code: false, next: Position::START, position: Position::START }
     }
 
     fn take(&mut self, length: usize) -> &'s [u8] {
         let (taken, rest) = self.rest.split_at(length.min(self.rest.len()));
         self.rest = rest;
-        self.next_line += taken.iter().filter(|&&byte| byte == b'\n').count() as u32;
+        self.next = self.next.after(taken);
         taken
     }
 
     pub fn token(&mut self) -> Result<Option<Token>> {
         while self.in_code {
             self.take(self.rest.len() - self.rest.trim_ascii_start().len());
-            self.line = self.next_line;
+            self.position = self.next;
             match self.rest {
                 [] => return Ok(None),
                 [b'%', b'%', b'>', ..] => {

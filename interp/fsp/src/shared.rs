@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use parser3_monitor::Record;
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 const SLOTS: usize = 1024;
 const MAX_STRING: usize = 4096;

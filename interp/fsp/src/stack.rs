@@ -1,6 +1,6 @@
 //! Stacks of cells, and tables of things that a page holds by number.
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 /// Keeps an endless loop of pushes from using up the memory of a script that has no limit.
 const MAX_DEPTH: usize = 1 << 20;

@@ -9,7 +9,7 @@ use parser3_host::exchange::Mode;
 use parser3_host::limits::Deadline;
 use parser3_host::{files, header};
 use parser3_net::socket::Socket;
-use parser3_page::{Answer, Budget, Error, Result};
+use parser3_pipeline::{Answer, Budget, Error, Result};
 
 use crate::machine::Machine;
 

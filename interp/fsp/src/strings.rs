@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::mem;
 
 use parser3_host::charset::Charset;
-use parser3_page::{Budget, Error, Result};
+use parser3_pipeline::{Budget, Error, Result};
 
 use crate::stack::bad;
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use parser3_page::escape;
+use parser3_host::{html, percent};
 
 /// The entities from U+00A0 to U+00FF.
 const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg plusmn \
@@ -13,8 +13,9 @@ const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ord
     egrave eacute ecirc euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave \
     uacute ucirc uuml yacute thorn yuml";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Charset {
+    #[default]
     Utf8,
     Latin1,
 }
@@ -40,28 +41,15 @@ impl Charset {
     }
 
     pub fn push_url(self, text: &str, out: &mut String) {
-        escape::url(&self.encode(text), |byte| out.push(byte.into()));
+        percent::encode(&self.encode(text), |byte| out.push(byte.into()));
     }
-}
-
-/// Escapes only what would be markup.
-pub fn push_escaped(text: &str, out: &mut String) {
-    let mut start = 0;
-    for (at, byte) in text.bytes().enumerate() {
-        if let Some(entity) = escape::html_entity(byte) {
-            out.push_str(&text[start..at]);
-            out.push_str(entity);
-            start = at + 1;
-        }
-    }
-    out.push_str(&text[start..]);
 }
 
 /// Escapes markup, and names the characters of Latin-1.
 pub fn push_html(mut text: &str, out: &mut String) {
     // These two bytes begin U+0080 to U+00FF.
     while let Some(at) = text.bytes().position(|byte| matches!(byte, 0xC2 | 0xC3)) {
-        push_escaped(&text[..at], out);
+        html::push_str(&text[..at], out);
         let code = text[at..].chars().next().map_or(0, |character| character as usize);
         match code.checked_sub(0xA0).and_then(|place| LATIN_1.split(' ').nth(place)) {
             Some(name) => _ = write!(out, "&{name};"),
@@ -69,5 +57,5 @@ pub fn push_html(mut text: &str, out: &mut String) {
         }
         text = &text[at + 2..];
     }
-    push_escaped(text, out);
+    html::push_str(text, out);
 }

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::execute::Machine;
 use crate::object::Object;

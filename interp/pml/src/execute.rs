@@ -1,7 +1,8 @@
 //! Runs a page's statements.
 
 use parser3_host::exchange::Exchange;
-use parser3_page::{Answer, Budget, Input, Result};
+use parser3_host::profile::Kind;
+use parser3_pipeline::{Answer, Budget, Input, Result};
 
 use crate::object::{Cycles, Object};
 use crate::output::{Layout, Output};
@@ -40,14 +41,38 @@ pub fn run(page: &Page, exchange: &mut dyn Exchange, budget: Budget) -> Result<A
 }
 
 impl<'p> Machine<'p> {
+    #[inline]
     fn block(&mut self, block: &'p [Statement]) -> Result<Flow> {
+        if self.budget.profiling.is_on() { self.timed(block) } else { self.statements(block) }
+    }
+
+    /// PML has no functions, so a profile shows its tags, and the loops of its scripts, with their lines.
+    #[cold]
+    fn timed(&mut self, block: &'p [Statement]) -> Result<Flow> {
+        for statement in block {
+            let name = match (&statement.tag, &statement.action) {
+                (Some(tag), _) => Some(format!("PML_{tag}:{}", statement.position.line)),
+                (None, Action::Loop(_)) => Some(format!("loop:{}", statement.position.line)),
+                _ => None,
+            };
+            name.iter().for_each(|name| self.budget.profiling.enter(Kind::Method, || name.as_bytes().into()));
+            let flow = self.statements(std::slice::from_ref(statement));
+            name.iter().for_each(|_| self.budget.profiling.leave());
+            if !matches!(flow, Ok(Flow::Onward)) {
+                return flow;
+            }
+        }
+        Ok(Flow::Onward)
+    }
+
+    fn statements(&mut self, block: &'p [Statement]) -> Result<Flow> {
         for statement in block {
             if self.output.verbose
                 && let Some(tag) = &statement.tag
             {
-                self.output.comment(&format!("PML_{tag}, line {}", statement.line));
+                self.output.comment(&format!("PML_{tag}, line {}", statement.position.line));
             }
-            let flow = self.act(&statement.action).map_err(|error| error.on_line(statement.line))?;
+            let flow = self.act(&statement.action).map_err(|error| error.at(statement.position))?;
             if flow != Flow::Onward {
                 return Ok(flow);
             }
@@ -108,8 +133,8 @@ impl<'p> Machine<'p> {
         otherwise: &'p [Statement],
         fits: impl Fn(&mut Self, &'p Expr) -> Result<bool>,
     ) -> Result<Flow> {
-        for Branch { line, test, body } in branches {
-            if fits(self, test).map_err(|error| error.on_line(*line))? {
+        for Branch { position, test, body } in branches {
+            if fits(self, test).map_err(|error| error.at(*position))? {
                 return self.block(body);
             }
         }

@@ -19,13 +19,20 @@ mod value;
 
 use parser3_host::cache::FileCache;
 use parser3_host::exchange::Exchange;
-use parser3_page::Result;
+use parser3_pipeline::{Language, Outcome, Result};
 
 static PAGES: FileCache<tree::Page> = FileCache::new("pml", 32 << 20);
 
-/// Runs the request's page, and tells whether it failed.
+const PML: Language = Language { name: "PML", decode_legacy: |text| encoding::Charset::Latin1.decode(text).into() };
+
+/// [`answer`], which tells only whether the page failed.
 pub fn serve(exchange: &mut dyn Exchange) -> bool {
-    parser3_page::serve(exchange, |exchange, path, budget| {
+    answer(exchange).failed
+}
+
+/// Runs the request's page.
+pub fn answer(exchange: &mut dyn Exchange) -> Outcome {
+    PML.serve(exchange, |exchange, path, budget| {
         with_stack(|| {
             let page = PAGES.get(path, b"", budget.access(), compile::page)?.value;
             execute::run(&page, exchange, budget)

@@ -4,7 +4,7 @@ use std::cell::{Ref, RefCell};
 use std::collections::HashMap;
 use std::rc::{Rc, Weak};
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::text::Text;
 use crate::value::{Value, parse_number};

@@ -2,9 +2,10 @@
 
 use std::iter::repeat_n;
 
-use parser3_page::{Answer, Budget, Result};
+use parser3_host::html;
+use parser3_pipeline::{Answer, Budget, Result};
 
-use crate::encoding::{Charset, push_escaped, push_html};
+use crate::encoding::{Charset, push_html};
 use crate::text::Text;
 use crate::tree::{Encoding, Setting};
 use crate::value::{Value, push_decimals, push_number};
@@ -139,7 +140,7 @@ impl Output {
         let mut done = 0;
         for part in text.tainted_parts() {
             push_trusted(&text[done..part.start], &mut self.body);
-            push_escaped(&text[part.clone()], &mut self.body);
+            html::push_str(&text[part.clone()], &mut self.body);
             done = part.end;
         }
         push_trusted(&text[done..], &mut self.body);

@@ -1,6 +1,6 @@
 //! A compiled page.
 
-use parser3_page::Error;
+use parser3_pipeline::{Error, Position};
 
 use crate::encoding::Charset;
 use crate::objects::Method;
@@ -18,7 +18,7 @@ pub struct Page {
 pub type Block = Vec<Statement>;
 
 pub struct Statement {
-    pub line: u32,
+    pub position: Position,
     /// The tag that it came from, for verbose mode.
     pub tag: Option<Box<str>>,
     pub action: Action,
@@ -47,7 +47,7 @@ pub enum Action {
 }
 
 pub struct Branch {
-    pub line: u32,
+    pub position: Position,
     pub test: Expr,
     pub body: Block,
 }
@@ -148,8 +148,8 @@ impl Expr {
 }
 
 impl Action {
-    pub fn at(self, line: u32) -> Statement {
-        Statement { line, tag: None, action: self }
+    pub fn at(self, position: Position) -> Statement {
+        Statement { position, tag: None, action: self }
     }
 }
 
@@ -159,8 +159,8 @@ impl Loop {
     }
 
     /// Counts through the fields of `object`.
-    pub fn over(counter: usize, object: Expr, line: u32) -> Self {
-        let set = |value| vec![Action::Assign(Place { variable: counter, keys: vec![] }, value).at(line)];
+    pub fn over(counter: usize, object: Expr, position: Position) -> Self {
+        let set = |value| vec![Action::Assign(Place { variable: counter, keys: vec![] }, value).at(position)];
         let condition = object.field(Expr::Variable(counter)).with(Operator::NotEqual, Expr::Null);
         Self::new(
             set(Expr::Number(0.0)),

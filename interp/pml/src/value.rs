@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt::Write;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::object::Object;
 use crate::objects::date;

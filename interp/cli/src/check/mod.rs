@@ -68,7 +68,7 @@ fn check(file: &Path) -> Vec<Finding> {
     let fault = verdict.err().map(|error| Finding {
         file: file.to_owned(),
         line: error.line().map_or(1, u32::cast_signed),
-        column: 1,
+        column: error.position().map_or(1, |at| at.column as _),
         is_fault: true,
         message: error.message().into(),
     });

@@ -160,6 +160,10 @@ impl Exchange for Visit<'_> {
         None
     }
 
+    fn max_body_size(&mut self) -> u64 {
+        parser3_classes::max_body_size(self)
+    }
+
     fn log(&mut self, message: &[u8]) {
         error_log::write(self.settings.log_file, message, &self.request);
     }

@@ -1,6 +1,6 @@
 //! Arithmetic, the stacks and memory.
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
 use crate::machine::Machine;

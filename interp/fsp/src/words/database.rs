@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::io::Cursor;
 
 use parser3_host::charset::{Charset, transcode};
-use parser3_page::{Budget, Error, Result};
+use parser3_host::profile::Kind;
+use parser3_pipeline::{Budget, Error, Result};
 use parser3_sql::{Driver, Ending, ErrorKind, Query, Rows, Session, Sessions, split_protocol};
 
 use super::Builtin;
@@ -113,6 +114,16 @@ impl Databases {
     }
 }
 
+/// A statement up to its first value. FSP cannot tell a visitor's text from the page's, and a profile must show none.
+fn outline(statement: &[u8]) -> Vec<u8> {
+    let starts_value = |at: usize| match statement[..=at] {
+        [.., b'\'' | b'"' | b'$'] => true,
+        [.., before, b'0'..=b'9'] => !before.is_ascii_alphanumeric() && before != b'_',
+        _ => false,
+    };
+    (0..statement.len()).find(|&at| starts_value(at)).map_or(statement.into(), |at| [&statement[..at], b"?"].concat())
+}
+
 impl Connection {
     fn reads_backslashes(&self) -> bool {
         let mut escaped = Vec::new();
@@ -122,7 +133,10 @@ impl Connection {
 
     fn query(&mut self, text: &[u8], budget: &Budget) -> Result<Rows> {
         let text = transcode(text, self.charsets.page, self.charsets.server);
-        self.session.query(&Query { max_size: budget.room(), ..Query::new(&text) }).map_err(|error| match error.kind {
+        budget.profiling.enter(Kind::Sql, || outline(&text));
+        let rows = self.session.query(&Query { max_size: budget.room(), ..Query::new(&text) });
+        budget.profiling.leave();
+        rows.map_err(|error| match error.kind {
             ErrorKind::TooLarge => Error::fatal(500, error),
             _ => Error::new(error),
         })

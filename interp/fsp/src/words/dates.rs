@@ -3,7 +3,7 @@
 use std::time::SystemTime;
 
 use parser3_host::time::{Date, Fields, Zone};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
 use crate::machine::Machine;

@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::Duration;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
 use crate::compile::is_predefined;

@@ -3,7 +3,7 @@
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::files;
 use parser3_image::{Canvas, Point};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
 use super::picture::{Palette, Picture, default_palette, read_palette};

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use parser3_host::exchange::Mode;
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
 use crate::machine::Machine;

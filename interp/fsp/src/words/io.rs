@@ -6,7 +6,7 @@ use std::{fs, mem};
 
 use parser3_host::files::{self, FileError};
 use parser3_net::socket::{ConnectError, Socket};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::{Builtin, Tokenizer};
 use crate::machine::Machine;

@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use parser3_host::time::{http_date, unix_now};
 use parser3_mail::{DEFAULT_ARGUMENTS, DEFAULT_PROGRAMS, SendmailError, SmtpError, addresses, send_by_smtp, sendmail};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::machine::Machine;
 use crate::stack::flag;

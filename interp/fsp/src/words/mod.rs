@@ -12,7 +12,7 @@ mod picture;
 mod server;
 mod text;
 
-use parser3_page::Result;
+use parser3_pipeline::Result;
 
 pub use cells::{FIRST_LOCAL, drop_initial_value};
 pub use database::Databases;

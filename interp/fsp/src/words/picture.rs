@@ -2,7 +2,7 @@
 
 use font8x8::{BASIC_FONTS, GREEK_FONTS, LATIN_FONTS, UnicodeFonts};
 use parser3_image::{Canvas, Point, Rectangle};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 pub type Palette = [u32; 256];
 

@@ -2,8 +2,9 @@
 
 use std::mem;
 
+use parser3_host::html::{self, Apostrophe};
 use parser3_host::percent::{self, Style};
-use parser3_page::{Error, Result, escape};
+use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
 use crate::machine::Machine;
@@ -49,7 +50,7 @@ pub fn word(name: &str) -> Option<Builtin> {
         "S_UC" => |m| rewrite(m, |m, text, out| m.strings.charset.make_upper(copied(text, out))),
         "S_LC" => |m| rewrite(m, |m, text, out| m.strings.charset.make_lower(copied(text, out))),
         "S_TR" => |m| rewrite(m, |_, text, out| out.extend_from_slice(text.trim_ascii())),
-        "S_ENC" => |m| rewrite(m, |_, text, out| escape::url(text, |byte| out.push(byte))),
+        "S_ENC" => |m| rewrite(m, |_, text, out| parser3_host::percent::encode(text, |byte| out.push(byte))),
         "S_DEC" => |m| rewrite(m, |m, text, out| *out = percent::decode(text, Style::Form, m.strings.charset)),
         "S2HTML" => |m| rewrite(m, |_, text, out| to_html(text, out)),
         "S2SQL" => |m| rewrite(m, |m, text, out| m.databases.escape(text, out)),
@@ -116,7 +117,7 @@ fn rewrite(m: &mut Machine<'_>, write: impl FnOnce(&mut Machine<'_>, &[u8], &mut
 
 fn to_html(text: &[u8], out: &mut Vec<u8>) {
     for &byte in text {
-        match (byte, escape::html_entity(byte)) {
+        match (byte, html::entity(byte, Apostrophe::Numbered)) {
             (b' ', _) => out.extend_from_slice(b"&nbsp;"),
             // WML would read a variable after a single one.
             (b'$', _) => out.extend_from_slice(b"$$"),

@@ -42,8 +42,9 @@ mod string;
 mod table;
 mod xml;
 
+pub use parser3_pipeline::Outcome;
 use parser3_runtime::{Library, NativeClass};
-pub use serve::{Outcome, serve};
+pub use serve::{max_body_size, serve};
 
 static JUNCTION: NativeClass =
     NativeClass::new("junction", "Code or a method as a value. A method's `$m.name` is its name, and `^m[]` calls it.");

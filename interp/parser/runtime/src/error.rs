@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use parser3_host::files::{FileError, TextError};
-use parser3_host::limits::MAX_VALUE_SIZE;
+use parser3_memory::OverLimit;
 use parser3_syntax::tree::Position;
 
 use crate::Text;
@@ -103,12 +103,7 @@ impl Error {
 
     #[cold]
     pub(crate) fn value_too_large() -> Self {
-        Self::runtime(format!("a value cannot be larger than {} GB", MAX_VALUE_SIZE >> 30))
-    }
-
-    pub(crate) fn out_of_memory(limit: usize) -> Self {
-        let megabytes = limit as f64 / f64::from(1 << 20);
-        Self::runtime(format!("the request needs more memory than ParserMemoryLimit ({megabytes} MB)"))
+        parser3_pipeline::Error::value_too_large().into()
     }
 
     pub(crate) fn jump(jump: Jump) -> Self {
@@ -232,6 +227,21 @@ impl<T> Traced for Result<T> {
 impl From<Exception> for Error {
     fn from(exception: Exception) -> Self {
         Self(Box::new(Cause::Exception(exception)))
+    }
+}
+
+/// A broken limit.
+impl From<parser3_pipeline::Error> for Error {
+    #[cold]
+    fn from(error: parser3_pipeline::Error) -> Self {
+        Self::runtime(error.message())
+    }
+}
+
+impl From<OverLimit> for Error {
+    #[cold]
+    fn from(error: OverLimit) -> Self {
+        Self::runtime(error.to_string())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::iter::Peekable;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Position, Result};
 use pest::iterators::{Pair, Pairs};
 
 use super::{Compiler, Rule, next};
@@ -34,8 +34,8 @@ fn operator(text: &str) -> Option<(Operator, u8)> {
 }
 
 impl Compiler {
-    pub(super) fn expression_in(&mut self, code: &str, line: u32) -> Result<Expr> {
-        let pair = next(&mut self.parse(Rule::whole_expression, code, line)?)?;
+    pub(super) fn expression_in(&mut self, code: &str, position: Position) -> Result<Expr> {
+        let pair = next(&mut self.parse(Rule::whole_expression, code, position)?)?;
         self.expression(pair)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Position, Result};
 
 use super::expression::assignment;
 use super::scan::{Attribute, Kind, Tag, Token};
@@ -51,10 +51,10 @@ impl Token<'_> {
 }
 
 /// Takes the next tag and the blanks before it, if it has one of these names.
-fn following<'s>(tokens: &mut Tokens<'s>, names: &[&str]) -> Option<(Tag<'s>, u32)> {
+fn following<'s>(tokens: &mut Tokens<'s>, names: &[&str]) -> Option<(Tag<'s>, Position)> {
     let at = tokens.iter().position(|token| !token.is_blank()).filter(|&at| tokens[at].opens(names))?;
     match tokens.drain(..=at).next_back()? {
-        Token { kind: Kind::Open(tag), line } => Some((tag, line)),
+        Token { kind: Kind::Open(tag), position } => Some((tag, position)),
         _ => None,
     }
 }
@@ -69,8 +69,8 @@ impl Compiler {
         let mut tokens = Tokens::from(tokens);
         let body = self.block(&mut tokens, &[])?;
         match tokens.front() {
-            Some(Token { kind: Kind::Close(name), line }) => {
-                Err(Error::new(format!("</PML_{name}> closes nothing")).on_line(*line))
+            Some(Token { kind: Kind::Close(name), position }) => {
+                Err(Error::new(format!("</PML_{name}> closes nothing")).at(*position))
             }
             _ => Ok(body),
         }
@@ -79,25 +79,25 @@ impl Compiler {
     /// Everything up to a closing tag, or to one that is named in `ends`.
     fn block(&mut self, tokens: &mut Tokens<'_>, ends: &[&str]) -> Result<Block> {
         let mut block = Block::new();
-        while let Some(Token { line, kind }) =
+        while let Some(Token { position, kind }) =
             tokens.pop_front_if(|token| !matches!(token.kind, Kind::Close(_)) && !token.opens(ends))
         {
             let (tag, action) = match kind {
                 Kind::Text(text) => (None, Ok(Action::Text(text.into()))),
-                Kind::Attribute(space, Attribute { name, value, line }) => {
-                    let action = self.expression_in(value, line).map(|value| Action::Attribute {
+                Kind::Attribute(space, Attribute { name, value, position }) => {
+                    let action = self.expression_in(value, position).map(|value| Action::Attribute {
                         space,
                         name: name.into(),
                         value,
                     });
-                    (None, self.tolerate(action, line))
+                    (None, self.tolerate(action, position))
                 }
                 Kind::Open(tag) if tag.name != "COMMENT" => {
-                    (Some(tag.name.as_str().into()), self.deeper(1, |this| this.tag(tag, line, tokens)))
+                    (Some(tag.name.as_str().into()), self.deeper(1, |this| this.tag(tag, position, tokens)))
                 }
                 _ => continue,
             };
-            block.push(Statement { line, tag, action: action.map_err(|error| error.on_line(line))? });
+            block.push(Statement { position, tag, action: action.map_err(|error| error.at(position))? });
         }
         Ok(block)
     }
@@ -108,8 +108,8 @@ impl Compiler {
         close(tokens, &tag.name).map(|()| block)
     }
 
-    fn tolerate(&mut self, action: Result<Action>, line: u32) -> Result<Action> {
-        match action.map_err(|error| error.on_line(line)) {
+    fn tolerate(&mut self, action: Result<Action>, position: Position) -> Result<Action> {
+        match action.map_err(|error| error.at(position)) {
             Err(error) if self.tolerates_errors => {
                 self.first_tolerated_error.get_or_insert_with(|| error.clone());
                 Ok(Action::Broken(error))
@@ -118,25 +118,25 @@ impl Compiler {
         }
     }
 
-    fn tag(&mut self, mut tag: Tag<'_>, line: u32, tokens: &mut Tokens<'_>) -> Result<Action> {
+    fn tag(&mut self, mut tag: Tag<'_>, position: Position, tokens: &mut Tokens<'_>) -> Result<Action> {
         match &*tag.name {
-            "IF" => self.if_tag(tag, line, tokens),
-            "FOR" | "FOREACH" => self.for_tag(tag, line, tokens),
+            "IF" => self.if_tag(tag, position, tokens),
+            "FOR" | "FOREACH" => self.for_tag(tag, position, tokens),
             "SWITCH" => self.switch_tag(tag, tokens),
             _ => {
-                let action = self.lone_tag(&mut tag, line);
-                self.tolerate(action, line)
+                let action = self.lone_tag(&mut tag, position);
+                self.tolerate(action, position)
             }
         }
     }
 
-    fn lone_tag(&mut self, tag: &mut Tag<'_>, line: u32) -> Result<Action> {
+    fn lone_tag(&mut self, tag: &mut Tag<'_>, position: Position) -> Result<Action> {
         let condition = self.optional(tag, "COND")?;
         let action = match &*tag.name {
             "VAL" => self.val_tag(tag)?,
             "ASSIGN" => assignment(self.required(tag, "NAME")?, self.required(tag, "VALUE")?)?,
             "BREAK" => self.leave(tag.word("NAME"))?,
-            "SCRIPT" => Action::Block(self.script(tag.content, tag.content_line)?),
+            "SCRIPT" => Action::Block(self.script(tag.content, tag.content_position)?),
             "META" => {
                 Action::Block(tag.attributes.drain(..).map(|setting| self.meta(&setting)).collect::<Result<_>>()?)
             }
@@ -148,13 +148,13 @@ impl Compiler {
         };
         tag.finish()?;
         Ok(match condition {
-            Some(test) => Action::If(vec![Branch { line, test, body: vec![action.at(line)] }], vec![]),
+            Some(test) => Action::If(vec![Branch { position, test, body: vec![action.at(position)] }], vec![]),
             None => action,
         })
     }
 
     fn optional(&mut self, tag: &mut Tag<'_>, name: &str) -> Result<Option<Expr>> {
-        tag.take(name).map(|attribute| self.expression_in(attribute.value, attribute.line)).transpose()
+        tag.take(name).map(|attribute| self.expression_in(attribute.value, attribute.position)).transpose()
     }
 
     fn required(&mut self, tag: &mut Tag<'_>, name: &str) -> Result<Expr> {
@@ -164,7 +164,7 @@ impl Compiler {
     fn val_tag(&mut self, tag: &mut Tag<'_>) -> Result<Action> {
         let value = match self.optional(tag, "ITEM")? {
             Some(object) => object.field(Expr::Text(tag.content.trim().into())),
-            None => self.expression_in(tag.content, tag.content_line)?,
+            None => self.expression_in(tag.content, tag.content_position)?,
         };
         let encoding = match tag.word("ENCODING").as_deref() {
             None => Encoding::Automatic,
@@ -177,28 +177,28 @@ impl Compiler {
         Ok(Action::Print(Box::new(Print { value, precision, width, encoding })))
     }
 
-    fn meta(&mut self, &Attribute { name, value, line }: &Attribute<'_>) -> Result<Statement> {
-        let value = self.expression_in(value, line)?;
+    fn meta(&mut self, &Attribute { name, value, position }: &Attribute<'_>) -> Result<Statement> {
+        let value = self.expression_in(value, position)?;
         if name.eq_ignore_ascii_case("redirect") {
-            return Ok(Action::Evaluate(objects::member("out", name, Some(vec![value]))?).at(line));
+            return Ok(Action::Evaluate(objects::member("out", name, Some(vec![value]))?).at(position));
         }
         if name.eq_ignore_ascii_case("debug") {
             self.tolerates_errors = !matches!(value, Expr::Truth(false));
         }
-        Ok(assignment(objects::member("out", name, None)?, value)?.at(line))
+        Ok(assignment(objects::member("out", name, None)?, value)?.at(position))
     }
 
-    fn if_tag(&mut self, tag: Tag<'_>, line: u32, tokens: &mut Tokens<'_>) -> Result<Action> {
-        let (mut branches, mut next_tag) = (Vec::new(), Some((tag, line)));
-        while let Some((mut tag, line)) = next_tag {
+    fn if_tag(&mut self, tag: Tag<'_>, position: Position, tokens: &mut Tokens<'_>) -> Result<Action> {
+        let (mut branches, mut next_tag) = (Vec::new(), Some((tag, position)));
+        while let Some((mut tag, position)) = next_tag {
             let branch = self
                 .required(&mut tag, "COND")
-                .and_then(|test| Ok(Branch { line, test, body: self.enclosed(&tag, tokens)? }));
-            branches.push(branch.map_err(|error| error.on_line(line))?);
+                .and_then(|test| Ok(Branch { position, test, body: self.enclosed(&tag, tokens)? }));
+            branches.push(branch.map_err(|error| error.at(position))?);
             next_tag = following(tokens, &["ELSIF"]);
         }
         let otherwise = following(tokens, &["ELSE"])
-            .map(|(tag, line)| self.enclosed(&tag, tokens).map_err(|error| error.on_line(line)));
+            .map(|(tag, position)| self.enclosed(&tag, tokens).map_err(|error| error.at(position)));
         Ok(Action::If(branches, otherwise.transpose()?.unwrap_or_default()))
     }
 
@@ -207,13 +207,13 @@ impl Compiler {
         let subject = self.required(&mut tag, "EXPR")?;
         tag.finish()?;
         let (mut cases, mut default) = (Vec::new(), Block::new());
-        while let Some((mut part, line)) = following(tokens, PARTS) {
+        while let Some((mut part, position)) = following(tokens, PARTS) {
             let test = (part.name == "CASE").then(|| self.required(&mut part, "VALUE")).transpose();
-            let test = test.and_then(|test| part.finish().map(|()| test)).map_err(|error| error.on_line(line))?;
+            let test = test.and_then(|test| part.finish().map(|()| test)).map_err(|error| error.at(position))?;
             let body = self.block(tokens, PARTS)?;
             tokens.pop_front_if(|token| token.closes(&part.name));
             match test {
-                Some(test) => cases.push(Branch { line, test, body }),
+                Some(test) => cases.push(Branch { position, test, body }),
                 None => default = body,
             }
         }
@@ -221,10 +221,10 @@ impl Compiler {
         close(tokens, "SWITCH").map(|()| Action::Switch(subject, cases, default))
     }
 
-    fn for_tag(&mut self, mut tag: Tag<'_>, line: u32, tokens: &mut Tokens<'_>) -> Result<Action> {
+    fn for_tag(&mut self, mut tag: Tag<'_>, position: Position, tokens: &mut Tokens<'_>) -> Result<Action> {
         const PARTS: &[&str] = &["HEADER", "SEPARATOR", "FOOTER"];
         let mut repeated = match self.optional(&mut tag, "COUNTER")? {
-            Some(Expr::Variable(counter)) => Loop::over(counter, self.required(&mut tag, "ITEM")?, line),
+            Some(Expr::Variable(counter)) => Loop::over(counter, self.required(&mut tag, "ITEM")?, position),
             Some(_) => return Err(Error::new("COUNTER must name a variable")),
             None => {
                 Loop::new(self.step(tag.take("INIT"))?, self.required(&mut tag, "COND")?, self.step(tag.take("INCR"))?)
@@ -233,13 +233,13 @@ impl Compiler {
         self.loops.push(tag.word("NAME"));
         tag.finish()?;
         repeated.body = self.block(tokens, PARTS)?;
-        while let Some((part, line)) = following(tokens, PARTS) {
+        while let Some((part, position)) = following(tokens, PARTS) {
             let block = match &*part.name {
                 "HEADER" => &mut repeated.header,
                 "SEPARATOR" => &mut repeated.separator,
                 _ => &mut repeated.footer,
             };
-            block.extend(self.enclosed(&part, tokens).map_err(|error| error.on_line(line))?);
+            block.extend(self.enclosed(&part, tokens).map_err(|error| error.at(position))?);
             repeated.body.extend(self.block(tokens, PARTS)?);
         }
         self.loops.pop();
@@ -247,8 +247,8 @@ impl Compiler {
     }
 
     fn step(&mut self, attribute: Option<Attribute<'_>>) -> Result<Block> {
-        let Some(Attribute { value, line, .. }) = attribute else { return Ok(vec![]) };
-        let pair = next(&mut self.parse(Rule::whole_simple, value, line)?)?;
-        Ok(vec![self.simple(pair)?.at(line)])
+        let Some(Attribute { value, position, .. }) = attribute else { return Ok(vec![]) };
+        let pair = next(&mut self.parse(Rule::whole_simple, value, position)?)?;
+        Ok(vec![self.simple(pair)?.at(position)])
     }
 }

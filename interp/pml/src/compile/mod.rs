@@ -7,9 +7,9 @@ mod script;
 
 use std::collections::HashMap;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Position, Result};
 use pest::Parser;
-use pest::error::{InputLocation, LineColLocation};
+use pest::error::InputLocation;
 use pest::iterators::{Pair, Pairs};
 
 use crate::encoding::Charset;
@@ -27,8 +27,9 @@ struct Compiler {
     /// The names of the loops around the code being compiled.
     loops: Vec<Option<String>>,
     depth: usize,
-    /// The line on which the code given to pest starts.
-    first_line: u32,
+    charset: Charset,
+    /// Where the code given to pest starts.
+    start: Position,
     /// `<PML_META debug>` has been met.
     tolerates_errors: bool,
     first_tolerated_error: Option<Error>,
@@ -37,8 +38,8 @@ struct Compiler {
 pub fn page(source: &[u8]) -> Result<Page> {
     let source = source.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(source);
     let charset = Charset::of(source);
-    let mut compiler = Compiler::default();
-    let body = compiler.document(scan::tokens(&charset.decode(source))?)?;
+    let mut compiler = Compiler { charset, ..Compiler::default() };
+    let body = compiler.document(scan::tokens(&charset.decode(source), charset)?)?;
     let Compiler { variables, first_tolerated_error, .. } = compiler;
     Ok(Page { body, charset, variables: variables.len(), cgi: variables.get("cgi").copied(), first_tolerated_error })
 }
@@ -63,23 +64,27 @@ impl Compiler {
         result
     }
 
-    fn parse<'s>(&mut self, rule: Rule, code: &'s str, line: u32) -> Result<Pairs<'s, Rule>> {
-        self.first_line = line;
+    fn parse<'s>(&mut self, rule: Rule, code: &'s str, position: Position) -> Result<Pairs<'s, Rule>> {
+        self.start = position;
         if bracket_depth(code) > MAX_DEPTH {
-            return Err(too_deep().on_line(line));
+            return Err(too_deep().at(position));
         }
         Grammar::parse(rule, code).map_err(|error| {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-            let (LineColLocation::Pos((row, _)) | LineColLocation::Span((row, _), _)) = error.line_col;
             let rest: String = code[at..].chars().take_while(|&next| next != '\n').take(20).collect();
             let message =
                 if rest.is_empty() { "the code ends too early".into() } else { format!("unexpected '{rest}'") };
-            Error::new(format!("syntax error: {message}")).on_line(line + row as u32 - 1)
+            Error::new(format!("syntax error: {message}")).at(position.after(&self.charset.encode(&code[..at])))
         })
     }
 
-    fn line_of(&self, pair: &Pair<'_, Rule>) -> u32 {
-        self.first_line + pair.line_col().0 as u32 - 1
+    fn position_of(&self, pair: &Pair<'_, Rule>) -> Position {
+        let before = &pair.get_input()[..pair.as_span().start()];
+        let (line_start, before) = match before.rsplit_once('\n') {
+            Some((_, last)) => (Position { line: self.start.line + pair.line_col().0 as u32 - 1, column: 1 }, last),
+            None => (self.start, before),
+        };
+        line_start.after(&self.charset.encode(before))
     }
 }
 

@@ -1,9 +1,11 @@
 //! Cuts a page into text, PML tags and PML attributes. HTML need not be well formed.
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Position, Result};
+
+use crate::encoding::Charset;
 
 pub struct Token<'s> {
-    pub line: u32,
+    pub position: Position,
     pub kind: Kind<'s>,
 }
 
@@ -21,13 +23,13 @@ pub struct Tag<'s> {
     pub attributes: Vec<Attribute<'s>>,
     /// What stands between the two halves of a tag that holds code.
     pub content: &'s str,
-    pub content_line: u32,
+    pub content_position: Position,
 }
 
 pub struct Attribute<'s> {
     pub name: &'s str,
     pub value: &'s str,
-    pub line: u32,
+    pub position: Position,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,16 +42,18 @@ enum Html {
 
 struct Scanner<'s> {
     rest: &'s str,
-    line: u32,
+    position: Position,
+    charset: Charset,
     html: Html,
 }
 
-pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
-    let (mut scanner, mut tokens) = (Scanner { rest: source, line: 1, html: Html::Text }, Vec::new());
+pub fn tokens(source: &str, charset: Charset) -> Result<Vec<Token<'_>>> {
+    let (mut scanner, mut tokens) =
+        (Scanner { rest: source, position: Position::START, charset, html: Html::Text }, Vec::new());
     while !scanner.rest.is_empty() {
-        let (line, length) = (scanner.line, scanner.text_length());
+        let (position, length) = (scanner.position, scanner.text_length());
         let kind = if length > 0 { Ok(Kind::Text(scanner.take(length))) } else { scanner.markup() };
-        tokens.push(Token { line, kind: kind.map_err(|error| error.on_line(line))? });
+        tokens.push(Token { position, kind: kind.map_err(|error| error.at(position))? });
     }
     Ok(tokens)
 }
@@ -62,7 +66,7 @@ impl<'s> Scanner<'s> {
     fn take(&mut self, length: usize) -> &'s str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
-        self.line += taken.matches('\n').count() as u32;
+        self.position = self.position.after(&self.charset.encode(taken));
         taken
     }
 
@@ -121,9 +125,9 @@ impl<'s> Scanner<'s> {
         if closes {
             return Ok(Kind::Close(name));
         }
-        let content_line = self.line;
+        let content_position = self.position;
         let content = if matches!(&*name, "VAL" | "SCRIPT" | "COMMENT") { self.content(&name)? } else { "" };
-        Ok(Kind::Open(Tag { name, attributes, content, content_line }))
+        Ok(Kind::Open(Tag { name, attributes, content, content_position }))
     }
 
     fn attribute(&mut self) -> Result<Attribute<'s>> {
@@ -132,16 +136,16 @@ impl<'s> Scanner<'s> {
             return Err(Error::new("syntax error: a tag lacks an attribute's name, or its '>'"));
         }
         if !self.rest.trim_start().starts_with('=') {
-            return Ok(Attribute { name, value: "true", line: self.line });
+            return Ok(Attribute { name, value: "true", position: self.position });
         }
         self.take_while(|next| next != '=');
         self.take(1);
         self.take_while(char::is_whitespace);
-        let line = self.line;
+        let position = self.position;
         if self.skip("\"") {
             let value = self.take_while(|next| next != '"');
             let unclosed = || Error::new(format!("syntax error: the value of {name} lacks its closing quote"));
-            return self.skip("\"").then_some(Attribute { name, value, line }).ok_or_else(unclosed);
+            return self.skip("\"").then_some(Attribute { name, value, position }).ok_or_else(unclosed);
         }
         // Single quotes belong to the expression.
         let mut in_string = false;
@@ -149,7 +153,7 @@ impl<'s> Scanner<'s> {
             in_string ^= next == '\'';
             in_string || !(next.is_whitespace() || next == '>')
         });
-        Ok(Attribute { name, value: value.trim_end_matches(['"', '/']), line })
+        Ok(Attribute { name, value: value.trim_end_matches(['"', '/']), position })
     }
 
     fn content(&mut self, name: &str) -> Result<&'s str> {

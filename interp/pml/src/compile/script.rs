@@ -2,7 +2,7 @@
 
 use std::iter::Peekable;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Position, Result};
 use pest::iterators::{Pair, Pairs};
 
 use super::{Compiler, Rule, next};
@@ -15,8 +15,8 @@ fn take<'s>(parts: &mut Parts<'s>, rule: Rule) -> Option<Pair<'s, Rule>> {
 }
 
 impl Compiler {
-    pub(super) fn script(&mut self, code: &str, line: u32) -> Result<Block> {
-        let mut parts = self.parse(Rule::script, code, line)?.peekable();
+    pub(super) fn script(&mut self, code: &str, position: Position) -> Result<Block> {
+        let mut parts = self.parse(Rule::script, code, position)?.peekable();
         self.statements(&mut parts, Rule::EOI)
     }
 
@@ -30,16 +30,16 @@ impl Compiler {
 
     fn statement(&mut self, parts: &mut Parts<'_>) -> Result<Block> {
         let head = next(parts)?;
-        let line = self.line_of(&head);
-        let action = self.deeper(1, |this| this.action(head, parts)).map_err(|error| error.on_line(line))?;
+        let position = self.position_of(&head);
+        let action = self.deeper(1, |this| this.action(head, parts)).map_err(|error| error.at(position))?;
         Ok(match action {
             Action::Block(block) => block,
-            action => vec![action.at(line)],
+            action => vec![action.at(position)],
         })
     }
 
     fn action(&mut self, head: Pair<'_, Rule>, parts: &mut Parts<'_>) -> Result<Action> {
-        let line = self.line_of(&head);
+        let position = self.position_of(&head);
         match head.as_rule() {
             Rule::simple => self.simple(head),
             Rule::empty => Ok(Action::Block(vec![])),
@@ -55,17 +55,17 @@ impl Compiler {
             Rule::switch_head => self.switch(head, parts),
             Rule::for_head => {
                 let mut inner = head.into_inner().peekable();
-                let init = self.clause(next(&mut inner)?, line)?;
+                let init = self.clause(next(&mut inner)?, position)?;
                 let condition = take(&mut inner, Rule::expression);
                 let condition = condition.map_or(Ok(Expr::Truth(true)), |test| self.expression(test))?;
-                let step = self.clause(next(&mut inner)?, line)?;
+                let step = self.clause(next(&mut inner)?, position)?;
                 self.repeat(Loop::new(init, condition, step), parts)
             }
             Rule::foreach_head => {
                 let mut inner = head.into_inner();
                 let counter = self.variable(next(&mut inner)?.as_str())?;
                 let object = self.expression(next(&mut inner)?)?;
-                self.repeat(Loop::over(counter, object, line), parts)
+                self.repeat(Loop::over(counter, object, position), parts)
             }
             Rule::EOI => Err(Error::new("syntax error: the script ends too early")),
             _ => Err(Error::new(format!("syntax error: unexpected '{}'", head.as_str().trim()))),
@@ -77,7 +77,7 @@ impl Compiler {
         let is_braced = take(parts, Rule::open).is_some();
         let (mut cases, mut default) = (Vec::new(), Block::new());
         while let Some(head) = take(parts, Rule::case_head).or_else(|| take(parts, Rule::default_head)) {
-            let (line, is_case) = (self.line_of(&head), head.as_rule() == Rule::case_head);
+            let (position, is_case) = (self.position_of(&head), head.as_rule() == Rule::case_head);
             let test = is_case.then(|| self.expression(next(&mut head.into_inner())?)).transpose()?;
             let mut body = self.statement(parts)?;
             let goes_on =
@@ -86,7 +86,7 @@ impl Compiler {
                 body.extend(self.statement(parts)?);
             }
             match test {
-                Some(test) => cases.push(Branch { line, test, body }),
+                Some(test) => cases.push(Branch { position, test, body }),
                 None => default = body,
             }
         }
@@ -97,17 +97,17 @@ impl Compiler {
     }
 
     fn branch(&mut self, head: Pair<'_, Rule>, parts: &mut Parts<'_>) -> Result<Branch> {
-        let line = self.line_of(&head);
-        let test = self.expression(next(&mut head.into_inner())?).map_err(|error| error.on_line(line))?;
-        Ok(Branch { line, test, body: self.statement(parts)? })
+        let position = self.position_of(&head);
+        let test = self.expression(next(&mut head.into_inner())?).map_err(|error| error.at(position))?;
+        Ok(Branch { position, test, body: self.statement(parts)? })
     }
 
     fn otherwise(&mut self, parts: &mut Parts<'_>, word: Rule) -> Result<Block> {
         take(parts, word).map_or(Ok(vec![]), |_| self.statement(parts))
     }
 
-    fn clause(&mut self, clause: Pair<'_, Rule>, line: u32) -> Result<Block> {
-        clause.into_inner().map(|simple| Ok(self.simple(simple)?.at(line))).collect()
+    fn clause(&mut self, clause: Pair<'_, Rule>, position: Position) -> Result<Block> {
+        clause.into_inner().map(|simple| Ok(self.simple(simple)?.at(position))).collect()
     }
 
     fn repeat(&mut self, head: Loop, parts: &mut Parts<'_>) -> Result<Action> {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use chrono::format::{Parsed, StrftimeItems};
 use parser3_host::time::{Date, Fields, Zone, days_in_month, unix_now};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Signature;
 use crate::execute::Machine;

@@ -1,6 +1,6 @@
 //! `math`
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::Signature;
 use crate::value::Value;

@@ -6,7 +6,7 @@ mod out;
 mod patterns;
 mod string;
 
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use crate::execute::Machine;
 use crate::tree::{Expr, Setting};

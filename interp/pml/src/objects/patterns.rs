@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use parser3_host::cache::Cache;
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 use regex::{Captures, Regex, RegexBuilder};
 
 use super::Signature;

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use md5::{Digest, Md5};
-use parser3_page::{Error, Result};
+use parser3_pipeline::{Error, Result};
 
 use super::{Signature, patterns};
 use crate::encoding::push_html;

@@ -5,6 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::form::DEFAULT_MAX_BODY_SIZE;
 use crate::limits::Limits;
 use crate::profile::Profile;
 
@@ -34,6 +35,11 @@ pub trait Exchange {
     /// end answers by itself, and drops what [`Self::respond`] gives it.
     fn default_page(&mut self) -> Option<PathBuf> {
         None
+    }
+
+    /// The largest request body that the site takes. PML and FSP ask, because Parser's configuration file decides.
+    fn max_body_size(&mut self) -> u64 {
+        DEFAULT_MAX_BODY_SIZE
     }
 
     /// Takes the profile that [`Settings::profile`] asked for. Called just before [`Self::respond`].
@@ -98,6 +104,12 @@ pub struct Response<'a> {
 pub struct Header {
     pub name: Vec<u8>,
     pub value: Vec<u8>,
+}
+
+impl Header {
+    pub fn new(name: impl Into<Vec<u8>>, value: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), value: value.into() }
+    }
 }
 
 #[derive(Debug)]

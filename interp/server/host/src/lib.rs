@@ -8,6 +8,7 @@ pub mod exchange;
 pub mod files;
 pub mod form;
 pub mod header;
+pub mod html;
 pub mod limits;
 pub mod percent;
 pub mod profile;

@@ -76,3 +76,16 @@ pub fn encode_javascript(text: &[u8], charset: Charset) -> Vec<u8> {
     }
     out
 }
+
+/// Gives `push` the ASCII of `text` as one part of a URL.
+#[inline]
+pub fn encode(text: &[u8], mut push: impl FnMut(u8)) {
+    for &byte in text {
+        if byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.') {
+            push(byte);
+        } else {
+            push(b'%');
+            [byte >> 4, byte & 15].into_iter().for_each(|digit| push(b"0123456789ABCDEF"[usize::from(digit)]));
+        }
+    }
+}

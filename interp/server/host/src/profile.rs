@@ -1,5 +1,7 @@
 //! Where the time of one request went.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 /// Beyond this many distinct call paths, time counts for the caller.
@@ -28,6 +30,40 @@ pub struct Frame {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Profile {
     pub frames: Vec<Frame>,
+}
+
+/// A request's profiler, if it has one. The language feeds it, and the pipeline takes the result.
+#[derive(Clone, Default)]
+pub struct Profiling(Option<Rc<RefCell<Profiler>>>);
+
+impl Profiling {
+    pub fn new(is_on: bool) -> Self {
+        Self(is_on.then(|| Rc::new(Profiler::start().into())))
+    }
+
+    #[inline(always)]
+    pub fn is_on(&self) -> bool {
+        self.0.is_some()
+    }
+
+    #[inline(always)]
+    pub fn enter(&self, kind: Kind, name: impl FnOnce() -> Vec<u8>) {
+        if let Some(profiler) = &self.0 {
+            std::hint::cold_path();
+            profiler.borrow_mut().enter(kind, &name());
+        }
+    }
+
+    #[inline(always)]
+    pub fn leave(&self) {
+        if let Some(profiler) = &self.0 {
+            profiler.borrow_mut().leave();
+        }
+    }
+
+    pub fn finish(self) -> Option<Profile> {
+        Some(self.0?.replace(Profiler::start()).finish())
+    }
 }
 
 pub struct Profiler {
@@ -62,6 +98,7 @@ impl Profiler {
         self.open.push((frame, Some(Instant::now())));
     }
 
+    #[cold]
     pub fn leave(&mut self) {
         if let Some((frame, Some(start))) = self.open.pop() {
             self.frames[frame].time += start.elapsed();

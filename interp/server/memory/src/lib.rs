@@ -2,12 +2,14 @@
 //!
 //! A request runs on one thread from start to end, so the change in that thread's count is what the request holds.
 
+mod limit;
 mod recent;
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::NonNull;
 
+pub use limit::{OverLimit, limit, reserve, room};
 use mimalloc::MiMalloc;
 use recent::{Recent, SizeClass};
 
@@ -150,6 +152,11 @@ impl Meter {
     #[inline]
     pub fn held(&self) -> isize {
         self.counts().held.get().wrapping_sub(self.held_at_start)
+    }
+
+    /// Makes [`room`] and [`reserve`] hold the thread to `ceiling` bytes on this meter. `limit` is what messages name.
+    pub fn set_ceiling(&self, ceiling: isize, limit: usize) {
+        limit::set(self.held_at_start.saturating_add(ceiling), limit);
     }
 
     /// Bytes ever allocated, freed or not.

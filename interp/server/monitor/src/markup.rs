@@ -3,18 +3,7 @@
 use std::time::Duration;
 
 pub(crate) fn escape(text: impl AsRef<[u8]>) -> String {
-    let mut escaped = String::new();
-    for character in String::from_utf8_lossy(text.as_ref()).chars() {
-        match character {
-            '&' => escaped.push_str("&amp;"),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '"' => escaped.push_str("&quot;"),
-            _ if character.is_control() => escaped.push(' '),
-            _ => escaped.push(character),
-        }
-    }
-    escaped
+    parser3_host::html::escaped(&String::from_utf8_lossy(text.as_ref()).replace(char::is_control, " "))
 }
 
 pub(crate) fn time(time: Duration) -> String {

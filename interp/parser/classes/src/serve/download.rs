@@ -4,11 +4,13 @@ use std::fs::File;
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
 
+use parser3_host::exchange::Header;
 use parser3_host::files::describe_os_error;
 use parser3_host::time::http_date;
+use parser3_pipeline::{Answer, Content};
 use parser3_runtime::{Error, Hash, Result, Runtime, Text, message};
 
-use super::send::{Answer, Content, describe_file, header};
+use super::send::{describe_file, with_headers};
 use crate::date::Date;
 
 /// The status and the text that a `Range` header is refused with.
@@ -70,9 +72,9 @@ pub fn prepare(rt: &mut Runtime, fields: &Hash, description: &Hash) -> Result<An
             Text::clean(format!("bytes {}-{}/{size}", range.start, range.end - 1)).into(),
         );
     }
-    let mut answer = Answer::of_page(rt, fields, Content::File(file, range.unwrap_or(0..size)))?;
+    let mut answer = with_headers(rt, fields, Content::File(file, range.unwrap_or(0..size)).into())?;
     if !fields.map().contains(&"LAST-MODIFIED".into()) {
-        answer.headers.push(header("Last-Modified", http_date(modified)));
+        answer.headers.push(Header::new("Last-Modified", http_date(modified)));
     }
     Ok(answer)
 }

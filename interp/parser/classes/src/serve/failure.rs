@@ -1,57 +1,57 @@
-//! An exception that the page did not catch: the site's error page, the log, and what is said when there is neither.
+//! An exception that the page did not catch: the site's own error page, and what the pipeline needs to report it.
 
-use parser3_host::exchange::Mode;
+use parser3_host::charset::{Charset, transcode};
+use parser3_pipeline::{Answer, Diagnosis, Facts, Failure, Position};
 use parser3_runtime::{
-    BoundMethod, Callable, Columns, Error, Exception, Result, Row, Runtime, Table, Text, Value, message,
+    BoundMethod, Callable, Columns, Error, Exception, Location, Result, Row, Runtime, Table, Text, Value, message,
 };
 
-use super::Outcome;
-use super::diagnosis::Diagnosis;
-use super::send::{self, Answer};
+use super::send;
 use crate::operators::exceptions::{describe, is_handled};
 use crate::response;
 
-pub const FOR_VISITORS: &str = "The page could not be shown. Details are in the server's error log.";
-
-pub fn report(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> (Answer, Outcome) {
+/// The answer is that of an `@unhandled_exception` which has called the exception handled.
+pub fn handle(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> Result<Answer, Box<Failure>> {
     let exception = error.exception().cloned().unwrap_or_default();
     rt.allow_error_report();
     rt.sql_quoting = None;
-    let entry = log_entry(rt, &exception);
-    let site_answer = match rt.with_stack(|rt| site_answer(rt, &exception, client_fault)) {
-        Ok(Some((answer, true))) => return (answer, Outcome::SUCCESS),
-        unhandled => unhandled.map(|answer| answer.map(|(answer, _)| answer)),
-    };
-    rt.exchange().log(&entry);
     let is_missing = exception.kind.as_ref().is_some_and(|kind| *kind == *"file.missing");
     let status = client_fault.unwrap_or(if is_missing { 404 } else { 500 });
-    // A redirect or a "not found" is the site's own way with this exception.
-    let is_site_matter = matches!(&site_answer, Ok(Some(answer)) if answer.status.is_some_and(|code| code < 500));
-    let mut answer = match site_answer {
-        Ok(Some(answer)) => answer,
-        Ok(None) => Answer::plain(status, if has_visitor(rt) { FOR_VISITORS.into() } else { entry }),
+    let mut failure = Failure::new(status, log_entry(rt, &exception));
+    failure.own_answer = match rt.with_stack(|rt| site_answer(rt, &exception, client_fault)) {
+        Ok(Some((answer, true))) => return Ok(answer),
+        Ok(unhandled) => unhandled.map(|(answer, _)| answer),
         Err(second) => {
             let second = log_entry(rt, &second.exception().cloned().unwrap_or_default());
-            rt.exchange().log(&message!("in @unhandled_exception: ", second));
-            Answer::plain(500, "Exception in @unhandled_exception, details are available in Parser error log.".into())
+            failure.second_entry = Some(message!("in @unhandled_exception: ", second));
+            let text = "Exception in @unhandled_exception, details are available in Parser error log.";
+            Some(Answer::plain(500, text.into()))
         }
     };
-    let diagnosis = rt.exchange().settings().debug.then(|| Diagnosis::of(rt, &exception));
-    if let (Some(diagnosis), Mode::Apache | Mode::Httpd, false) =
-        (&diagnosis, rt.exchange().request().mode, is_site_matter)
-    {
-        answer = Answer::of_type(status, "text/html; charset=utf-8", diagnosis.as_page().into());
-    }
-    (answer, Outcome { failed: true, diagnosis: diagnosis.map(|diagnosis| diagnosis.for_terminal().into()) })
+    failure.diagnosis = rt.exchange().settings().debug.then(|| diagnosis(rt, &exception));
+    Err(failure)
 }
 
-/// A CGI program that is run by hand has none.
-fn has_visitor(rt: &mut Runtime) -> bool {
-    match rt.exchange().request().mode {
-        Mode::Apache | Mode::Httpd => true,
-        Mode::Cgi => rt.exchange().env(b"REMOTE_ADDR").is_some(),
-        Mode::Console | Mode::Mail => false,
-    }
+fn diagnosis(rt: &Runtime, exception: &Exception) -> Diagnosis {
+    let position = |Location { at, .. }: &Location| Position {
+        line: at.line.try_into().unwrap_or(0),
+        column: at.column.try_into().unwrap_or(0),
+    };
+    // The step at which the exception arose is shown already.
+    let is_origin =
+        |at: &Location| exception.location().is_some_and(|origin| origin.at == at.at && origin.file == at.file);
+    let shown = usize::from(exception.stack().first().is_some_and(|step| is_origin(&step.location)));
+    let calls = exception.stack()[shown..].iter();
+    let source = exception.source().map(|source| message!("'", source, "' ")).unwrap_or_default();
+    let facts = Facts {
+        kind: exception.kind.as_deref().filter(|kind| !kind.is_empty()).unwrap_or(b"error"),
+        headline: &message!(source, exception.comment.as_deref().unwrap_or_default()),
+        suggestion: exception.suggestion.as_deref(),
+        place: exception.location().map(|location| (&*location.file, position(location))),
+        calls: calls.map(|step| (&*step.name, &*step.location.file, position(&step.location))).collect(),
+    };
+    let decode = |text: &[u8]| String::from_utf8_lossy(&transcode(text, rt.charset, Charset::utf8())).into_owned();
+    Diagnosis::new(&facts, &rt.access(), &decode)
 }
 
 /// What `@unhandled_exception` answers, and whether it called the exception handled.

@@ -1,69 +1,56 @@
 //! The life of a request: the configuration, the `auto.p` files, the page, and the answer or the failure.
 
-mod diagnosis;
 mod download;
 mod failure;
 mod headers;
 mod send;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use parser3_host::exchange::Exchange;
+use parser3_pipeline::{Content, Outcome};
 use parser3_runtime::{BoundMethod, Callable, Error, Result, Runtime, UseOptions, Value, message};
 
-use crate::{LIBRARY, request, response};
-
-pub struct Outcome {
-    /// The page ended in an exception that nothing handled.
-    pub failed: bool,
-    /// That exception for a developer's terminal, if [`Settings::debug`](parser3_host::exchange::Settings) is set.
-    pub diagnosis: Option<Vec<u8>>,
-}
-
-impl Outcome {
-    const SUCCESS: Self = Self { failed: false, diagnosis: None };
-    const FAILURE: Self = Self { failed: true, diagnosis: None };
-}
+use crate::{LIBRARY, console, request, response};
 
 /// Runs one request to its end and answers it. It does not panic.
 pub fn serve(exchange: &mut dyn Exchange) -> Outcome {
-    let mut has_answered = false;
-    let served = catch_unwind(AssertUnwindSafe(|| {
-        let mut rt = Runtime::new(&LIBRARY, exchange);
+    parser3_pipeline::serve(exchange, |exchange, budget| {
+        let mut rt = Runtime::with_budget(&LIBRARY, exchange, budget);
         crate::status::begin(&mut rt);
         let mut client_fault = None;
         let answer = rt.with_stack(|rt| run(rt, &mut client_fault).and_then(|body| send::prepare(rt, &body)));
-        let (answer, outcome) = match answer {
-            Ok(answer) => (answer, Outcome::SUCCESS),
-            Err(error) => failure::report(&mut rt, &error, client_fault),
-        };
-        has_answered = true;
-        answer.send(&mut rt);
-        outcome
-    }));
-    served.unwrap_or_else(|panic| {
-        let reason = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        exchange.log(&message!("internal error, a bug in mod_parser3: ", reason.unwrap_or("no reason given")));
-        if !has_answered {
-            send::Answer::plain(500, failure::FOR_VISITORS.into()).send_to(exchange);
+        let mut ending = answer.or_else(|error| failure::handle(&mut rt, &error, client_fault));
+        match &mut ending {
+            _ if !console::has_written(&rt) => {}
+            Ok(answer) => *answer = Content::Written.into(),
+            Err(failure) => failure.own_answer = Some(Content::Written.into()),
         }
-        Outcome::FAILURE
+        ending
     })
 }
 
-/// Gives the body. `client_fault` is the status for a request that could not be read.
-fn run(rt: &mut Runtime, client_fault: &mut Option<u16>) -> Result<Value> {
-    let exchange = rt.exchange();
-    let (settings, page) = (exchange.settings(), exchange.request().page.map(Path::to_owned));
+/// `$LIMITS.post_max_size`, which holds for PML and FSP too. A broken configuration file is not theirs to report.
+pub fn max_body_size(exchange: &mut dyn Exchange) -> u64 {
+    let mut rt = Runtime::new(&LIBRARY, exchange);
+    let _ = rt.with_stack(configure);
+    rt.config.post_max_size
+}
+
+fn configure(rt: &mut Runtime) -> Result<()> {
+    let settings = rt.exchange().settings();
     match (settings.config_file.map(Path::to_owned), settings.config_required) {
         (Some(config), true) => rt.load(&config, UseOptions::default())?,
         (Some(config), false) => rt.load_if_present(&config)?,
         (None, _) => {}
     }
-    if !rt.config.is_read {
-        rt.configure()?;
-    }
+    if rt.config.is_read { Ok(()) } else { rt.configure() }
+}
+
+/// Gives the body. `client_fault` is the status for a request that could not be read.
+fn run(rt: &mut Runtime, client_fault: &mut Option<u16>) -> Result<Value> {
+    let page = rt.exchange().request().page.map(Path::to_owned);
+    configure(rt)?;
     if let Err(error) = request::receive_body(rt) {
         *client_fault = Some(error.status());
         return Err(Error::runtime(error.to_string()));

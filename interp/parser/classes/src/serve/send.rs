@@ -1,74 +1,26 @@
 //! Turning a body and `$response:` into an answer.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use parser3_host::charset::transcode;
-use parser3_host::exchange::{Body, Exchange, Header, Mode, Response};
+use parser3_host::exchange::Mode;
+use parser3_pipeline::{Answer, Content};
 use parser3_runtime::{Hash, Map, Result, Runtime, Taint, Text, Value};
 
 use super::{download, headers};
 use crate::file::{self, File};
-use crate::{console, response};
+use crate::response;
 
-/// An answer that can no longer fail to be made.
-pub struct Answer {
-    pub status: Option<u16>,
-    pub headers: Vec<Header>,
-    pub body: Content,
+/// Adds the cookies, the page's headers, and the length.
+pub fn with_headers(rt: &mut Runtime, fields: &Hash, mut answer: Answer) -> Result<Answer> {
+    answer.headers = crate::cookie::set_cookie_headers(rt)?;
+    answer.status = headers::append(rt, fields, &mut answer.headers)?;
+    answer.add_length();
+    Ok(answer)
 }
 
-pub enum Content {
-    Bytes(Vec<u8>),
-    Shared(Text),
-    File(std::fs::File, Range<u64>),
-}
-
-pub fn header(name: &str, value: impl Into<Vec<u8>>) -> Header {
-    Header { name: name.into(), value: value.into() }
-}
-
-impl Answer {
-    pub fn of_type(status: u16, content_type: &str, body: Vec<u8>) -> Self {
-        let headers = vec![header("Status", status.to_string()), header("Content-Type", content_type)];
-        Self { status: Some(status), headers, body: Content::Bytes(body) }
-    }
-
-    pub fn plain(status: u16, body: Vec<u8>) -> Self {
-        Self::of_type(status, "text/plain", body)
-    }
-
-    /// With the cookies, the page's headers, and the length.
-    pub fn of_page(rt: &mut Runtime, fields: &Hash, body: Content) -> Result<Self> {
-        let length = match &body {
-            Content::Bytes(bytes) => bytes.len() as u64,
-            Content::Shared(text) => text.len() as u64,
-            Content::File(_, range) => range.end - range.start,
-        };
-        let mut headers = crate::cookie::set_cookie_headers(rt)?;
-        let status = headers::append(rt, fields, &mut headers)?;
-        headers.push(header("Content-Length", length.to_string()));
-        Ok(Self { status, headers, body })
-    }
-
-    pub fn send(self, rt: &mut Runtime) {
-        if let Some(profiler) = rt.profiler.take() {
-            rt.exchange().report_profile(profiler.finish());
-        }
-        if !console::has_written(rt) {
-            self.send_to(rt.exchange());
-        }
-    }
-
-    /// A client that has left is no error of the page's.
-    pub fn send_to(self, exchange: &mut dyn Exchange) {
-        let body = match self.body {
-            Content::Bytes(ref bytes) => Body::Bytes(bytes),
-            Content::Shared(ref text) => Body::Bytes(text),
-            Content::File(file, range) => Body::File { file, range },
-        };
-        let _ = exchange.respond(Response { status: self.status, headers: &self.headers, body });
-    }
+fn shared(text: &Text) -> Answer {
+    Content::Shared(Box::new(text.clone())).into()
 }
 
 pub fn prepare(rt: &mut Runtime, body: &Value) -> Result<Answer> {
@@ -81,7 +33,7 @@ pub fn prepare(rt: &mut Runtime, body: &Value) -> Result<Answer> {
         if !fields.map().contains(&"CONTENT-TYPE".into()) {
             fields.set(&"CONTENT-TYPE".into(), "text/html".into());
         }
-        return Answer::of_page(rt, &fields, body);
+        return with_headers(rt, &fields, body);
     }
     if let Value::Hash(description) = body {
         return download::prepare(rt, &fields, description);
@@ -98,19 +50,19 @@ pub fn prepare(rt: &mut Runtime, body: &Value) -> Result<Answer> {
         && file.mode() == Some(file::Mode::Text)
     {
         true => for_client(rt, content, Cow::Borrowed(content)),
-        false => Content::Shared(content.clone()),
+        false => shared(content),
     };
-    Answer::of_page(rt, &fields, body)
+    with_headers(rt, &fields, body)
 }
 
 /// `bytes`, which are `text` itself if they are borrowed, in the client's charset.
-fn for_client(rt: &Runtime, text: &Text, bytes: Cow<'_, [u8]>) -> Content {
+fn for_client(rt: &Runtime, text: &Text, bytes: Cow<'_, [u8]>) -> Answer {
     if let Cow::Owned(transcoded) = transcode(&bytes, rt.charset, rt.client_charset) {
-        return Content::Bytes(transcoded);
+        return Answer::new(transcoded);
     }
     match bytes {
-        Cow::Owned(bytes) => Content::Bytes(bytes),
-        Cow::Borrowed(_) => Content::Shared(text.clone()),
+        Cow::Owned(bytes) => Answer::new(bytes),
+        Cow::Borrowed(_) => shared(text),
     }
 }
 

@@ -72,9 +72,9 @@ impl<'a> Statement<'a> {
             memory.map_or(MAX_VALUE_SIZE, |limit| limit.saturating_sub(rt.memory_held()).min(MAX_VALUE_SIZE));
         let query = Query { text: &text, offset: self.offset, limit: self.limit, bindings: &bindings, max_size };
 
-        rt.profiler.iter_mut().for_each(|profiler| profiler.enter(Kind::Sql, &outline(&statement)));
+        rt.profiling().enter(Kind::Sql, || outline(&statement));
         let rows = session.query(&query);
-        rt.profiler.iter_mut().for_each(|profiler| profiler.leave());
+        rt.profiling().leave();
         match rows {
             Ok(rows) => Ok(Answer { rows, statement, server_charset, page_charset }),
             Err(mut error) => {

@@ -1,7 +1,6 @@
 //! `$status:limit-cpu` and its like. The original sets the process's limits. These hold for the request alone.
 
 use std::cell::Cell;
-use std::rc::Rc;
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
@@ -15,8 +14,6 @@ struct Limits {
     bytes: Cell<Option<i64>>,
     /// Kept only to be read back: the system counts processes by user, not by request.
     processes: Cell<Option<i64>>,
-    /// Until then the processor time cannot have run out, so it need not be asked for.
-    next_look: Cell<Option<Deadline>>,
 }
 
 impl Limits {
@@ -30,18 +27,21 @@ impl Limits {
     }
 
     fn check(&self, rt: &mut Runtime) -> Result<()> {
-        if let Some(bytes) = self.bytes.get().filter(|&bytes| rt.memory_held() as i64 > bytes) {
+        // Code that catches the exception meets it again at its next step.
+        rt.check_again(Deadline::NEVER, isize::MIN);
+        let bytes = self.bytes.get().and_then(|bytes| bytes.try_into().ok()).unwrap_or(isize::MAX);
+        if rt.memory_held() > bytes.unsigned_abs() {
             return Err(Error::runtime(format!(
                 "the request needs more memory than $status:limit-mem ({bytes} bytes)"
             )));
         }
-        if let Some(seconds) = self.seconds.get().filter(|_| self.next_look.get().is_none_or(Deadline::has_passed)) {
-            let left = Duration::try_from_secs_f64(seconds as f64 - processor_seconds(rt, usage()).iter().sum::<f64>());
-            let left = left.map_err(|_| {
-                Error::runtime(format!("the request ran for more than $status:limit-cpu ({seconds} s)"))
-            })?;
-            self.next_look.set(Some(Deadline::after(Some(left))));
-        }
+        let time_left = self.seconds.get().map(|seconds| {
+            Duration::try_from_secs_f64(seconds as f64 - processor_seconds(rt, usage()).iter().sum::<f64>())
+                .map_err(|_| Error::runtime(format!("the request ran for more than $status:limit-cpu ({seconds} s)")))
+        });
+        // Processor time runs no faster than the clock.
+        let earliest_end = Deadline::after(time_left.transpose()?);
+        rt.check_again(earliest_end, bytes);
         Ok(())
     }
 }
@@ -64,7 +64,6 @@ pub fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
         return Err(Error::untyped(format!("setrlimit {amount} failed: Operation not permitted (1)")));
     }
     limit.set(Some(amount));
-    limits.next_look.set(None);
-    rt.own_limits = Some(Rc::new(move |rt| limits.check(rt)));
+    rt.set_own_limits(move |rt| limits.check(rt));
     Ok(())
 }

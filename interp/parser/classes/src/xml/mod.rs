@@ -1,10 +1,10 @@
 //! The classes `xdoc` and `xnode`.
 
 mod attributes;
-mod construct;
-mod create;
 mod fields;
 mod loader;
+mod new_documents;
+mod new_nodes;
 mod output;
 mod search;
 mod tree;
@@ -44,7 +44,7 @@ pub static XNODE: NativeClass = NativeClass {
 
 pub static XDOC: NativeClass = NativeClass {
     base: Some(&XNODE),
-    methods: &[create::METHODS, construct::METHODS, output::METHODS],
+    methods: &[new_nodes::METHODS, new_documents::METHODS, output::METHODS],
     get: Some(fields::constant),
     reconstruct: Some(reconstruct),
     ..NativeClass::new("xdoc", XDOC_DOC)

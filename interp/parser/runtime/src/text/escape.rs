@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use parser3_host::charset::{Charset, transcode};
+use parser3_host::html::{self, Apostrophe};
 
 use super::{Taint, Text};
 use crate::{Error, Result};
@@ -58,7 +59,6 @@ impl Special {
     }
 }
 
-static HTML: Special = Special::of(b"&<>\"'");
 static XML: Special = Special::of(b"&<>\"'").with(0, 0x1F, true).with(9, 10, false).with(13, 13, false);
 static FILE_SPEC: Special = Special::of(b"*?\"<>|:\\\0");
 static HTTP_HEADER: Special = Special::of(b"\r\n");
@@ -79,15 +79,9 @@ fn push_hex(prefix: u8, byte: u8, out: &mut Vec<u8>) {
     out.extend_from_slice(&[prefix, digit(byte >> 4), digit(byte & 15)]);
 }
 
-fn push_entity(byte: u8, out: &mut Vec<u8>) {
-    out.extend_from_slice(match byte {
-        b'&' => b"&amp;",
-        b'<' => b"&lt;",
-        b'>' => b"&gt;",
-        b'"' => b"&quot;",
-        b'\'' => b"&apos;",
-        _ => b"!",
-    });
+/// XML has no way to write most control characters.
+fn push_xml_entity(byte: u8, out: &mut Vec<u8>) {
+    out.extend_from_slice(html::entity(byte, Apostrophe::Named).unwrap_or("!").as_bytes());
 }
 
 impl Escaping<'_> {
@@ -143,8 +137,8 @@ impl Escaping<'_> {
             | Taint::OptimizedAsIs => {
                 out.extend_from_slice(text);
             }
-            Taint::Html | Taint::OptimizedHtml => HTML.escape(text, out, push_entity),
-            Taint::Xml | Taint::OptimizedXml => XML.escape(text, out, push_entity),
+            Taint::Html | Taint::OptimizedHtml => html::push_bytes(text, Apostrophe::Named, out),
+            Taint::Xml | Taint::OptimizedXml => XML.escape(text, out, push_xml_entity),
             Taint::FileSpec => FILE_SPEC.escape(text, out, |byte, out| push_hex(b'_', byte, out)),
             Taint::HttpHeader => HTTP_HEADER.escape(text, out, |_, out| out.push(b' ')),
             Taint::MailHeader => parser3_host::header::encode_words(text, Charset::utf8(), out),

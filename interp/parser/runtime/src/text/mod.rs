@@ -22,16 +22,12 @@ use crate::{Error, Result};
 /// No memory limit is lower.
 const SMALL: usize = 1 << 20;
 
-thread_local! {
-    /// That of the thread's request. A rope is long before it takes any memory, so its length is held to the limit too.
-    pub(crate) static MEMORY_LIMIT: std::cell::Cell<usize> = const { std::cell::Cell::new(usize::MAX) };
-}
-
+/// A rope is long before it takes any memory, so its length is held to the memory limit too.
 #[cold]
 fn check_large_size(size: usize) -> Result<()> {
-    match MEMORY_LIMIT.get() {
+    match size {
         _ if size > MAX_VALUE_SIZE => Err(Error::value_too_large()),
-        limit if size > limit => Err(Error::out_of_memory(limit)),
+        _ if size > parser3_memory::limit() => Err(parser3_memory::OverLimit.into()),
         _ => Ok(()),
     }
 }

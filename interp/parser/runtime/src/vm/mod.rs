@@ -1,22 +1,23 @@
 //! The state of one running request, and the operations that compiled code and built-in methods perform on it.
 
 mod arguments;
-mod budget;
 mod call;
 mod caller;
+mod charsets;
 mod classes;
 mod closures;
 mod config;
 mod fields;
 mod frame;
 mod increment;
+mod limits;
 mod loops;
 mod options;
 mod output;
+mod paths;
 mod script_call;
 mod slot;
 mod switch;
-mod world;
 
 use std::any::Any;
 use std::cell::Cell;
@@ -24,25 +25,26 @@ use std::rc::Rc;
 
 pub(crate) use arguments::Operand;
 pub use arguments::{Arg, Args, CodeArg, FromArg};
-use budget::Budget;
 pub use caller::{Caller, StackFrame};
 pub use config::Config;
 use frame::Frame;
 pub(crate) use frame::FrameId;
 pub use frame::Variable;
 pub use increment::Change;
+use limits::{Collections, Stack};
 pub use loops::Delimiter;
 pub use options::Options;
 use output::Output;
 pub(crate) use output::{Level, SinkKind};
 use parser3_host::charset::Charset;
 use parser3_host::exchange::Exchange;
-use parser3_host::profile::Profiler;
+use parser3_host::profile::Profiling;
 use parser3_host::time::Zone;
+use parser3_pipeline::Budget;
+pub(crate) use paths::folder_of;
 pub(crate) use script_call::{Gave, Invocation, Use};
 pub(crate) use slot::{RESULT_SLOT, Slot};
 pub use switch::Subject;
-pub(crate) use world::folder_of;
 
 use crate::class::{Class, ClassOptions, Library};
 use crate::compile::Operators;
@@ -62,6 +64,8 @@ pub struct Runtime<'x> {
     last_frame_serial: u32,
     pub(crate) output: Output,
     budget: Budget,
+    stack: Stack,
+    collections: Collections,
     /// How many loops are in progress.
     loops: u32,
     /// How many `^for` loops have started.
@@ -97,9 +101,8 @@ pub struct Runtime<'x> {
     pub zone: Zone,
     /// That of the innermost `^connect`.
     pub sql_quoting: Option<Rc<dyn SqlQuoting>>,
-    pub profiler: Option<Box<Profiler>>,
-    /// Limits that the page has set itself, checked now and then with the others.
-    pub own_limits: Option<Check>,
+    /// Limits that the page has set itself, checked whenever the others are.
+    own_limits: Option<Check>,
     states: Vec<Rc<dyn Any>>,
 }
 
@@ -116,7 +119,12 @@ pub(crate) fn next_serial() -> u64 {
 impl<'x> Runtime<'x> {
     /// A thread runs one request at a time, and always with the same library.
     pub fn new(library: &'static Library, exchange: &'x mut dyn Exchange) -> Self {
-        let (request, settings) = (exchange.request(), exchange.settings());
+        let budget = Budget::new(exchange.settings());
+        Self::with_budget(library, exchange, budget)
+    }
+
+    pub fn with_budget(library: &'static Library, exchange: &'x mut dyn Exchange, mut budget: Budget) -> Self {
+        let request = exchange.request();
         let main = Class::new("MAIN".into(), Text::EMPTY, ClassOptions::default());
         let document_root = Text::tainted(request.document_root.as_os_str().as_encoded_bytes());
         let page_folder = match request.page {
@@ -127,7 +135,9 @@ impl<'x> Runtime<'x> {
         let mut frames = Vec::with_capacity(16);
         frames.push(Frame::outermost(Value::Class(main.clone())));
         Self {
-            budget: Budget::new(settings.limits),
+            collections: Collections::start(&mut budget),
+            budget,
+            stack: Stack::new(),
             slots: Vec::new(),
             slots_used: 0,
             base: 0,
@@ -154,7 +164,6 @@ impl<'x> Runtime<'x> {
             page_folder,
             zone: Zone::default(),
             sql_quoting: None,
-            profiler: settings.profile.then(|| Box::new(Profiler::start())),
             own_limits: None,
             states: Vec::new(),
             exchange,
@@ -163,6 +172,11 @@ impl<'x> Runtime<'x> {
 
     pub fn exchange(&mut self) -> &mut dyn Exchange {
         self.exchange
+    }
+
+    #[inline(always)]
+    pub fn profiling(&self) -> &Profiling {
+        &self.budget.profiling
     }
 
     pub fn library(&self) -> &'static Library {

@@ -4,7 +4,7 @@ use super::call::wrong_call_kind;
 use std::ops::Range;
 use std::rc::Rc;
 
-use parser3_host::profile::{Kind, Profiler};
+use parser3_host::profile::Kind;
 use parser3_syntax::tree::Rest;
 
 use super::frame::Frame;
@@ -58,9 +58,7 @@ impl Runtime<'_> {
     pub(crate) fn invoke(&mut self, call: Invocation<'_>, out: &mut Value) -> Result<Gave> {
         self.prepare(&call)?;
         let Invocation { method, body, this, base, purpose, depth, early, .. } = call;
-        if let Some(profiler) = &mut self.profiler {
-            enter(profiler, this, method);
-        }
+        self.profiling().enter(Kind::Method, || profile_name(this, method));
         self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
         let (caller, caller_base, serial, index) = (self.current, self.base, self.last_frame_serial, self.frames.len());
         (self.current, self.base) = (index, base);
@@ -83,9 +81,7 @@ impl Runtime<'_> {
 
         (self.current, self.base) = (caller, caller_base);
         self.frames.truncate(index);
-        if let Some(profiler) = &mut self.profiler {
-            profiler.leave();
-        }
+        self.profiling().leave();
         outcome
     }
 
@@ -228,6 +224,6 @@ impl Runtime<'_> {
 
 #[cold]
 #[inline(never)]
-fn enter(profiler: &mut Profiler, this: &Value, method: &Method) {
-    profiler.enter(Kind::Method, &message!(this.type_name(), ":", method.name()));
+fn profile_name(this: &Value, method: &Method) -> Vec<u8> {
+    message!(this.type_name(), ":", method.name())
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::OFlags;
 
-use super::{Access, FileError, LockKind, lock};
+use super::{Access, FileError, FileErrorKind, LockKind, lock};
 use crate::limits::Deadline;
 
 pub fn read(path: &Path, access: &Access) -> Result<Vec<u8>, FileError> {
@@ -27,11 +27,14 @@ pub fn read_part(
     let limit = limit.unwrap_or(u64::MAX);
     let expected = metadata.len().saturating_sub(offset).min(limit);
     access.check_size(path, expected)?;
+    check_memory(path, expected as usize)?;
     if offset > 0 {
         file.seek(SeekFrom::Start(offset)).map_err(not_read)?;
     }
+    // A pipe or a device has no size to go by.
+    let room = parser3_memory::room();
     let mut content = Vec::with_capacity(expected as usize);
-    let mut rest = file.take(limit.min(access.size_limit() + 1));
+    let mut rest = file.take(limit.min(access.size_limit().min(room as u64) + 1));
     loop {
         if !metadata.is_file() {
             wait_for_input(rest.get_ref(), access.deadline).map_err(not_read)?;
@@ -43,7 +46,14 @@ pub fn read_part(
         }
     }
     access.check_size(path, content.len() as u64)?;
+    if content.len() > room {
+        check_memory(path, content.len())?;
+    }
     Ok((content, metadata))
+}
+
+fn check_memory(path: &Path, size: usize) -> Result<(), FileError> {
+    parser3_memory::reserve(size).map_err(|error| FileError::about(FileErrorKind::Limit, &error.to_string(), path))
 }
 
 /// Opens a file for reading, under a shared lock. `action` names the operation in errors.

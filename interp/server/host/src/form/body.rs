@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::exchange::Exchange;
+use crate::exchange::{Exchange, Request};
 use crate::limits::{Deadline, MAX_VALUE_SIZE};
 
 /// The default of `$LIMITS.post_max_size`.
@@ -42,19 +42,30 @@ impl fmt::Display for BodyError {
 
 impl std::error::Error for BodyError {}
 
-/// Reads the whole body. `GET`, `HEAD` and `TRACE` have none. Memory grows with what arrives, not with what is promised.
+/// `GET`, `HEAD` and `TRACE` have none.
+pub fn may_have_body(request: &Request<'_>) -> bool {
+    let is_bare = |method: &[u8]| [&b"GET"[..], b"HEAD", b"TRACE"].iter().any(|name| method.eq_ignore_ascii_case(name));
+    !request.method.is_none_or(is_bare)
+}
+
+/// Refuses a body by its declared length, before any of it is read.
+pub fn check_body_size(request: &Request<'_>, max_size: u64) -> Result<(), BodyError> {
+    let limit = max_size.min(MAX_VALUE_SIZE as u64);
+    match request.content_length {
+        Some(size) if size > limit && may_have_body(request) => Err(BodyError::TooLarge { size, limit }),
+        _ => Ok(()),
+    }
+}
+
+/// Reads the whole body. Memory grows with what arrives, not with what is promised.
 pub fn read_body(exchange: &mut dyn Exchange, max_size: u64, deadline: Deadline) -> Result<Vec<u8>, BodyError> {
     let request = exchange.request();
-    let is = |name: &[u8]| request.method.is_some_and(|method| method.eq_ignore_ascii_case(name));
-    if request.method.is_none() || is(b"GET") || is(b"HEAD") || is(b"TRACE") {
+    if !may_have_body(&request) {
         return Ok(Vec::new());
     }
-    let limit = max_size.min(MAX_VALUE_SIZE as u64);
-    let expected = request.content_length;
-    if let Some(size) = expected.filter(|&size| size > limit) {
-        return Err(BodyError::TooLarge { size, limit });
-    }
+    check_body_size(&request, max_size)?;
 
+    let (limit, expected) = (max_size.min(MAX_VALUE_SIZE as u64), request.content_length);
     let most = expected.unwrap_or(limit + 1) as usize;
     let (mut body, mut size) = (Vec::new(), 0);
     while size < most {

@@ -8,7 +8,7 @@ mod urlencoded;
 use std::fmt;
 use std::ops::Range;
 
-pub use body::{BodyError, DEFAULT_MAX_BODY_SIZE, read_body};
+pub use body::{BodyError, DEFAULT_MAX_BODY_SIZE, check_body_size, may_have_body, read_body};
 pub use cookies::parse_cookies;
 use memchr::memchr;
 

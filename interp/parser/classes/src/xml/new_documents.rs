@@ -25,10 +25,10 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[alias("set")]
-    fn create(rt: &mut Runtime, first: Arg, second: Option<Arg>) -> Result<Rc<Xdoc>> {
-        let (base, source) = match second {
-            Some(source) => (url_of(rt, &first.text("URI must be string")?)?, source),
-            None => (page_url(rt), first),
+    fn create(rt: &mut Runtime, base_or_content: Arg, content: Option<Arg>) -> Result<Rc<Xdoc>> {
+        let (base, source) = match content {
+            Some(source) => (url_of(rt, &base_or_content.text("URI must be string")?)?, source),
+            None => (page_url(rt), base_or_content),
         };
         let (xml, trust) = match (source.as_code(), source.as_value()) {
             (Some(code), _) => {
