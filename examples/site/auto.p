@@ -37,7 +37,7 @@ $response:content-type[$.value[text/html] $.charset[$response:charset]]
 	<h1>^title[]</h1>
 </header>
 <main>^body[]</main>
-<footer>An imaginary club, and an example site for mod_parser3. ^visits[]</footer>
+<footer>An imaginary club, and an example site for mod_parser3. ^visits[] <a href="/parser3-status">Server status</a></footer>
 </body>
 </html>
 

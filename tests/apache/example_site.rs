@@ -1,9 +1,12 @@
 //! The example site, as a visitor goes through it.
 
-use parser3_testkit::http::{Request, encode};
-use parser3_testkit::{Httpd, MariaDb, Mpm};
+use std::collections::BTreeSet;
+use std::process::Command;
 
-use crate::site::{Site, assert_has, expect, in_parallel};
+use parser3_testkit::http::{Request, encode};
+use parser3_testkit::{Daemon, Folder, Httpd, MariaDb, Mpm, free_port};
+
+use crate::site::{Site, assert_has, built, expect, in_parallel, project};
 
 #[test]
 fn on_sqlite() {
@@ -24,6 +27,31 @@ fn on_mariadb() {
                 .start_under(mpm),
         );
         assert_eq!(server.query(&format!("select count(*) from {name}.guestbook")), "13");
+    }
+}
+
+/// `make serve`, on a copy of what it reads, since it writes beside the site.
+#[test]
+fn the_demonstration_server_answers_every_link_in_all_three_languages() {
+    let (folder, port) = (Folder::new(), free_port());
+    let mut copy = Command::new("cp");
+    copy.args(["-r", "ci", "examples", "apache-conf"]).arg(folder.path()).current_dir(project());
+    assert!(copy.status().unwrap().success());
+    let mut serve = Command::new(folder.join("ci/serve"));
+    serve.env("PORT", port.to_string()).env("MODULE", built().join("libmod_parser3.so"));
+    let _server = Daemon::start(serve, &folder, port, "TERM");
+
+    let get = |target: &str| expect(200, Request::get(target).send(port));
+    let links = |page: &str| -> BTreeSet<String> {
+        page.split(" href=\"").skip(1).filter_map(|rest| rest.split('"').next()).map(str::to_owned).collect()
+    };
+    let from_home = links(&get("/"));
+    assert!(["/pml/", "/fsp/", "/parser3-status", "/style.css"].iter().all(|link| from_home.contains(*link)));
+    from_home.iter().for_each(|link| _ = get(link));
+    for (target, computed) in [("/pml/", "38.50 kr."), ("/fsp/", "10 × 7 = 70")] {
+        let page = get(target);
+        assert_has(&page, computed);
+        assert_eq!(links(&page), from_home);
     }
 }
 

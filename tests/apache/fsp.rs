@@ -12,7 +12,7 @@ fn site() -> Site {
 #[test]
 fn the_example_multiplies() {
     for mpm in Mpm::ALL {
-        let httpd = site().file("index.fsp", include_str!("../../examples/fsp/index.fsp")).start_under(mpm);
+        let httpd = site().file("index.fsp", include_str!("../../examples/site/fsp/index.fsp")).start_under(mpm);
         let post = |fields| expect(200, Request::form("/index.fsp", fields).send(httpd.port()));
         assert_has(&expect(200, httpd.get("/index.fsp")), "<li>10 × 7 = 70</li>");
         let answer = post("name=%3CIgor%3E&number=12");

@@ -12,7 +12,7 @@ fn site() -> Site {
 #[test]
 fn the_example_takes_an_order() {
     for mpm in Mpm::ALL {
-        let httpd = site().file("index.pml", include_str!("../../examples/pml/index.pml")).start_under(mpm);
+        let httpd = site().file("index.pml", include_str!("../../examples/site/pml/index.pml")).start_under(mpm);
         assert_has(&expect(200, httpd.get("/index.pml")), "We are open");
         let order =
             expect(200, Request::form("/index.pml", "name=%3CS%C3%B8ren%3E&drink=latte&cups=3").send(httpd.port()));

@@ -52,7 +52,7 @@ fn depth_never_overflows_the_stack() {
 
 #[test]
 fn any_part_of_a_page_compiles_or_fails_cleanly() {
-    let source = include_str!("../../../examples/pml/index.pml").as_bytes();
+    let source = include_str!("../../../examples/site/pml/index.pml").as_bytes();
     assert!(parser3_pml::check(source).is_ok());
     let failures = (0..source.len()).filter_map(|end| parser3_pml::check(&source[..end]).err());
     assert!(failures.inspect(|error| assert!(error.line().is_some(), "{error}")).count() > 100);
