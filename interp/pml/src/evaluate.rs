@@ -5,9 +5,9 @@ use std::mem;
 use parser3_pipeline::{Error, Result};
 
 use crate::execute::Machine;
+use crate::fast_paths::{element, remainder};
 use crate::object::Object;
 use crate::objects::{MAX_ARGUMENTS, date};
-use crate::shortcuts::{element, remainder};
 use crate::text::Text;
 use crate::tree::{Expr, Operator, Place};
 use crate::value::Value;

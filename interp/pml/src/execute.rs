@@ -4,9 +4,10 @@ use parser3_host::exchange::Exchange;
 use parser3_host::profile::Kind;
 use parser3_pipeline::{Answer, Budget, Input, Result};
 
+use crate::fast_paths::element;
 use crate::object::{Cycles, Object};
 use crate::output::{Layout, Output};
-use crate::shortcuts::element;
+use crate::pattern::Patterns;
 use crate::text::Text;
 use crate::tree::{Action, Branch, Expr, Loop, Page, Print, Statement};
 use crate::value::Value;
@@ -16,6 +17,7 @@ pub struct Machine<'p> {
     pub output: Output,
     pub budget: Budget,
     pub cycles: Cycles<'p>,
+    pub patterns: Patterns,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,7 +37,8 @@ pub fn run(page: &Page, exchange: &mut dyn Exchange, budget: Budget) -> Result<A
         input.fields().for_each(|(name, value)| cgi.add(text(name), Value::Text(text(value))));
         variables[slot] = Value::Object(cgi);
     }
-    let mut machine = Machine { variables, output: Output::new(page.charset), budget, cycles: Cycles::default() };
+    let output = Output::new(page.charset);
+    let mut machine = Machine { variables, output, budget, cycles: Cycles::default(), patterns: Patterns::default() };
     machine.block(&page.body)?;
     machine.output.into_answer()
 }

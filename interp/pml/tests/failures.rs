@@ -23,7 +23,7 @@ fn an_error_names_its_file_and_line() {
         ("<PML_BREAK>", "1: a break outside a loop"),
         ("<PML_VAL>string.nope(1)</PML_VAL>", "1: string has no member 'nope'"),
         ("<PML_VAL>math.pow(1)</PML_VAL>", "1: math.pow takes 2"),
-        ("<PML_VAL>string.match('', '(')</PML_VAL>", "1: bad pattern: unclosed group"),
+        ("<PML_VAL>string.match('', '(')</PML_VAL>", "1: bad pattern: missing closing parenthesis"),
         ("<PML_VAL>date.get('31/02-1999')</PML_VAL>", "1: '31/02-1999' is not a date"),
     ] {
         assert_fails(source, expected);

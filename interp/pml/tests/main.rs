@@ -3,6 +3,7 @@
 mod expressions;
 mod failures;
 mod objects;
+mod patterns;
 mod tags;
 mod visitors;
 

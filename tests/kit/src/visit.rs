@@ -28,7 +28,8 @@ impl Visit {
     /// Writes a page under the document root `folder`.
     pub fn to(folder: &Folder, name: &str, source: impl AsRef<[u8]>) -> Self {
         Self {
-            mode: Mode::Apache,
+            // With no `REMOTE_ADDR`, a failed page answers with its entry for the log.
+            mode: Mode::Cgi,
             query: String::new(),
             form: String::new(),
             variables: Vec::new(),

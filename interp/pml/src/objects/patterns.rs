@@ -1,36 +1,30 @@
 //! The methods of `string` that search.
 
-use std::sync::Arc;
+use std::ops::Range;
 
-use parser3_host::cache::Cache;
 use parser3_pipeline::{Error, Result};
-use regex::{Captures, Regex, RegexBuilder};
 
 use super::Signature;
 use crate::execute::Machine;
 use crate::object::Object;
+use crate::pattern::{Matches, Pattern};
 use crate::text::Text;
 use crate::value::Value;
-
-static PATTERNS: Cache<(String, bool), Arc<Regex>> = Cache::new("pml patterns", 16 << 20);
-
-const MAX_PATTERN_SIZE: usize = 1 << 20;
-/// A compiled pattern does not tell its size.
-const PATTERN_WEIGHT: usize = 64 << 10;
 
 pub fn method(name: &str) -> Option<Signature> {
     Some(match name {
         "match" => (2, 3, |machine, arguments| {
-            let (text, pattern) = subject_and_pattern(arguments, 2)?;
-            array(machine, &text, pattern.find_iter(&text).map(|found| found.as_str()))
+            let (text, pattern) = subject_and_pattern(machine, arguments, 2)?;
+            let found = pattern.find(&text, usize::MAX, &mut machine.budget)?;
+            array(machine, &text, found.into_iter().map(|found| &text[found]))
         }),
-        "search" => (2, 3, |_, arguments| {
-            let (text, pattern) = subject_and_pattern(arguments, 2)?;
-            Ok(pattern.find(&text).map_or(Value::Null, |found| Value::Text(text.derived(&text[found.start()..]))))
-        }),
+        "search" => {
+            (2, 3, |machine, arguments| around_first_match(machine, arguments, |text, found| &text[found.start..]))
+        }
         "split" => (2, 2, |machine, arguments| {
-            let (text, pattern) = subject_and_pattern(arguments, 2)?;
-            array(machine, &text, pattern.split(&text))
+            let (text, pattern) = subject_and_pattern(machine, arguments, 2)?;
+            let parts = pattern.split(&text, &mut machine.budget)?;
+            array(machine, &text, parts.into_iter())
         }),
         "splitlines" => (1, 1, |machine, arguments| {
             let text = arguments[0].text()?;
@@ -41,9 +35,18 @@ pub fn method(name: &str) -> Option<Signature> {
     })
 }
 
-pub fn first_match<'p>(_: &mut Machine<'p>, arguments: &[Value<'p>]) -> Result<Value<'p>> {
-    let (text, pattern) = subject_and_pattern(arguments, 2)?;
-    Ok(pattern.find(&text).map_or(Value::Null, |found| Value::Text(text.derived(found.as_str()))))
+pub fn first_match<'p>(machine: &mut Machine<'p>, arguments: &[Value<'p>]) -> Result<Value<'p>> {
+    around_first_match(machine, arguments, |text, found| &text[found])
+}
+
+fn around_first_match<'p>(
+    machine: &mut Machine<'p>,
+    arguments: &[Value<'p>],
+    part: fn(&str, Range<usize>) -> &str,
+) -> Result<Value<'p>> {
+    let (text, pattern) = subject_and_pattern(machine, arguments, 2)?;
+    let found = pattern.find(&text, 1, &mut machine.budget)?.pop();
+    Ok(found.map_or(Value::Null, |found| Value::Text(text.derived(part(&text, found)))))
 }
 
 fn has_option(options: Option<&Value<'_>>, letter: char) -> Result<bool> {
@@ -54,20 +57,13 @@ fn has_option(options: Option<&Value<'_>>, letter: char) -> Result<bool> {
     }
 }
 
-fn subject_and_pattern<'p>(arguments: &[Value<'p>], options_at: usize) -> Result<(Text<'p>, Arc<Regex>)> {
-    let (text, key) =
-        (arguments[0].text()?, (arguments[1].text()?.to_string(), has_option(arguments.get(options_at), 'i')?));
-    if let Some(pattern) = PATTERNS.get(&key) {
-        return Ok((text, pattern));
-    }
-    if key.0.len() > PATTERN_WEIGHT {
-        return Err(Error::new("bad pattern: it is longer than 64 KB"));
-    }
-    let built = RegexBuilder::new(&key.0).case_insensitive(key.1).size_limit(MAX_PATTERN_SIZE).build();
-    let last_line = |error: regex::Error| error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
-    let pattern = Arc::new(built.map_err(|error| Error::new(format!("bad pattern: {}", last_line(error))))?);
-    PATTERNS.insert(key, Arc::clone(&pattern), PATTERN_WEIGHT);
-    Ok((text, pattern))
+fn subject_and_pattern<'p>(
+    machine: &mut Machine<'p>,
+    arguments: &[Value<'p>],
+    options_at: usize,
+) -> Result<(Text<'p>, Pattern)> {
+    let (text, source) = (arguments[0].text()?, arguments[1].text()?);
+    Ok((text, machine.patterns.get(&source, has_option(arguments.get(options_at), 'i')?)?))
 }
 
 fn array<'p, 't>(
@@ -80,29 +76,30 @@ fn array<'p, 't>(
 }
 
 fn replace<'p>(machine: &mut Machine<'p>, arguments: &[Value<'p>]) -> Result<Value<'p>> {
-    let ((text, pattern), template) = (subject_and_pattern(arguments, 3)?, arguments[2].text()?);
-    let most = if has_option(arguments.get(3), 'g')? { usize::MAX } else { 1 };
-    let (mut result, mut done) = (String::new(), 0);
-    for groups in pattern.captures_iter(&text).take(most) {
-        machine.budget.tick()?;
-        let found = groups.get_match();
-        result.push_str(&text[done..found.start()]);
+    let ((text, pattern), template) = (subject_and_pattern(machine, arguments, 3)?, arguments[2].text()?);
+    let is_global = has_option(arguments.get(3), 'g')?;
+    let (mut result, mut done, mut matches) = (String::new(), 0, pattern.matches(&text, &machine.budget)?);
+    while let Some(found) = matches.advance(&mut machine.budget)? {
+        result.push_str(text.get(done..found.start).unwrap_or_default());
         let mut rest = &*template;
         while !rest.is_empty() {
             let piece;
-            (piece, rest) = next_piece(rest, &groups);
+            (piece, rest) = next_piece(rest, &matches);
             machine.budget.reserve(result.len(), piece.len())?;
             result.push_str(piece);
         }
-        done = found.end();
+        done = found.end;
+        if !is_global {
+            break;
+        }
     }
     result.push_str(&text[done..]);
     Ok(Value::Text(Text::new(result, text.is_tainted() || template.is_tainted())))
 }
 
 /// What the start of a replacement stands for in Perl, and the rest of it.
-fn next_piece<'t>(template: &'t str, groups: &Captures<'t>) -> (&'t str, &'t str) {
-    let group = |digit: u8| groups.get(usize::from(digit - b'0')).map_or("", |group| group.as_str());
+fn next_piece<'t>(template: &'t str, matches: &Matches<'t>) -> (&'t str, &'t str) {
+    let group = |digit: u8| matches.group(usize::from(digit - b'0'));
     match *template.as_bytes() {
         [b'$' | b'\\', digit @ b'0'..=b'9', ..] => (group(digit), &template[2..]),
         [b'$', b'{', digit @ b'0'..=b'9', b'}', ..] => (group(digit), &template[4..]),
