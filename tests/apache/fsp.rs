@@ -46,3 +46,17 @@ fn failures_go_to_the_log() {
     assert!(!expect(500, httpd.get("/a.fsp")).contains("a.fsp"));
     assert_has(&httpd.error_log(), "a.fsp:2: the request took longer than ParserTimeLimit");
 }
+
+#[test]
+fn an_included_login_check_guards_its_page() {
+    let check = r#"( Asks who is there. )
+        : refuse 1 SETOUTSTREAM "HTTP/1.1 401 Who\n\rWWW-Authenticate: Basic realm=\"club\"\n\r\n\rSign in" S. QUIT ;
+        : guard FSP-AUTHSTR "ann:secret" S= NOT IF refuse THEN ; guard"#;
+    let site = site().file("login.fsp", check).file("a.fsp", r#"<%% "login.fsp" LOAD %%>Members only"#);
+    let httpd = site.directives("<Files a.fsp>\nCGIPassAuth On\n</Files>").start();
+    let refused = httpd.get("/a.fsp");
+    assert_eq!(refused.header("WWW-Authenticate"), Some(r#"Basic realm="club""#));
+    assert_eq!(expect(401, refused), "Sign in");
+    let signed = Request::get("/a.fsp").header("Authorization", "Basic YW5uOnNlY3JldA==").send(httpd.port());
+    assert_eq!(expect(200, signed), "Members only");
+}

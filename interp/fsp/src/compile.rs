@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
+use parser3_host::charset::Charset;
+use parser3_host::files::UTF8_MARK;
 use parser3_pipeline::{Error, Result};
 
 use crate::program::{Index, Op, Program};
-use crate::scan::{Scanner, Token};
+use crate::scan::{Scanner, Start, Token, opening_tag};
 use crate::words;
 
 /// The words that only a definition may hold.
@@ -44,11 +46,19 @@ struct Compiler<'s> {
     open: Vec<Open>,
 }
 
-pub fn program(source: &[u8]) -> Result<Program> {
-    let source = source.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(source);
-    let program = Program { is_utf8: str::from_utf8(source).is_ok(), ..Program::default() };
-    let mut compiler =
-        Compiler { scanner: Scanner::new(source), program, names: HashMap::new(), definition: None, open: vec![] };
+pub fn program(source: &[u8], start: Start) -> Result<Program> {
+    let charset = if str::from_utf8(source).is_ok() { Charset::utf8() } else { crate::legacy_charset() };
+    let charset = (!source.is_ascii()).then_some(charset);
+    let source = source.strip_prefix(UTF8_MARK).unwrap_or(source);
+    let opening_tag = opening_tag(source).map(<[u8]>::to_ascii_uppercase);
+    let program = Program { charset, opening_tag, ..Program::default() };
+    let mut compiler = Compiler {
+        scanner: Scanner::new(source, start),
+        program,
+        names: HashMap::new(),
+        definition: None,
+        open: vec![],
+    };
     compiler.all().map_err(|error| error.at(compiler.scanner.position))?;
     Ok(compiler.program)
 }

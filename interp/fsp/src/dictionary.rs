@@ -32,6 +32,10 @@ impl<'p> Dictionary<'p> {
         self.links.len() - count
     }
 
+    pub fn has(&self, name: &[u8]) -> bool {
+        self.words.contains_key(name)
+    }
+
     pub fn define(&mut self, name: &'p [u8], meaning: Meaning<'p>) -> Result<()> {
         match self.words.insert(name, meaning) {
             None => Ok(()),

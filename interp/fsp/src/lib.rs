@@ -8,10 +8,12 @@
 mod compile;
 mod dictionary;
 mod machine;
+mod own_answer;
 mod paths;
+mod picture;
 mod program;
 mod scan;
-mod shared;
+mod server_variables;
 mod stack;
 mod streams;
 mod strings;
@@ -23,7 +25,7 @@ use parser3_host::charset::{Charset, transcode};
 use parser3_host::exchange::Exchange;
 use parser3_pipeline::{Language, Outcome, Result};
 
-pub use shared::SHARED_WORDS;
+pub use server_variables::SHARED_WORDS;
 
 const FSP: Language = Language {
     name: "FSP",
@@ -50,5 +52,5 @@ pub fn answer(exchange: &mut dyn Exchange, shared: Option<&[AtomicU64]>) -> Outc
 
 /// Compiles a page and runs nothing.
 pub fn check(source: &[u8]) -> Result<()> {
-    compile::program(source).map(drop)
+    compile::program(source, scan::Start::Text).map(drop)
 }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use parser3_host::cache::FileCache;
-use parser3_host::charset::Charset;
 use parser3_host::exchange::Exchange;
 use parser3_host::profile::Kind;
 use parser3_pipeline::{Answer, Budget, Error, Position, Result};
@@ -14,6 +13,7 @@ use typed_arena::Arena;
 use crate::compile;
 use crate::dictionary::{Dictionary, Meaning, unknown};
 use crate::program::{Index, Op, Program};
+use crate::scan::Start;
 use crate::stack::{Handles, Stack, flag};
 use crate::streams::Streams;
 use crate::strings::Strings;
@@ -73,16 +73,17 @@ pub struct Machine<'p> {
     files: &'p Arena<File>,
 }
 
-fn compiled(path: &Path, budget: &Budget) -> Result<Arc<Program>> {
+fn compiled(path: &Path, start: Start, budget: &Budget) -> Result<Arc<Program>> {
     Ok(PROGRAMS
-        .get(path, b"", budget.access(), |source| compile::program(source).map_err(|error| error.in_file(path)))?
+        .get(path, &[start as u8], budget.access(), |source| {
+            compile::program(source, start).map_err(|error| error.in_file(path))
+        })?
         .value)
 }
 
 pub fn run(page: &Path, exchange: &mut dyn Exchange, budget: Budget, shared: Option<&[AtomicU64]>) -> Result<Answer> {
-    let (program, files) = (compiled(page, &budget)?, Arena::with_capacity(2));
-    let charset = if program.is_utf8 { Charset::utf8() } else { crate::legacy_charset() };
-    let (mut strings, mut dictionary) = (Strings::new(charset), Dictionary::default());
+    let (program, files) = (compiled(page, Start::Text, &budget)?, Arena::with_capacity(2));
+    let (mut strings, mut dictionary) = (Strings::new(program.charset), Dictionary::default());
     let mut machine = Machine {
         here: Place::start(page.into(), program, &files, &mut strings, &mut dictionary),
         data: Stack::new("stack"),
@@ -270,7 +271,12 @@ impl<'p> Machine<'p> {
 
     /// Runs another file next. Unless it `returns`, the page ends with it.
     pub fn load(&mut self, path: PathBuf, returns: bool) -> Result<()> {
-        let program = compiled(&path, &self.budget)?;
+        let mut program = compiled(&path, Start::AsIncluded, &self.budget)?;
+        // Pages do define words such as `<tr>`.
+        if program.opening_tag.as_ref().is_some_and(|tag| self.dictionary.has(tag)) {
+            program = compiled(&path, Start::Code, &self.budget)?;
+        }
+        self.strings.settle_charset(program.charset);
         let start = Place::start(path, program, self.files, &mut self.strings, &mut self.dictionary);
         self.perform(Meaning::Code { start, locals: 0 })?;
         if !returns {

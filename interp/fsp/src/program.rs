@@ -1,5 +1,6 @@
 //! A compiled file.
 
+use parser3_host::charset::Charset;
 use parser3_pipeline::Position;
 
 use crate::words::Builtin;
@@ -14,7 +15,10 @@ pub struct Program {
     pub literals: Vec<Vec<u8>>,
     /// In upper case.
     pub names: Vec<Vec<u8>>,
-    pub is_utf8: bool,
+    /// `None` for ASCII, which fits either.
+    pub charset: Option<Charset>,
+    /// In upper case, if the file has no markers and may be plain HTML.
+    pub opening_tag: Option<Vec<u8>>,
 }
 
 /// An index into one of a program's lists.

@@ -10,6 +10,36 @@ pub enum Token {
     Word(Vec<u8>),
 }
 
+/// What a file's first byte is.
+#[derive(Clone, Copy)]
+pub enum Start {
+    Text,
+    Code,
+    /// For `LOAD` and `PLAYFILE`: code, unless the first marker is `<%%`, or there is none and the file opens with a tag.
+    AsIncluded,
+}
+
+impl Start {
+    fn is_code(self, source: &[u8]) -> bool {
+        match self {
+            Self::Text => false,
+            Self::Code => true,
+            Self::AsIncluded => first_marker(source).map_or(opening_tag(source).is_none(), |marker| marker == b"%%>"),
+        }
+    }
+}
+
+fn first_marker(source: &[u8]) -> Option<&[u8]> {
+    source.windows(3).find(|marker| matches!(*marker, b"<%%" | b"%%>"))
+}
+
+/// The first word of a file that has no markers, if it looks like the start of an HTML tag.
+pub fn opening_tag(source: &[u8]) -> Option<&[u8]> {
+    let word = source.trim_ascii_start().split(u8::is_ascii_whitespace).next()?;
+    let is_tag = matches!(word, [b'<', b'a'..=b'z' | b'A'..=b'Z' | b'/' | b'!' | b'?', ..]);
+    (is_tag && first_marker(source).is_none()).then_some(word)
+}
+
 pub struct Scanner<'s> {
     rest: &'s [u8],
     in_code: bool,
@@ -19,8 +49,9 @@ pub struct Scanner<'s> {
 }
 
 impl<'s> Scanner<'s> {
-    pub fn new(source: &'s [u8]) -> Self {
-        Self { rest: source, in_code: false, next: Position::START, position: Position::START }
+    pub fn new(source: &'s [u8], start: Start) -> Self {
+        let in_code = start.is_code(source);
+        Self { rest: source, in_code, next: Position::START, position: Position::START }
     }
 
     fn take(&mut self, length: usize) -> &'s [u8] {

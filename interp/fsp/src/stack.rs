@@ -90,6 +90,12 @@ impl<T> Handles<T> {
         item.ok_or_else(|| bad(self.what, handle))
     }
 
+    /// Removes it, unless that has been done.
+    pub fn close(&mut self, handle: i64) -> Result<()> {
+        let item = self.items.get_mut(handle.wrapping_sub(1) as usize);
+        item.map(|item| *item = None).ok_or_else(|| bad(self.what, handle))
+    }
+
     pub fn newest(&self) -> Option<&T> {
         self.items.iter().rev().flatten().next()
     }

@@ -12,6 +12,7 @@ use parser3_net::socket::Socket;
 use parser3_pipeline::{Answer, Budget, Error, Result};
 
 use crate::machine::Machine;
+use crate::own_answer;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Output {
@@ -129,35 +130,13 @@ impl Machine<'_> {
     pub fn answer(&mut self) -> Result<Answer> {
         self.streams.close_output_file(&self.budget)?;
         let own = mem::take(&mut self.streams.client);
-        if own.is_empty() {
-            let mut answer = Answer::new(mem::take(&mut self.streams.buffer));
-            return answer.add_header(b"Content-Type", &self.content_type()?).map(|()| answer);
-        }
-        if matches!(self.exchange.request().mode, Mode::Console | Mode::Mail) {
+        if !own.is_empty() && matches!(self.exchange.request().mode, Mode::Console | Mode::Mail) {
             return Ok(Answer::new(own));
         }
-        own_answer(&own)
-    }
-}
-
-fn own_answer(message: &[u8]) -> Result<Answer> {
-    let malformed = || Error::new("what was written to stream 1 does not begin with HTTP headers");
-    let status =
-        |text: &[u8]| str::from_utf8(text.get(..3)?).ok()?.parse().ok().filter(|code| (200..600).contains(code));
-    let (head, body) = header::split_head(message).ok_or_else(malformed)?;
-    let mut answer = Answer::new(body.into());
-    for line in header::lines(head).filter(|line| !line.is_empty()) {
-        if line.starts_with(b"HTTP/") {
-            answer.status = Some(line.split(|&byte| byte == b' ').nth(1).and_then(status).ok_or_else(malformed)?);
-            continue;
+        if own_answer::has_head(&own) {
+            return own_answer::parse(&own);
         }
-        let (name, value) = header::split_line(line).ok_or_else(malformed)?;
-        match &name.to_ascii_lowercase()[..] {
-            b"status" => answer.status = Some(status(value).ok_or_else(malformed)?),
-            // How the body travels is the server's business.
-            b"content-length" | b"transfer-encoding" | b"connection" => {}
-            _ => answer.add_header(name, value)?,
-        }
+        let mut answer = Answer::new(if own.is_empty() { mem::take(&mut self.streams.buffer) } else { own });
+        answer.add_header(b"Content-Type", &self.content_type()?).map(|()| answer)
     }
-    Ok(answer)
 }

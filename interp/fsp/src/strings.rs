@@ -13,7 +13,11 @@ const FIRST: i64 = 1 << 32;
 
 pub struct Strings<'p> {
     table: Vec<Cow<'p, [u8]>>,
+    /// The string 0, which exists once it is written to. Pages use a `VARIABLE` that they never set as a string.
+    zero: Option<Vec<u8>>,
+    /// That of the first file that is not plain ASCII. Until there is one, UTF-8.
     pub charset: Charset,
+    is_charset_settled: bool,
     /// A buffer that changes places with a string that is rewritten.
     pub spare: Vec<u8>,
 }
@@ -23,8 +27,15 @@ fn position(index: i64) -> usize {
 }
 
 impl<'p> Strings<'p> {
-    pub fn new(charset: Charset) -> Self {
-        Self { table: Vec::new(), charset, spare: Vec::new() }
+    pub fn new(charset: Option<Charset>) -> Self {
+        let (charset, is_charset_settled) = (charset.unwrap_or(Charset::utf8()), charset.is_some());
+        Self { table: Vec::new(), zero: None, charset, is_charset_settled, spare: Vec::new() }
+    }
+
+    pub fn settle_charset(&mut self, of_file: Option<Charset>) {
+        if let Some(charset) = of_file.filter(|_| !self.is_charset_settled) {
+            (self.charset, self.is_charset_settled) = (charset, true);
+        }
     }
 
     /// The index of the first. The others follow it.
@@ -36,12 +47,19 @@ impl<'p> Strings<'p> {
 
     #[inline]
     pub fn get(&self, index: i64) -> Result<&[u8]> {
-        self.table.get(position(index)).map(|text| &**text).ok_or_else(|| bad("string", index))
+        match self.table.get(position(index)) {
+            Some(text) => Ok(text),
+            None => self.zero.as_deref().filter(|_| index == 0).ok_or_else(|| bad("string", index)),
+        }
     }
 
     #[inline]
     pub fn get_mut(&mut self, index: i64) -> Result<&mut Vec<u8>> {
-        self.table.get_mut(position(index)).map(Cow::to_mut).ok_or_else(|| bad("string", index))
+        match self.table.get_mut(position(index)) {
+            Some(text) => Ok(text.to_mut()),
+            None if index == 0 => Ok(self.zero.get_or_insert_default()),
+            None => Err(bad("string", index)),
+        }
     }
 
     #[inline]

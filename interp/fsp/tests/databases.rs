@@ -42,6 +42,23 @@ fn on_postgres() {
 }
 
 #[test]
+fn a_database_may_be_named_by_an_alias() {
+    let code = r#""shop" "" "" "" DB_CONNECT "select 7" DB_EXQ DUP DB_NEXT DROP 1 DB_GETINT ."#;
+    assert_eq!(
+        visit(code, |visit| visit.variables.push(("FSP_DATABASE_SHOP", "sqlite://:memory:".into()))).text(),
+        "7"
+    );
+    assert_fails(visit(code, |_| ()), "FSP_DATABASE_SHOP is not set");
+}
+
+#[test]
+fn careless_pages_are_forgiven() {
+    let code = r#"VARIABLE unset "sqlite://:memory:" "" "" "" DB_CONNECT "select 'a'" DB_EXQ DUP DB_NEXT DROP
+        DUP 1 unset @ DB_GETSTR unset @ S. DUP DB_RSCLOSE DB_RSCLOSE"#;
+    assert_prints(&[(code, "a")]);
+}
+
+#[test]
 fn failures() {
     assert_prints(&[
         (r#""org.postgresql.Driver" DB_LOAD . "nothing" DB_LOAD ."#, "-10"),

@@ -20,6 +20,7 @@ fn an_error_names_its_file_and_line() {
         ("\n: a\n\n", "2: a definition lacks its ;"),
         (": a 1 2 DO THEN ;", "1: THEN without IF"),
         ("RASE", "1: RASE threw"),
+        ("raise", "1: RAISE threw"),
         ("FS-FILENAME", "1: only a script"),
     ] {
         assert_fails(visit(code, |_| ()), &format!("page.fsp:{expected}"));

@@ -1,6 +1,8 @@
-use parser3_testkit::Folder;
+use std::collections::HashSet;
 
-use crate::{assert_prints, output_in, visit};
+use parser3_testkit::{Folder, Visit};
+
+use crate::{assert_prints, output_in, run, visit};
 
 /// Prints an image's indexes, with a bar after each row.
 const SHOW: &str = ": show LOCAL w IMG_GETMTX SWAP w L! 0 SWAP 1- DO 0 w L@ 1- DO I J IMG_GPNT . LOOP '|' EMIT LOOP ;";
@@ -21,6 +23,18 @@ fn shapes() {
     ] {
         assert_prints(&[(&format!("{SHOW} 5 5 0 IMG_CRT 1 IMG_SETC {code} show"), expected)]);
     }
+}
+
+#[test]
+fn each_russian_letter_has_a_shape_of_its_own() {
+    let drawn = |letter: char| format!(r#"{SHOW} 8 8 0 IMG_CRT 1 IMG_SETC "{letter}" -1 0 0 IMG_DRWTXT show"#);
+    assert_prints(&[(&drawn('П'), &format!("11111110|{}00000000|", "11000110|".repeat(6)))]);
+    let (folder, letters) = (Folder::new(), ('А'..='я').chain("Ёё? ".chars()));
+    assert_eq!(letters.map(|letter| output_in(&folder, &drawn(letter))).collect::<HashSet<_>>().len(), 68);
+
+    let in_1251 = b"<%% 8 8 15 IMG_CRT \"\xDF\" -1 0 0 IMG_DRWTXT IMG_SENDWBMP";
+    let in_utf8 = visit(r#"8 8 15 IMG_CRT "Я" -1 0 0 IMG_DRWTXT IMG_SENDWBMP"#, |_| ());
+    assert_eq!(run(&mut Visit::to(&folder, "old.fsp", in_1251)).body, in_utf8.body);
 }
 
 #[test]

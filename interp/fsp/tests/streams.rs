@@ -18,7 +18,17 @@ fn the_buffer_the_client_and_the_console() {
 
     let own = visit(r#"1 . 1 SETOUTSTREAM "wml" SENDHTTPHDR 2 ."#, |_| ());
     assert_eq!((&*own.text(), own.header("Content-Type")), ("2", Some("text/vnd.wap.wml; charset=utf-8")));
-    assert_fails(visit("1 SETOUTSTREAM 2 .", |_| ()), "does not begin with HTTP headers");
+    assert_fails(visit(r#"1 SETOUTSTREAM "HTTP/1.0 200 OK\n2" S."#, |_| ()), "no empty line follows");
+    let bare = visit("1 SETOUTSTREAM %%> <p>No: entry", |_| ());
+    assert_eq!((&*bare.text(), bare.header("Content-Type")), ("<p>No: entry", Some("text/html; charset=utf-8")));
+}
+
+#[test]
+fn a_header_may_end_in_any_of_three_ways() {
+    for end in [r"\r\n", r"\n", r"\n\r"] {
+        let reply = visit(&format!(r#"1 SETOUTSTREAM "HTTP/1.1 401 No{end}X-A: b{end}{end}\r\nc" S."#), |_| ());
+        assert_eq!((reply.status, reply.header("X-A"), &*reply.body), (401, Some("b"), &b"\r\nc"[..]), "{end}");
+    }
 }
 
 #[test]
@@ -60,10 +70,36 @@ fn file_words_stay_in_their_folder() {
 fn other_files_run() {
     let folder = Folder::new();
     folder.write("lib/a.fsp", r#"a<%% : twice 2* ; "../b.fsp" LOAD"#);
-    folder.write("b.fsp", "b");
+    folder.write("b.fsp", "'b' EMIT");
     folder.write("bad.fsp", "\n<%% : boom DROP ;");
     assert_eq!(output_in(&folder, r#""lib/a.fsp" LOAD 4 twice . : t "b.fsp" PLAYFILE 1 . ; t 2 ."#), "ab8b");
     assert_fails(visit_in(&folder, r#""bad.fsp" LOAD boom"#, |_| ()), "bad.fsp:2: stack underflow");
+}
+
+#[test]
+fn an_included_file_starts_in_code_unless_it_is_plainly_text() {
+    for (included, expected) in [
+        ("( a check ) 1 .", "1"),
+        ("1 . %%> two <%% 3 .", "1 two 3"),
+        ("%%>1 .", "1 ."),
+        ("1 . <%% 2 . %%> 3 .", "1 . 2 3 ."),
+        ("\u{FEFF}<hr> 1 .", "<hr> 1 ."),
+        ("<row> 1 .", "01"),
+    ] {
+        for word in ["LOAD", "PLAYFILE"] {
+            let folder = Folder::new();
+            folder.write("part.fsp", included);
+            assert_eq!(output_in(&folder, &format!(r#": <row> 0 . ; "part.fsp" {word}"#)), expected);
+        }
+    }
+}
+
+#[test]
+fn an_ascii_page_takes_the_charset_of_what_it_includes() {
+    let folder = Folder::new();
+    folder.write("part.fsp", b"\"\xFF\" S_UC S.");
+    let reply = visit_in(&folder, r#""part.fsp" LOAD"#, |_| ());
+    assert_eq!((&*reply.body, reply.header("Content-Type")), (&b"\xDF"[..], Some("text/html")));
 }
 
 /// Answers each line with what `answer` gives, and returns all that it heard.

@@ -78,7 +78,7 @@ pub fn word(name: &str) -> Option<Builtin> {
         "DB_TRANS" => set_isolation,
         "DB_EXU" => |m| execute(m).and_then(|result| m.data.push([result.rows.affected() as i64])),
         "DB_EXQ" => |m| execute(m).and_then(|result| m.data.push([m.databases.results.add(Box::new(result))])),
-        "DB_RSCLOSE" => |m| m.data.pop().and_then(|[handle]| m.databases.results.remove(handle)).map(drop),
+        "DB_RSCLOSE" => |m| m.data.pop().and_then(|[handle]| m.databases.results.close(handle)),
         "DB_NEXT" => |m| {
             let [handle] = m.data.pop()?;
             let result = m.databases.results.get(handle)?;
@@ -154,11 +154,18 @@ impl Connection {
 fn connect(m: &mut Machine<'_>) -> Result<()> {
     let [url, user, password, code_page] = m.data.pop::<4>()?.map(|text| m.strings.get(text));
     let (url, user, password, code_page) = (url?, user?, password?, code_page?);
+    let variable = [b"FSP_DATABASE_", &url.to_ascii_uppercase()[..]].concat();
+    let is_alias = !url.is_empty() && !url.contains(&b':');
+    let aliased = is_alias.then(|| m.exchange.env(&variable)).flatten();
+    let url = aliased.as_deref().unwrap_or(url);
     let known =
         split_protocol(url).and_then(|(protocol, address)| Some((protocol, Driver::for_protocol(protocol)?, address)));
     let Some((protocol, driver, address)) = known else {
         m.data.push([1])?;
-        return Err(Error::new("a connect string begins with mysql://, pgsql://, sqlite:// or odbc://"));
+        return Err(Error::new(match aliased {
+            None if is_alias => format!("unknown database: {} is not set", String::from_utf8_lossy(&variable)),
+            _ => "a connect string begins with mysql://, pgsql://, sqlite:// or odbc://".into(),
+        }));
     };
     let url = match driver {
         Driver::Mysql | Driver::Pgsql if !user.is_empty() => {

@@ -18,6 +18,7 @@ pub fn word(name: &str) -> Option<Builtin> {
             Ok(())
         },
         "RASE" => |_| Err(Error::new("RASE threw an exception")),
+        "RAISE" => |_| Err(Error::new("RAISE threw an exception")),
         "LOAD" => |m| load(m, true),
         "PLAYFILE" => |m| load(m, false),
         "SFIND" => |m| {

@@ -6,8 +6,8 @@ use parser3_image::{Canvas, Point};
 use parser3_pipeline::{Error, Result};
 
 use super::Builtin;
-use super::picture::{Palette, Picture, default_palette, read_palette};
 use crate::machine::Machine;
+use crate::picture::{Palette, Picture, default_palette, read_palette};
 use crate::stack::{Handles, bad};
 
 /// Beyond any picture, and far from overflow.

@@ -8,8 +8,7 @@ mod images;
 mod information;
 mod io;
 mod mail;
-mod picture;
-mod server;
+mod server_wide;
 mod text;
 
 use parser3_pipeline::Result;
@@ -35,7 +34,7 @@ pub fn find(name: &[u8]) -> Option<Builtin> {
         database::word,
         images::word,
         information::word,
-        server::word,
+        server_wide::word,
     ];
     let name = str::from_utf8(name).ok()?;
     subjects.into_iter().find_map(|word| word(name))

@@ -1,12 +1,12 @@
 //! A picture whose pixels are indexes into a palette. The canvas under it takes each index for a colour.
 
-use font8x8::{BASIC_FONTS, GREEK_FONTS, LATIN_FONTS, UnicodeFonts};
+mod font;
+
+use font::{GLYPH_SIZE, glyph};
 use parser3_image::{Canvas, Point, Rectangle};
 use parser3_pipeline::{Error, Result};
 
 pub type Palette = [u32; 256];
-
-const GLYPH_SIZE: i32 = 8;
 
 #[derive(Clone)]
 pub struct Picture {
@@ -95,13 +95,10 @@ impl Picture {
     }
 
     pub fn write(&mut self, text: &str, background: Option<u32>, (left, top): Point) {
-        let glyph = |character| {
-            BASIC_FONTS.get(character).or_else(|| LATIN_FONTS.get(character)).or_else(|| GREEK_FONTS.get(character))
-        };
         self.exactly(|canvas, ink| {
-            for (x, character) in (left..canvas.width()).step_by(GLYPH_SIZE as usize).zip(text.chars()) {
-                for (y, row) in (top..).zip(glyph(character).or_else(|| glyph('?')).unwrap_or_default()) {
-                    for bit in 0..GLYPH_SIZE {
+            for (x, character) in (left..canvas.width()).step_by(GLYPH_SIZE).zip(text.chars()) {
+                for (y, row) in (top..).zip(glyph(character)) {
+                    for bit in 0..GLYPH_SIZE as i32 {
                         let color = if row >> bit & 1 == 1 { Some(ink) } else { background };
                         color.into_iter().for_each(|color| canvas.point((x + bit, y), color));
                     }

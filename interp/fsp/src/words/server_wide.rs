@@ -1,7 +1,7 @@
 //! Words that reach beyond the request: server-wide variables and mail.
 
 use super::{Builtin, mail};
-use crate::shared::Variables;
+use crate::server_variables::Variables;
 use crate::stack::flag;
 
 pub fn word(name: &str) -> Option<Builtin> {
