@@ -7,7 +7,7 @@ use parser3_host::exchange::{Body, Exchange};
 use parser3_monitor::{Scoreboard, status_page};
 
 use crate::apache::{Request, Target, Verdict, shared_words};
-use crate::page::PageExchange;
+use crate::exchange::PageExchange;
 
 /// The scoreboard, then the server-wide variables of FSP. A page of it takes no memory until it is used.
 pub const SHARED_WORDS: usize = Scoreboard::WORDS + parser3_fsp::SHARED_WORDS;

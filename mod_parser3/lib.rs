@@ -6,7 +6,7 @@
 #[allow(unsafe_code)]
 mod apache;
 mod config;
+mod exchange;
 mod handlers;
-mod page;
 #[allow(unsafe_code)]
 mod sys;

@@ -45,7 +45,7 @@ fn the_configuration_limits_every_body() {
     for (limit, size, status) in [(1000, 1000, 200), (1000, 1001, 413), (12 << 20, 11 << 20, 200)] {
         httpd.folder().write("limit.p", format!("@conf[file]\n$LIMITS[$.post_max_size({limit})]"));
         for language in LANGUAGES {
-            expect(status, Request::form(&format!("/a.{language}"), &"x".repeat(size)).send(httpd.port()));
+            expect(status, Request::form(&format!("/a.{language}"), "x".repeat(size)).send(httpd.port()));
         }
     }
 }
@@ -61,4 +61,11 @@ fn tags_words_and_statements_are_profiled() {
         assert_has(httpd.get(page).header("Server-Timing").unwrap(), outer);
         assert_has(&expect(200, httpd.get("/status")), inner);
     }
+}
+
+#[test]
+fn the_error_page_shows_a_marked_source_of_a_windows_1251_site() {
+    let site = Site::default().directives("ParserDebug On").file("auto.p", "@auto[]\n$request:charset[windows-1251]");
+    let page = expect(500, site.file("index.html", "\u{FEFF}мир ^nothing[]").start().get("/"));
+    assert_has(&page, "1 | мир ^nothing[]\n<b>  |      ^");
 }

@@ -13,7 +13,7 @@ use percent_encoding::percent_decode;
 
 use crate::environment::{all_variables, variable};
 use crate::setup::Setup;
-use crate::{console, error_log, language};
+use crate::{error_log, language, script};
 
 pub fn is_called_as_cgi() -> bool {
     ["SERVER_SOFTWARE", "SERVER_NAME", "GATEWAY_INTERFACE", "REQUEST_METHOD"]
@@ -63,7 +63,7 @@ pub fn answer() -> ExitCode {
         Err(reason) => {
             let message = format!("parser3: illegal CGI call ({reason})");
             error_log::write(setup.log_file.as_deref(), message.as_bytes(), &request);
-            let _ = console::print(b"Status: 500\r\nContent-Type: text/plain\r\n\r\n", Body::Bytes(message.as_bytes()));
+            let _ = script::print(b"Status: 500\r\nContent-Type: text/plain\r\n\r\n", Body::Bytes(message.as_bytes()));
             ExitCode::FAILURE
         }
     }
@@ -143,7 +143,7 @@ impl Exchange for Cgi<'_> {
             head.extend([name, &b": "[..], value, b"\r\n"].into_iter().flatten());
         }
         head.extend(b"\r\n");
-        console::print(&head, if self.request.method == Some(b"HEAD") { Body::Bytes(b"") } else { response.body })
+        script::print(&head, if self.request.method == Some(b"HEAD") { Body::Bytes(b"") } else { response.body })
     }
 
     fn max_body_size(&mut self) -> u64 {

@@ -4,11 +4,11 @@
 
 mod cgi;
 mod check;
-mod console;
 mod environment;
 mod error_log;
 mod language;
 mod options;
+mod script;
 mod server;
 mod setup;
 
@@ -26,7 +26,7 @@ fn main() -> ExitCode {
         Err(exit) => return exit,
     };
     match task {
-        Task::Run(script) => console::run(&script, &setup),
+        Task::Run(script) => script::run(&script, &setup),
         Task::Serve(address) => server::run(&address, setup),
         Task::Check { paths, as_json } => check::run(&paths, as_json),
     }

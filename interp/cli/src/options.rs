@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use parser3_host::limits::{parse_size, parse_time};
 
-use crate::console::Script;
+use crate::script::Script;
 use crate::setup::Setup;
 
 /// `EINVAL`, as with the original.

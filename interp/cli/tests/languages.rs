@@ -25,7 +25,7 @@ fn they_are_checked() {
     let done = run(&folder, &["--check", "s"]);
     assert_eq!(
         (done.status, &*done.output),
-        (1, "s/a.fsp:2:1: IF is not closed\ns/b.pml:3:1: a break outside a loop\n")
+        (1, "s/a.fsp:2:8: IF is not closed\ns/b.pml:3:1: a break outside a loop\n")
     );
 }
 

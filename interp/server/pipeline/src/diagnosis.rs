@@ -28,6 +28,8 @@ pub struct Diagnosis {
 
 /// An error as its language has it, in the bytes of the page's charset.
 pub struct Facts<'a> {
+    /// What a source file with a byte-order mark was converted to.
+    pub charset: Charset,
     pub kind: &'a [u8],
     pub headline: &'a [u8],
     /// The name that the author may have meant.
@@ -47,6 +49,7 @@ struct Place {
 /// Reads source files, and turns a page's text into what a browser or a terminal may be shown.
 struct Reader<'a> {
     access: &'a Access,
+    charset: Charset,
     decode: &'a dyn Fn(&[u8]) -> String,
 }
 
@@ -80,7 +83,7 @@ impl Reader<'_> {
 
     fn line(&self, file: &[u8], at: Position) -> Option<(String, String)> {
         let content = files::read(OsStr::from_bytes(file).as_ref(), self.access).ok()?;
-        let text = decode_text(&content, None, Charset::utf8()).ok()?;
+        let text = decode_text(&content, None, self.charset).ok()?;
         let line = text.split(|&byte| byte == b'\n').nth((at.line as usize).checked_sub(1)?)?;
         let mut expanded = Vec::with_capacity(line.len());
         for &byte in line {
@@ -112,7 +115,7 @@ impl Place {
 impl Diagnosis {
     /// `decode` turns the page's bytes into UTF-8.
     pub fn new(facts: &Facts<'_>, access: &Access, decode: &dyn Fn(&[u8]) -> String) -> Self {
-        let reader = Reader { access, decode };
+        let reader = Reader { access, charset: facts.charset, decode };
         let calls = facts.calls.iter().take(MAX_CALLS);
         Self {
             kind: reader.text(facts.kind),

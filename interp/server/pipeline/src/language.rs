@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use parser3_host::charset::Charset;
 use parser3_host::exchange::{Exchange, Mode};
 use parser3_host::files::Access;
 
@@ -51,6 +52,7 @@ impl Language {
     fn diagnosis(&self, error: &Error, access: &Access) -> Diagnosis {
         let calls = error.calls().iter();
         let facts = Facts {
+            charset: Charset::utf8(),
             kind: self.name.as_bytes(),
             headline: error.message().as_bytes(),
             suggestion: None,

@@ -33,10 +33,8 @@ pub fn handle(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> Res
 }
 
 fn diagnosis(rt: &Runtime, exception: &Exception) -> Diagnosis {
-    let position = |Location { at, .. }: &Location| Position {
-        line: at.line.try_into().unwrap_or(0),
-        column: at.column.try_into().unwrap_or(0),
-    };
+    let position =
+        |Location { at, .. }: &Location| Position { line: at.line.try_into().unwrap_or(0), column: at.column };
     // The step at which the exception arose is shown already.
     let is_origin =
         |at: &Location| exception.location().is_some_and(|origin| origin.at == at.at && origin.file == at.file);
@@ -44,6 +42,7 @@ fn diagnosis(rt: &Runtime, exception: &Exception) -> Diagnosis {
     let calls = exception.stack()[shown..].iter();
     let source = exception.source().map(|source| message!("'", source, "' ")).unwrap_or_default();
     let facts = Facts {
+        charset: rt.charset,
         kind: exception.kind.as_deref().filter(|kind| !kind.is_empty()).unwrap_or(b"error"),
         headline: &message!(source, exception.comment.as_deref().unwrap_or_default()),
         suggestion: exception.suggestion.as_deref(),
