@@ -14,5 +14,7 @@ mod pipeline;
 mod pml;
 mod runaway_pages;
 mod site;
+mod slow_servers;
+mod sql_safety;
 mod status;
 mod visitors_text;

@@ -37,6 +37,20 @@ fn on_mariadb() {
 }
 
 #[test]
+fn a_connection_lost_after_a_write_is_not_replaced() {
+    let server = MariaDb::shared();
+    let url = server.create_database("forth_loss");
+    let other = server.create_database("forth_admin");
+    server.query("create table forth_loss.t (id serial); grant connection admin on *.* to forth_admin");
+    let page = format!(
+        r#""{url}" "" "" "" DB_CONNECT DUP "insert into t values ()" DB_EXU DROP DB_CLOSE
+        "{other}" "" "" "" DB_CONNECT DUP "kill user forth_loss" DB_EXU DROP "do sleep(0.3)" DB_EXU DROP
+        "{url}" "" "" "" DB_CONNECT "select last_insert_id()" DB_EXQ"#
+    );
+    assert_fails(visit(&page, |_| ()), "Lost connection");
+}
+
+#[test]
 fn on_postgres() {
     keeps_and_finds_rows(&Postgres::shared().create_database("forth"), "", "");
 }

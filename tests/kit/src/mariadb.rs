@@ -65,6 +65,11 @@ impl MariaDb {
         output(&mut self.client(sql))
     }
 
+    /// How many connections a user has.
+    pub fn connections(&self, user: &str) -> usize {
+        self.query(&format!("select id from information_schema.processlist where user = '{user}'")).lines().count()
+    }
+
     fn client(&self, sql: &str) -> Command {
         let mut client = Command::new("mariadb");
         client.args(["--no-defaults", "-uroot", "-NB", "--default-character-set=utf8mb4", "-e", sql, "-S"]);

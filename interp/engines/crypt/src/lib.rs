@@ -14,7 +14,7 @@ c_library! {
     fn crypt_r(*const c_char, *const c_char, *mut u64) -> *const c_char;
 }
 
-/// More than `struct crypt_data` takes in libxcrypt or in glibc.
+/// More than `struct crypt_data` takes in libxcrypt (32 KB) or in glibc (128 KB). `crypt_r` keeps all its state there.
 const SCRATCH_WORDS: usize = 20_000;
 
 /// `setting` names the method and holds the salt; a whole hash serves as one. `None` when the system refuses it.

@@ -31,6 +31,12 @@ pub struct Response {
 }
 
 impl Response {
+    /// Spare capacity would count against the memory limit.
+    pub(crate) fn trimmed(mut self) -> Self {
+        self.body.shrink_to_fit();
+        self
+    }
+
     /// The last header of a name.
     pub fn header(&self, name: &str) -> Option<&[u8]> {
         let found = self.headers.iter().rfind(|header| header.name.eq_ignore_ascii_case(name.as_bytes()));
@@ -52,8 +58,9 @@ pub enum HttpError {
 }
 
 impl Request<'_> {
-    /// Sends the request and reads an answer of at most `max_size` bytes.
+    /// Sends the request and reads an answer of at most `max_size` bytes, if there is memory for it.
     pub fn send(&self, max_size: u64, deadline: Deadline) -> Result<Response, HttpError> {
+        let max_size = max_size.min(parser3_memory::room() as u64);
         let (host, port) = names::split_port(self.authority).map_err(|port| HttpError::BadPort(port.to_owned()))?;
         let mut socket = Socket::connect(host, port.unwrap_or(80), deadline).map_err(|error| match error {
             ConnectError::UnknownHost => HttpError::UnknownHost(host.to_owned()),
@@ -80,7 +87,7 @@ impl Request<'_> {
         receive(max_size.saturating_add(1), &mut response.body)?;
         match response.body.len() as u64 {
             size if size > max_size => Err(HttpError::TooLarge { size }),
-            _ => Ok(response),
+            _ => Ok(response.trimmed()),
         }
     }
 

@@ -1,4 +1,4 @@
-//! Network clients. Every wait ends at the request's deadline, apart from the resolver's, which has limits of its own.
+//! Network clients. Every wait ends at the request's deadline, and no answer outgrows its memory limit.
 
 #![deny(unsafe_code)]
 

@@ -4,6 +4,8 @@ use std::io;
 use std::net::{IpAddr, SocketAddr};
 
 use dns_lookup::{AddrFamily, AddrInfoHints, LookupError, SockType, getaddrinfo, getnameinfo};
+use parser3_host::limits::Deadline;
+use parser3_timer::wait_for;
 
 const NI_NAMEREQD: i32 = 8;
 
@@ -20,24 +22,34 @@ pub fn to_ascii(name: &str) -> String {
 }
 
 /// The error is the resolver's message.
-pub fn addresses(name: &str, version: IpVersion) -> Result<Vec<IpAddr>, String> {
+pub fn addresses(name: &str, version: IpVersion, deadline: Deadline) -> Result<Vec<IpAddr>, String> {
     let address = match version {
         IpVersion::V4 => AddrFamily::Inet.into(),
         IpVersion::V6 => AddrFamily::Inet6.into(),
         IpVersion::Any => 0,
     };
     let hints = AddrInfoHints { address, socktype: SockType::Stream.into(), ..AddrInfoHints::default() };
-    let found = getaddrinfo(Some(&to_ascii(name)), None, Some(hints)).map_err(describe)?;
-    Ok(found.filter_map(|entry| Some(entry.ok()?.sockaddr.ip())).collect())
+    let name = to_ascii(name);
+    ask_resolver(deadline, move || {
+        let found = getaddrinfo(Some(&name), None, Some(hints)).map_err(describe)?;
+        Ok(found.filter_map(|entry| Some(entry.ok()?.sockaddr.ip())).collect())
+    })
 }
 
 /// `None` when the address has no name.
-pub fn name_of(address: IpAddr) -> Result<Option<String>, String> {
-    match getnameinfo(&SocketAddr::new(address, 0), NI_NAMEREQD) {
+pub fn name_of(address: IpAddr, deadline: Deadline) -> Result<Option<String>, String> {
+    ask_resolver(deadline, move || match getnameinfo(&SocketAddr::new(address, 0), NI_NAMEREQD) {
         Ok((name, _)) => Ok(Some(idna::domain_to_unicode(&name).0)),
         Err(error) if matches!(error.kind(), dns_lookup::LookupErrorKind::NoName) => Ok(None),
         Err(error) => Err(describe(error)),
-    }
+    })
+}
+
+fn ask_resolver<T: Send + 'static>(
+    deadline: Deadline,
+    question: impl FnOnce() -> Result<T, String> + Send + 'static,
+) -> Result<T, String> {
+    wait_for(deadline.instant(), question).map_err(|error| error.to_string())?
 }
 
 pub fn own_name() -> io::Result<String> {

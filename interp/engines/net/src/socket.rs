@@ -2,13 +2,13 @@
 
 use std::io::{self, Read, Write};
 use std::net::{IpAddr, SocketAddr, TcpStream};
+use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
-use std::sync::mpsc;
-use std::thread;
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
+use socket2::{Domain, SockAddr, Type};
 
 use crate::names::{self, IpVersion};
 
@@ -49,7 +49,13 @@ impl Socket {
     }
 
     pub fn connect_unix(path: &Path, deadline: Deadline) -> Result<Self, ConnectError> {
-        Ok(Self { stream: Stream::Unix(UnixStream::connect(path).map_err(ConnectError::Io)?), deadline })
+        let connect = || {
+            let socket = socket2::Socket::new(Domain::UNIX, Type::STREAM, None)?;
+            // It bounds the wait for a server whose backlog is full.
+            socket.set_write_timeout(time_left(deadline)?.map(|left| left.max(Duration::from_millis(1))))?;
+            socket.connect(&SockAddr::unix(path)?).map(|()| OwnedFd::from(socket).into())
+        };
+        Ok(Self { stream: Stream::Unix(name_timeout(connect()).map_err(ConnectError::Io)?), deadline })
     }
 }
 
@@ -81,16 +87,7 @@ fn addresses_of(host: &str, deadline: Deadline) -> io::Result<Vec<IpAddr>> {
     if let Ok(address) = host.parse() {
         return Ok(vec![address]);
     }
-    let host = host.to_owned();
-    wait_for(deadline, move || names::addresses(&host, IpVersion::Any).unwrap_or_default())
-}
-
-/// The resolver cannot be interrupted, so it runs in a thread that is left to finish alone.
-fn wait_for<T: Send + 'static>(deadline: Deadline, look_up: impl FnOnce() -> T + Send + 'static) -> io::Result<T> {
-    let Some(left) = time_left(deadline)? else { return Ok(look_up()) };
-    let (sender, receiver) = mpsc::channel();
-    thread::Builder::new().spawn(move || sender.send(look_up()).ok())?;
-    receiver.recv_timeout(left).map_err(|_| io::ErrorKind::TimedOut.into())
+    names::addresses(host, IpVersion::Any, deadline).or_else(|_| time_left(deadline).map(|_| Vec::new()))
 }
 
 fn time_left(deadline: Deadline) -> io::Result<Option<Duration>> {
@@ -100,20 +97,7 @@ fn time_left(deadline: Deadline) -> io::Result<Option<Duration>> {
     }
 }
 
-fn name_timeout(result: io::Result<usize>) -> io::Result<usize> {
+fn name_timeout<T>(result: io::Result<T>) -> io::Result<T> {
     result
         .map_err(|error| if error.kind() == io::ErrorKind::WouldBlock { io::ErrorKind::TimedOut.into() } else { error })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_slow_look_up_ends_at_the_deadline() {
-        let slow =
-            wait_for(Deadline::after(Some(Duration::from_millis(20))), || thread::sleep(Duration::from_secs(60)));
-        assert_eq!(slow.unwrap_err().kind(), io::ErrorKind::TimedOut);
-        assert!(!addresses_of("localhost", Deadline::after(Some(Duration::from_secs(60)))).unwrap().is_empty());
-    }
 }

@@ -100,7 +100,14 @@ impl CommonOptions {
 
 /// A flag is on when it starts with a number other than zero.
 pub(crate) fn is_on(value: &str) -> bool {
-    value.trim_start().bytes().take_while(u8::is_ascii_digit).any(|digit| digit != b'0')
+    leading_number(value) != 0.0
+}
+
+/// The original's drivers read the digits that a value starts with, and take anything else for zero.
+pub(crate) fn leading_number(value: &str) -> f64 {
+    let value = value.trim_start();
+    let is_part = |(at, byte): &(usize, u8)| byte.is_ascii_digit() || (*at == 0 && b"+-".contains(byte));
+    value[..value.bytes().enumerate().take_while(is_part).count()].parse().unwrap_or(0.0)
 }
 
 pub(crate) fn seconds(name: &str, value: &str) -> Result<Duration> {

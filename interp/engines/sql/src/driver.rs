@@ -1,12 +1,19 @@
 //! What the pools and sessions need from a database.
 
 use std::path::Path;
+use std::time::Duration;
 
 use parser3_host::limits::Deadline;
 
 use crate::address::{CommonOptions, contains_word};
+use crate::effect::Effect;
 use crate::error::{Error, Result};
 use crate::{Escaper, Query, Rows, mysql, odbc, pgsql, sqlite};
+
+/// How long the server may take over a ping or a clean-up.
+pub(crate) const HOUSEKEEPING: Duration = Duration::from_secs(3);
+/// Clients keep their buffers as large as the largest message, so a connection that has carried more is not pooled.
+pub(crate) const LARGE_MESSAGE: usize = 4 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Driver {
@@ -62,19 +69,48 @@ pub(crate) struct Source {
     pub options: CommonOptions,
     /// The data lives in the connection, so it belongs to one request and cannot be pooled.
     pub is_private: bool,
+    /// The hosts as the connect string names them, for a server that can run out of connections.
+    pub server: Option<String>,
     pub open: Box<dyn Fn(Deadline) -> Result<Box<dyn Connection>> + Send + Sync>,
+}
+
+/// Connects on a thread of its own, because no client can be made to leave a look-up or a handshake at a deadline.
+pub(crate) fn connect_aside<T: Send + 'static>(
+    deadline: Deadline,
+    connect: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    parser3_timer::wait_for(deadline.instant(), connect).map_err(|error| Error::connect(error.to_string()))?
 }
 
 pub(crate) trait Connection: Send {
     fn escaper(&self) -> Escaper;
 
     /// Sends the statement once. Without autocommit, it starts a transaction if none is open.
-    fn query(&mut self, query: &Query<'_>, deadline: Deadline) -> Result<Rows>;
+    fn query(&mut self, query: &Query<'_>, effect: Effect, deadline: Deadline) -> Result<Rows>;
 
     fn end_transaction(&mut self, commit: bool, deadline: Deadline) -> Result<()>;
 
     /// Whether the connection still seems to work. It costs no round trip.
     fn is_open(&mut self) -> bool;
+
+    /// Whether the server has turned autocommit off, though the connect string has not.
+    fn needs_commits(&self) -> bool {
+        false
+    }
+
+    /// Whether a new connection would serve better, though this one works.
+    fn is_outdated(&mut self) -> bool {
+        false
+    }
+
+    fn is_worth_keeping(&self) -> bool {
+        true
+    }
+
+    /// Makes sure that the next request cannot ask for the ids of this one's rows. A connection that cannot is closed.
+    fn forget_new_ids(&mut self, _deadline: Deadline) -> bool {
+        true
+    }
 
     /// Asks the server whether the connection works.
     fn ping(&mut self, _deadline: Deadline) -> bool {

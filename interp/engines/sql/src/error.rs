@@ -10,7 +10,7 @@ pub enum ErrorKind {
     Execute,
     /// The request's deadline passed.
     OutOfTime,
-    /// The result is larger than [`Query::max_size`](crate::Query::max_size).
+    /// The result is larger than [`Query::max_size`](crate::Query::max_size), or getting it takes too much memory.
     TooLarge,
 }
 
@@ -19,23 +19,29 @@ pub struct Error {
     pub kind: ErrorKind,
     /// In the connection's charset when it comes from the server. It never holds a password.
     pub message: Vec<u8>,
+    /// The server refused because it has too many connections.
+    pub(crate) is_crowding: bool,
 }
 
 impl Error {
+    fn new(kind: ErrorKind, message: impl Into<Vec<u8>>) -> Self {
+        Self { kind, message: message.into(), is_crowding: false }
+    }
+
     pub(crate) fn connect(message: impl Into<Vec<u8>>) -> Self {
-        Self { kind: ErrorKind::Connect, message: message.into() }
+        Self::new(ErrorKind::Connect, message)
     }
 
     pub(crate) fn execute(message: impl Into<Vec<u8>>) -> Self {
-        Self { kind: ErrorKind::Execute, message: message.into() }
+        Self::new(ErrorKind::Execute, message)
     }
 
     pub(crate) fn out_of_time() -> Self {
-        Self { kind: ErrorKind::OutOfTime, message: "the time limit passed while waiting for the database".into() }
+        Self::new(ErrorKind::OutOfTime, "the time limit passed while waiting for the database")
     }
 
     pub(crate) fn too_large() -> Self {
-        Self { kind: ErrorKind::TooLarge, message: "the result does not fit within the memory limit".into() }
+        Self::new(ErrorKind::TooLarge, "the result does not fit within the memory limit")
     }
 
     pub(crate) fn unknown_option() -> Self {
@@ -52,7 +58,7 @@ impl Error {
 
     /// A failure of a statement that sets a connection up is a failure to connect.
     pub(crate) fn while_connecting(self) -> Self {
-        if self.kind == ErrorKind::Execute { Self::connect(self.message) } else { self }
+        if self.kind == ErrorKind::Execute { Self { kind: ErrorKind::Connect, ..self } } else { self }
     }
 }
 

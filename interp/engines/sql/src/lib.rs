@@ -7,7 +7,9 @@
 
 mod address;
 mod driver;
+mod effect;
 mod error;
+mod history;
 mod lexer;
 mod mysql;
 mod odbc;
@@ -19,6 +21,9 @@ mod rows;
 mod session;
 mod socket;
 mod sqlite;
+mod watchdog;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use address::{hide_password, split_protocol};
 pub use driver::Driver;
@@ -28,3 +33,8 @@ pub use query::{Binding, Query};
 pub use quoting::Escaper;
 pub use rows::Rows;
 pub use session::{Ending, Session, Sessions};
+
+/// No lock here guards anything that a panic could leave half changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

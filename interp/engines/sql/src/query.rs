@@ -2,7 +2,6 @@ use std::borrow::Cow;
 
 use parser3_host::limits::MAX_VALUE_SIZE;
 
-use crate::address::contains_word;
 use crate::error::{Error, Result};
 
 /// A statement, in the connection's charset.
@@ -49,40 +48,10 @@ impl<'a> Query<'a> {
         }
         Ok(values)
     }
-
-    /// Whether the statement is known to change nothing in its connection's own state. After such statements alone,
-    /// the connection goes back to its pool without a round trip.
-    pub(crate) fn is_stateless(&self) -> bool {
-        const PLAIN: [&str; 8] = ["select", "insert", "update", "delete", "replace", "with", "show", "describe"];
-        const STATEFUL: [&str; 4] = [":=", "get_lock", "advisory_lock", "set_config"];
-        let text = self.text.trim_ascii();
-        let start = text.iter().position(|byte| !b"( \t\r\n".contains(byte)).unwrap_or(0);
-        let verb = text[start..].split(|byte| !byte.is_ascii_alphabetic()).next().unwrap_or_default();
-        let is = |word: &str| verb.eq_ignore_ascii_case(word.as_bytes());
-        let leaves_state =
-            || STATEFUL.iter().any(|word| contains_word(text, word)) || (is("select") && contains_word(text, "into"));
-        let may_be_several = || text[..text.len() - 1].contains(&b';');
-        PLAIN.into_iter().any(is) && !leaves_state() && !may_be_several()
-    }
 }
 
 impl Binding {
     pub(crate) fn position(&self) -> Option<usize> {
         str::from_utf8(&self.name).ok()?.parse().ok()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Query;
-
-    #[test]
-    fn only_plain_statements_are_stateless() {
-        for plain in ["select 1", "\n (SELECT 1) union (select 2)", "insert into t values ('a@b');"] {
-            assert!(Query::new(plain.as_bytes()).is_stateless(), "{plain}");
-        }
-        for other in ["", "begin", "SET @a=1", "select @a:=1", "select 1 into\n@a", "select 1; begin", "call p()"] {
-            assert!(!Query::new(other.as_bytes()).is_stateless(), "{other}");
-        }
     }
 }

@@ -10,7 +10,7 @@ pub struct Escaper {
     scanned: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Style {
     Doubling { backslashes: bool },
     Mysql { backslash_escapes: bool, charset: Option<DoubleByte> },
@@ -24,6 +24,10 @@ impl Escaper {
 
     pub(crate) fn mysql(backslash_escapes: bool, charset: Option<DoubleByte>) -> Self {
         Self { style: Style::Mysql { backslash_escapes, charset }, scanned: 0 }
+    }
+
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        self.style == other.style
     }
 
     /// Appends `text` to the `statement` written so far.

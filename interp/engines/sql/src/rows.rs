@@ -1,11 +1,15 @@
 use crate::error::{Error, Result};
 
-/// The answer to a statement: its first table, whose cells share one buffer, and any later ones.
+/// The answer to a statement: its first table, whose cells share a few buffers, and any later ones.
 #[derive(Clone, Debug, Default)]
 pub struct Rows {
     columns: Vec<Vec<u8>>,
+    /// The text of all the cells is these, each with its start, and then `text`. One growing buffer would be copied
+    /// again and again, and take three times its size.
+    full: Vec<(usize, Vec<u8>)>,
     text: Vec<u8>,
-    /// Where each cell ends in `text`, with [`NULL`] added for a null.
+    text_start: usize,
+    /// Where each cell ends in the whole text, and its flags.
     ends: Vec<u32>,
     affected: u64,
     later: Vec<Rows>,
@@ -14,6 +18,11 @@ pub struct Rows {
 }
 
 const NULL: u32 = 1 << 31;
+const BINARY: u32 = 1 << 30;
+const END: u32 = BINARY - 1;
+const BUFFER: usize = 256 << 10;
+/// Its place in `ends`, which grows by doubling.
+const CELL_COST: usize = 3 * size_of::<u32>();
 
 impl Rows {
     /// The names of the columns. A statement that gives no table has none.
@@ -31,13 +40,30 @@ impl Rows {
 
     /// `None` for a null, and outside the table.
     pub fn cell(&self, row: usize, column: usize) -> Option<&[u8]> {
-        if column >= self.columns.len() {
-            return None;
-        }
+        let index = self.index(row, column).filter(|&index| self.ends[index] & NULL == 0)?;
+        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous] & END);
+        let (start, end) = (start as usize, (self.ends[index] & END) as usize);
+        let (offset, text) = if start >= self.text_start {
+            (self.text_start, &self.text)
+        } else {
+            let (offset, text) = &self.full[self.full.partition_point(|&(offset, _)| offset <= start) - 1];
+            (*offset, text)
+        };
+        Some(&text[start - offset..end - offset])
+    }
+
+    /// Whether the cell is a BLOB, which has no charset to convert from.
+    pub fn is_binary(&self, row: usize, column: usize) -> bool {
+        self.index(row, column).is_some_and(|index| self.ends[index] & BINARY != 0)
+    }
+
+    fn index(&self, row: usize, column: usize) -> Option<usize> {
         let index = row.checked_mul(self.columns.len())?.checked_add(column)?;
-        let end = *self.ends.get(index).filter(|&end| end & NULL == 0)?;
-        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous] & !NULL);
-        Some(&self.text[start as usize..end as usize])
+        (column < self.columns.len() && index < self.ends.len()).then_some(index)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.size
     }
 
     /// How many rows a statement that gives no table changed.
@@ -63,17 +89,49 @@ impl Rows {
     }
 
     pub(crate) fn push(&mut self, cell: Option<&[u8]>, max_size: usize) -> Result<()> {
-        let bytes = cell.unwrap_or_default();
-        self.size += bytes.len() + size_of::<u32>();
-        if self.size > max_size.min(NULL as usize - 1) {
+        self.append(cell.unwrap_or_default(), if cell.is_none() { NULL } else { 0 }, max_size)
+    }
+
+    pub(crate) fn push_binary(&mut self, bytes: &[u8], max_size: usize) -> Result<()> {
+        self.append(bytes, BINARY, max_size)
+    }
+
+    fn append(&mut self, bytes: &[u8], flags: u32, max_size: usize) -> Result<()> {
+        self.size += bytes.len() + CELL_COST;
+        if self.size > max_size.min(END as usize) {
             return Err(Error::too_large());
         }
-        let (text, ends) = match self.later.last_mut() {
-            Some(last) => (&mut last.text, &mut last.ends),
-            None => (&mut self.text, &mut self.ends),
+        let table = match self.later.last_mut() {
+            Some(last) => last,
+            None => self,
         };
-        text.extend_from_slice(bytes);
-        ends.push(text.len() as u32 | if cell.is_none() { NULL } else { 0 });
+        if table.text.len() + bytes.len() > BUFFER && !table.text.is_empty() {
+            let mut full = std::mem::replace(&mut table.text, Vec::with_capacity(BUFFER.max(bytes.len())));
+            // Spare room would count against the memory limit.
+            full.shrink_to_fit();
+            let start = table.text_start;
+            table.text_start += full.len();
+            table.full.push((start, full));
+        }
+        table.text.extend_from_slice(bytes);
+        table.ends.push((table.text_start + table.text.len()) as u32 | flags);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_of_any_size_come_back() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let sizes = [0, 0, 1, 999, BUFFER / 3, BUFFER, BUFFER + 1];
+        let cells: Vec<_> =
+            (0..200).map(|byte| (byte % 9 > 0).then(|| vec![byte; *random.choice(&sizes).unwrap()])).collect();
+        let mut rows = Rows::default();
+        rows.start_table([b"a".to_vec()]);
+        cells.iter().for_each(|cell| rows.push(cell.as_deref(), usize::MAX).unwrap());
+        assert!(cells.iter().enumerate().all(|(row, cell)| rows.cell(row, 0) == cell.as_deref()));
     }
 }

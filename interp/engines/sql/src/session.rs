@@ -2,22 +2,25 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use parser3_host::limits::Deadline;
 
+use crate::driver::{Connection, HOUSEKEEPING};
+use crate::effect::{Effect, Wording};
 use crate::error::{Error, Result};
-use crate::pool::{Parked, Place, Pool};
+use crate::history::History;
+use crate::pool::{Claim, Parked, Place, Pool, Slot};
 use crate::{Driver, Escaper, Query, Rows};
 
 /// How deep sessions may nest. Without it, a runaway recursion would use up a server's connections.
 const MAX_OPEN: usize = 32;
-/// How many connections a request keeps for its later sessions.
+/// How many connections a request keeps for its later sessions, unless they hold state.
 const MAX_KEPT: usize = 16;
-/// A firewall drops a quiet connection without a word, so only a round trip can vouch for one.
-const PING_AFTER: Duration = Duration::from_secs(10);
-/// How long the server may take over a ping or a clean-up.
-const HOUSEKEEPING: Duration = Duration::from_secs(3);
+/// A connection that has rested this long is looked at before it is used.
+const CHECK_AFTER: Duration = Duration::from_secs(1);
+
+const LOST: &str = "the connection was lost after this request had written or left state on it";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -38,17 +41,19 @@ impl Sessions {
         if self.open >= MAX_OPEN {
             return Err(Error::connect(format!("connections are nested more than {MAX_OPEN} deep")));
         }
-        let mut session = match self.kept.iter().rposition(|kept| kept.pool.serves(driver, url, document_root)) {
-            Some(index) => self.kept.remove(index),
+        let session = match self.kept.iter().rposition(|kept| kept.pool.serves(driver, url, document_root)) {
+            Some(index) => {
+                self.kept[index].begin(deadline)?;
+                self.kept.remove(index)
+            }
             None => {
                 let pool = Pool::find(driver, url, document_root)?;
-                let mut place = pool.take_place(self.open == 0 && self.kept.is_empty(), deadline)?;
-                let parked = place.as_mut().and_then(|place| place.take());
-                Session { pool, place, parked, deadline, has_state: false, in_transaction: false }
+                let place = pool.take_place(self.open == 0 && self.kept.is_empty(), deadline)?;
+                let mut session = Session::new(pool, place);
+                session.begin(deadline)?;
+                session
             }
         };
-        session.deadline = deadline;
-        session.revive()?;
         session.pool.note_use();
         self.open += 1;
         Ok(session)
@@ -59,8 +64,10 @@ impl Sessions {
         self.open = self.open.saturating_sub(1);
         let ended = session.end_transaction(ending);
         self.kept.push(session);
+        let holds_nothing =
+            |kept: &Session| !kept.pool.source.is_private && kept.history.effect < Some(Effect::LeavesState);
         if self.kept.len() > MAX_KEPT
-            && let Some(oldest) = self.kept.iter().position(|kept| !kept.pool.source.is_private)
+            && let Some(oldest) = self.kept[..self.kept.len() - MAX_KEPT].iter().position(holds_nothing)
         {
             self.kept.remove(oldest);
         }
@@ -71,16 +78,31 @@ impl Sessions {
 /// A connection in use. Dropping it rolls back what is not committed, and returns the connection to its pool.
 pub struct Session {
     pool: Arc<Pool>,
+    slot: Arc<Slot>,
     place: Option<Place>,
-    parked: Option<Parked>,
     deadline: Deadline,
-    /// Some statement may have left something in the connection.
-    has_state: bool,
-    /// A statement has run without autocommit since the last commit or rollback.
+    escaper: Escaper,
+    history: History,
+    /// A statement has run with `autocommit=0` since the last commit or rollback.
     in_transaction: bool,
+    /// The connection is gone, and the page has had an error that says so.
+    has_reported_loss: bool,
 }
 
 impl Session {
+    fn new(pool: Arc<Pool>, place: Option<Place>) -> Self {
+        Self {
+            slot: place.as_deref().map_or_else(|| pool.slots.add(), Arc::clone),
+            pool,
+            place,
+            deadline: Deadline::NEVER,
+            escaper: Escaper::doubling(true),
+            history: History::default(),
+            in_transaction: false,
+            has_reported_loss: false,
+        }
+    }
+
     /// The connect string, password and all.
     pub fn url(&self) -> &[u8] {
         self.pool.url()
@@ -92,25 +114,35 @@ impl Session {
     }
 
     pub fn escaper(&self) -> Escaper {
-        self.parked.as_ref().map_or_else(|| Escaper::doubling(true), |parked| parked.connection.escaper())
+        self.escaper.clone()
     }
 
     pub fn query(&mut self, query: &Query<'_>) -> Result<Rows> {
         if self.deadline.has_passed() {
             return Err(Error::out_of_time());
         }
-        // A new connection is as good as the old one only while nothing depends on what went before.
-        let is_stale = self.parked.as_ref().is_none_or(|parked| parked.since.elapsed() > Duration::from_secs(1));
-        if is_stale && !self.has_state && !self.in_transaction {
-            self.revive()?;
+        let statement = Wording::of(query.text);
+        let mut connection = match self.slot.take() {
+            Some(parked) if self.depends() || parked.since.elapsed() < CHECK_AFTER => parked.connection,
+            None if self.depends() => return self.without_connection(statement),
+            parked => self.revive(parked)?,
+        };
+        // The statement has been escaped for the connection before.
+        if self.history.cannot_answer(statement) || !connection.escaper().is_like(&self.escaper) {
+            self.park(connection);
+            return Err(Error::execute("the connection was lost, and the statement depends on it"));
         }
-        let parked = self.parked.as_mut().ok_or_else(|| Error::execute("the connection was lost"))?;
-        self.has_state = self.has_state || !query.is_stateless();
+        let effect = statement.effect();
+        self.history.note_sending(statement, effect, connection.needs_commits());
         self.in_transaction = !self.pool.source.options.autocommit;
-        let rows = parked.connection.query(query, self.deadline);
-        parked.since = Instant::now();
-        if rows.is_err() && !parked.connection.is_open() {
-            self.parked = None;
+        let rows = connection.query(query, effect, self.deadline);
+        if rows.is_ok() {
+            self.history.note_success(statement);
+        }
+        if rows.is_ok() || connection.is_open() {
+            self.park(connection);
+        } else {
+            self.has_reported_loss = true;
         }
         rows
     }
@@ -120,52 +152,79 @@ impl Session {
         if !std::mem::take(&mut self.in_transaction) {
             return Ok(());
         }
-        let ended = match (&mut self.parked, ending) {
-            (Some(parked), Ending::Commit) => parked.connection.end_transaction(true, self.deadline),
-            (Some(parked), Ending::Rollback) => parked.connection.end_transaction(false, housekeeping()),
-            (None, _) => Err(Error::execute("the connection was lost, and the transaction with it")),
-        };
-        if ended.is_err() {
-            self.parked = None;
-        }
+        let (commit, deadline) =
+            if ending == Ending::Commit { (true, self.deadline) } else { (false, self.housekeeping()) };
+        let parked =
+            self.slot.take().ok_or_else(|| Error::execute("the connection was lost, and the transaction with it"));
+        let ended = parked.and_then(|Parked { mut connection, .. }| {
+            connection.end_transaction(commit, deadline).map(|()| self.park(connection))
+        });
+        self.history.in_transaction = false;
         // Closing the connection is a rollback too.
-        if ending == Ending::Rollback { Ok(()) } else { ended }
+        if commit { ended.inspect_err(|_| self.has_reported_loss = true) } else { Ok(()) }
     }
 
-    /// Makes sure that there is a connection and that it works.
-    fn revive(&mut self) -> Result<()> {
-        let ping_deadline = Deadline::after(Some(self.deadline.cap(HOUSEKEEPING)));
-        let works = self.parked.as_mut().is_some_and(|Parked { connection, since }| {
-            connection.is_open() && (since.elapsed() < PING_AFTER || self.has_state || connection.ping(ping_deadline))
-        });
-        if !works {
-            self.parked = None;
-            self.has_state = false;
+    /// Starts a block. A page that has been told of a loss starts afresh, unless it is in the middle of a transaction.
+    fn begin(&mut self, deadline: Deadline) -> Result<()> {
+        self.deadline = deadline;
+        let starts_afresh = self.has_reported_loss && !self.history.in_transaction;
+        let keeps_connection = self.depends() && self.slot.take_if(|parked| parked.connection.is_outdated()).is_none();
+        if starts_afresh || !keeps_connection {
+            let connection = self.revive(self.slot.take())?;
+            self.park(connection);
         }
-        let connection = match self.parked.take() {
-            Some(parked) => parked.connection,
-            None => self.pool.connect(self.deadline)?,
-        };
-        self.parked = Some(Parked { connection, since: Instant::now() });
         Ok(())
+    }
+
+    /// A request that is out of time still gets a moment to clean up in.
+    fn housekeeping(&self) -> Deadline {
+        Deadline::after(Some(self.deadline.cap(HOUSEKEEPING).max(Duration::from_millis(300))))
+    }
+
+    /// Whether a new connection would give other answers than this one.
+    fn depends(&self) -> bool {
+        self.in_transaction || self.history.matters()
+    }
+
+    fn park(&mut self, connection: Box<dyn Connection>) {
+        self.escaper = connection.escaper();
+        self.slot.park(connection, if self.depends() { Claim::Dependent } else { Claim::Reader });
+    }
+
+    /// The parked connection if it works, or else a new one.
+    fn revive(&mut self, parked: Option<Parked>) -> Result<Box<dyn Connection>> {
+        if let Some(connection) = parked.and_then(|parked| parked.checked(self.deadline)) {
+            return Ok(connection);
+        }
+        let connection = self.pool.connect(self.deadline)?;
+        self.history.note_new_connection();
+        self.has_reported_loss = false;
+        Ok(connection)
+    }
+
+    /// The server has rolled back, so that is the one statement that can be said to succeed.
+    fn without_connection(&mut self, statement: Wording<'_>) -> Result<Rows> {
+        if statement.rolls_back() {
+            self.history.in_transaction = false;
+            return Ok(Rows::default());
+        }
+        self.has_reported_loss = true;
+        Err(Error::execute(LOST))
     }
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
-        // After a panic, a connection may be in the middle of an answer.
-        if std::thread::panicking() {
-            return;
-        }
         let _ = self.end_transaction(Ending::Rollback);
-        if let (Some(place), Some(mut parked)) = (&mut self.place, self.parked.take())
-            && (!self.has_state || parked.connection.reset(housekeeping()))
-        {
-            **place = Some(parked);
+        let Some(Parked { mut connection, .. }) = self.slot.take().filter(|_| self.place.is_some()) else { return };
+        let is_as_new = connection.is_worth_keeping()
+            && match self.history.effect {
+                None | Some(Effect::Reads) => true,
+                Some(Effect::Writes) => connection.forget_new_ids(self.housekeeping()),
+                Some(Effect::LeavesState) => connection.reset(self.housekeeping()),
+            };
+        if is_as_new {
+            self.slot.park(connection, Claim::Nobody);
         }
     }
-}
-
-fn housekeeping() -> Deadline {
-    Deadline::after(Some(HOUSEKEEPING))
 }

@@ -1,7 +1,7 @@
 //! Looks at a socket that a client library owns.
 
 use std::io;
-use std::os::fd::RawFd;
+use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
@@ -24,9 +24,9 @@ pub(crate) fn wait(socket: RawFd, for_writing: bool, deadline: Deadline) -> bool
     false
 }
 
-/// Bounds every blocking read and write. Zero is no bound.
-pub(crate) fn set_timeout(socket: RawFd, timeout: Duration) {
-    let time = libc::timeval { tv_sec: timeout.as_secs() as _, tv_usec: timeout.subsec_micros() as _ };
+/// Lets reads and writes block for as long as they need.
+pub(crate) fn clear_timeouts(socket: RawFd) {
+    let time = libc::timeval { tv_sec: 0, tv_usec: 0 };
     for option in [libc::SO_RCVTIMEO, libc::SO_SNDTIMEO] {
         // SAFETY: the pointer and the length describe `time`, which outlives the call.
         unsafe {
@@ -39,6 +39,15 @@ pub(crate) fn set_timeout(socket: RawFd, timeout: Duration) {
 pub(crate) fn hang_up(socket: RawFd) {
     // SAFETY: the call takes no pointer, and leaves the descriptor open for its owner to close.
     unsafe { libc::shutdown(socket, libc::SHUT_RDWR) };
+}
+
+/// Makes the descriptor `socket` stand for `target`.
+pub(crate) fn redirect(socket: BorrowedFd<'_>, target: BorrowedFd<'_>) -> io::Result<()> {
+    // SAFETY: both are open, and `socket` stays open throughout.
+    match unsafe { libc::dup3(target.as_raw_fd(), socket.as_raw_fd(), libc::O_CLOEXEC) } {
+        -1 => Err(io::Error::last_os_error()),
+        _ => Ok(()),
+    }
 }
 
 fn poll(socket: RawFd, events: i16, timeout: Option<Duration>) -> io::Result<bool> {

@@ -143,4 +143,32 @@ fn a_local_file_needs_the_option() {
     let load = format!("load data local infile '{}' into table t", folder.write("ids", "1\n2\n").display());
     assert!(run(&url, &["create table t (id int)", &load]).contains("local_infile=1"));
     assert_eq!(run(&format!("{url}?local_infile=1"), &[&load, "select id from t"]), "1;2");
+    let by_file = |name, line: &str| {
+        let file = folder.write(name, format!("[client]\n{line}"));
+        run(&format!("{url}?config_file={}", file.display()), &[&load, "select count(*) from t"])
+    };
+    assert_eq!(by_file("on", "local-infile"), "4");
+    assert_eq!(by_file("loose", "loose_local_infile=1"), "6");
+    assert!(by_file("off", "local-infile=0").contains("local_infile=1"));
+}
+
+#[test]
+fn options_are_read_as_leniently_as_in_the_original() {
+    let url = MariaDb::shared().create_database("lenient");
+    for options in ["timeout=", "timeout=9s", "TIMEOUT=-1", "config_file=/nowhere", "config_file=", "autocommit=-1"] {
+        assert_eq!(run(&format!("{url}?{options}"), &["select @@autocommit"]), "1", "{options}");
+    }
+    let folder = Folder::new();
+    let file = folder.write("my.cnf", "[client]\nmulti-queries=1\nbind-address=127.0.0.5\nconnect-timeout=x");
+    assert_eq!(run(&format!("{url}?config_file={}", file.display()), &["do 1; select user()"]), "lenient@127.0.0.5");
+}
+
+#[test]
+fn only_blobs_and_bits_are_binary() {
+    let mut session = Request::default().open(&MariaDb::shared().create_database("blobs")).unwrap();
+    ask(&mut session, "create table t (a blob default 1, b bit default 1, c text default 1, d varbinary(1) default 1)")
+        .unwrap();
+    ask(&mut session, "insert into t values ()").unwrap();
+    let rows = session.query(&Query::new(b"select * from t")).unwrap();
+    assert_eq!([0, 1, 2, 3].map(|column| rows.is_binary(0, column)), [true, true, false, false]);
 }

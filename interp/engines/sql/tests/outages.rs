@@ -66,6 +66,7 @@ fn the_deadline_stops_a_statement_on_the_server_too() {
         (mariadb.create_database("slow"), "select benchmark(1e11, md5(rand()))"),
         (postgres.create_database("slow"), "select pg_sleep(600)"),
         ("sqlite://:memory:".to_owned(), endless),
+        ("odbc://Driver=SQLite3;Database=:memory:".to_owned(), endless),
     ] {
         assert_eq!(Request::limited_to(700).block(&url, &[statement]).unwrap_err().kind, ErrorKind::OutOfTime, "{url}");
         assert_eq!(run(&url, &["select 1"]), "1");

@@ -60,3 +60,31 @@ fn nesting_is_bounded() {
     let sessions: Vec<_> = (0..100).map_while(|_| request.open("sqlite://:memory:").ok()).collect();
     assert_eq!(sessions.len(), 32);
 }
+
+#[test]
+fn a_full_server_is_waited_for() {
+    let (mariadb, postgres) = (MariaDb::shared(), Postgres::shared());
+    let urls = [mariadb.create_database("scarce"), postgres.create_database("scarce")];
+    mariadb.query("alter user scarce with max_user_connections 2");
+    postgres.query("alter user scarce connection limit 2");
+    for url in urls {
+        let patient = |number: usize| format!("{url}?pool_timeout={}", 60 + number % 3);
+        thread::scope(|scope| {
+            for number in 0..6 {
+                let patient = &patient;
+                scope.spawn(move || {
+                    let mut request = Request::default();
+                    let mut outer = request.open(&patient(number)).unwrap();
+                    assert_eq!(request.block(&patient(number + 1), &["select 1"]).unwrap(), "1");
+                    assert_eq!(ask(&mut outer, "select 2").unwrap(), "2");
+                });
+            }
+        });
+        // A connection that a request depends on is never taken from it.
+        let mut holders = [0, 1].map(|number| Request::default().open(&patient(number)).unwrap());
+        holders.iter_mut().for_each(|holder| _ = ask(holder, "begin").unwrap());
+        let refusal = run(&format!("{url}?pool_timeout=0.5"), &[]);
+        assert!(refusal.starts_with("Connect: ") && refusal.contains("connections"), "{refusal}");
+        holders.iter_mut().for_each(|holder| _ = ask(holder, "commit").unwrap());
+    }
+}

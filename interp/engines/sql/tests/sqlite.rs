@@ -64,3 +64,51 @@ fn values_are_bound_by_name() {
     }
     assert_eq!(ask(&mut session, "select 'a\0' || 'b'").unwrap_err().to_string(), "unrecognized token: \"'a\"");
 }
+
+#[test]
+fn the_wait_for_a_lock_is_the_sites_to_set() {
+    assert_eq!(run(MEMORY, &["pragma busy_timeout"]), "4000");
+    assert_eq!(run("sqlite://:memory:?busy_timeout=700", &["pragma busy_timeout"]), "700");
+    assert_eq!(run(MEMORY, &["pragma busy_timeout = 9000", "select 1", "pragma busy_timeout"]), "9000");
+}
+
+#[test]
+fn no_pragma_reaches_another_request() {
+    run(MEMORY, &["pragma hard_heap_limit = 1000"]);
+    run(MEMORY, &["pragma temp_store_directory = '/tmp'"]);
+    assert_eq!(run(MEMORY, &["select length(randomblob(100000))"]), "100000");
+    assert_eq!(run(MEMORY, &["pragma temp_store_directory"]), "");
+}
+
+/// The ODBC driver has the system's SQLite, which takes POSIX locks as another program would.
+#[test]
+fn closing_the_file_elsewhere_drops_no_lock() {
+    for journal in ["delete", "wal"] {
+        let folder = Folder::new();
+        let file = folder.join("site.db");
+        let (ours, theirs) = (
+            format!("sqlite://{}", file.display()),
+            format!("odbc://Driver=SQLite3;Timeout=1;Database={}", file.display()),
+        );
+        run(&ours, &[&format!("pragma journal_mode = {journal}"), "create table t (a)"]);
+        let mut writer = Request::default().open(&ours).unwrap();
+        ask(&mut writer, "begin immediate").unwrap();
+        std::fs::read_dir(folder.path()).unwrap().for_each(|entry| drop(std::fs::read(entry.unwrap().path())));
+        assert_eq!(run(&ours, &["pragma user_version", "select count(*) from t"]), "0");
+        assert!(run(&theirs, &["insert into t values (1)"]).contains("locked"));
+        ask(&mut writer, "commit").unwrap();
+        assert_eq!(run(&theirs, &["insert into t values (1)", "select count(*) from t"]), "1");
+    }
+}
+
+#[test]
+fn one_connection_releases_the_lock_that_another_took() {
+    let folder = Folder::new();
+    let url = format!("sqlite://{}?busy_timeout=0", folder.join("site.db").display());
+    run(&url, &["create table t (a)"]);
+    let mut readers = [(); 2].map(|()| Request::default().open(&url).unwrap());
+    for statement in ["begin", "select * from t", "commit"] {
+        readers.iter_mut().for_each(|reader| _ = ask(reader, statement).unwrap());
+    }
+    assert_eq!(run(&url, &["insert into t values (1)", "select count(*) from t"]), "1");
+}

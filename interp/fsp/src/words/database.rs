@@ -243,7 +243,8 @@ fn cell<'m>(m: &'m mut Machine<'_>, by: By) -> Result<(&'m [u8], Charsets)> {
     if !(1..=rows.len()).contains(row) {
         return Err(Error::new("the result set is not on a row: see DB_NEXT"));
     }
-    Ok((rows.cell(row - 1, column).unwrap_or_default(), *charsets))
+    let server = if rows.is_binary(row - 1, column) { charsets.page } else { charsets.server };
+    Ok((rows.cell(row - 1, column).unwrap_or_default(), Charsets { server, ..*charsets }))
 }
 
 fn get_integer(m: &mut Machine<'_>, by: By) -> Result<()> {

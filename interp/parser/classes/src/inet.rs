@@ -64,7 +64,8 @@ const METHODS: Methods = {
         if version != IpVersion::Any && parsed.is_ipv4() != (version == IpVersion::V4) {
             return Err(invalid(": Address family for hostname not supported"));
         }
-        let name = names::name_of(parsed);
+        let name = names::name_of(parsed, rt.deadline());
+        rt.check_limits()?;
         let name =
             name.map_err(|reason| Error::runtime(message!("Can't resolve IP address '", address, "': ", reason)))?;
         Ok(name.map(|name| Text::tainted(transcode(name.as_bytes(), Charset::utf8(), rt.charset))))
@@ -88,8 +89,10 @@ const METHODS: Methods = {
         let mut options = options.unwrap_or_default();
         let (version, as_table) = (version(&mut options)?, options.bool(rt, "table")? == Some(true));
         options.finish()?;
-        let addresses = names::addresses(&String::from_utf8_lossy(&utf8), version)
-            .map_err(|reason| Error::runtime(message!("Can't resolve domain name '", name, "': ", reason)))?;
+        let addresses = names::addresses(&String::from_utf8_lossy(&utf8), version, rt.deadline());
+        rt.check_limits()?;
+        let addresses =
+            addresses.map_err(|reason| Error::runtime(message!("Can't resolve domain name '", name, "': ", reason)))?;
         let text = |address: &IpAddr| Text::clean(address.to_string());
         if !as_table {
             return Ok(addresses.first().map(text).unwrap_or_default().into());

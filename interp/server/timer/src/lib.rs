@@ -7,7 +7,9 @@
 #![forbid(unsafe_code)]
 
 mod alarm;
+mod aside;
 mod clock;
 mod thread;
 
 pub use alarm::Alarm;
+pub use aside::{spawn, wait_for, without_signals};

@@ -5,8 +5,6 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 use std::thread::{self, Thread};
 
-use nix::sys::signal::{SigSet, SigmaskHow};
-
 use crate::alarm::Bell;
 use crate::clock::{self, Moment, NEVER};
 
@@ -15,13 +13,7 @@ static BELLS: Mutex<Vec<Weak<Bell>>> = Mutex::new(Vec::new());
 /// It is `NEVER` while the timer goes its round, so an alarm that the round misses causes another.
 static WAKES_AT: AtomicU64 = AtomicU64::new(NEVER);
 
-static TIMER: LazyLock<Option<Thread>> = LazyLock::new(|| {
-    // The new thread inherits the mask. httpd's signals must reach the thread that waits for them.
-    let mask = SigSet::all().thread_swap_mask(SigmaskHow::SIG_BLOCK).ok()?;
-    let timer = thread::Builder::new().name("parser3-timer".into()).spawn(run);
-    let _ = mask.thread_set_mask();
-    Some(timer.ok()?.thread().clone())
-});
+static TIMER: LazyLock<Option<Thread>> = LazyLock::new(|| crate::spawn("parser3-timer", run).ok());
 
 pub fn watch(bell: &Arc<Bell>) {
     let mut bells = BELLS.lock().unwrap_or_else(PoisonError::into_inner);

@@ -43,7 +43,8 @@ pub(super) fn functions() -> Result<&'static Functions, CurlError> {
     const GLOBAL_DEFAULT: c_long = 3;
     static STARTED: Once = Once::new();
     let curl = Functions::load().map_err(|missing| CurlError::NoLibrary(missing.to_string()))?;
-    // SAFETY: it runs once, before any other use of ours.
+    // SAFETY: it runs once, before any other use of ours. From 7.84 it takes a lock, so another module may be in it
+    // too. It only counts a second call, and since we never clean up, another module's clean-up frees nothing.
     STARTED.call_once(|| _ = unsafe { (curl.global_init)(GLOBAL_DEFAULT) });
     Ok(curl)
 }

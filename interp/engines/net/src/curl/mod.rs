@@ -52,6 +52,8 @@ impl Session {
         let mut session = Self { curl, easy: unsafe { (curl.easy_init)() }, headers: null, hosts: null, form: null };
         session.check(if session.easy.is_null() { OUT_OF_MEMORY } else { 0 })?;
         session.set_number("nosignal", 1)?;
+        // Without it, a transfer that is stopped waits for its look-up. It came with 7.87.
+        let _ = session.set_number("quick_exit", 1);
         session.set_number("noprogress", 0)?;
         session.set_number("postfieldsize", 0)?;
         session.set_number("protocols", HTTP_AND_HTTPS)?;

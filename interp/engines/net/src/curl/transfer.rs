@@ -28,6 +28,7 @@ impl Session {
     /// Makes the request. After redirects, the headers are those of the last answer. With the option `verbose`,
     /// libcurl's account of the exchange is appended to `trace`.
     pub fn perform(&mut self, max_size: u64, deadline: Deadline, trace: &mut Vec<u8>) -> Result<Response, CurlError> {
+        let max_size = max_size.min(parser3_memory::room() as u64);
         let mut transfer =
             Transfer { response: Response::default(), head_size: 0, max_size, too_large: None, deadline, trace };
         let mut detail = [0u8; ERROR_SIZE + 1];
@@ -62,7 +63,7 @@ impl Session {
             (Err(error), _) => Err(error),
             (Ok(()), None) => {
                 let Some(Info::Integer(status)) = self.info("response_code") else { return Ok(transfer.response) };
-                Ok(Response { status: status as u16, ..transfer.response })
+                Ok(Response { status: status as u16, ..transfer.response.trimmed() })
             }
         }
     }

@@ -73,6 +73,7 @@ impl Connection {
         };
         let size = size.parse().ok().filter(|&size| size <= MAX_VALUE_SIZE);
         let (flags, size) = flags.parse().ok().zip(size).ok_or(MemcachedError::Protocol)?;
+        parser3_memory::reserve(size).map_err(|_| MemcachedError::OutOfMemory)?;
         let mut data = vec![0; size + 2];
         self.0.read_exact(&mut data)?;
         data.truncate(size);

@@ -44,6 +44,8 @@ pub enum MemcachedError {
     TimedOut,
     BadKey,
     TooBig,
+    /// An item does not fit within the memory limit.
+    OutOfMemory,
 }
 
 impl fmt::Display for MemcachedError {
@@ -53,6 +55,7 @@ impl fmt::Display for MemcachedError {
             Self::Connection => "CONNECTION FAILURE (3)",
             Self::Protocol => "PROTOCOL ERROR (8)",
             Self::Server => "SERVER ERROR (10)",
+            Self::OutOfMemory => "MEMORY ALLOCATION FAILURE (17)",
             Self::NoServers => "NO SERVERS DEFINED (20)",
             Self::TimedOut => "A TIMEOUT OCCURRED (31)",
             Self::BadKey => "A BAD KEY WAS PROVIDED/CHARACTERS OUT OF RANGE (33)",

@@ -1,8 +1,12 @@
 //! MySQL, MariaDB and whatever else speaks their protocol.
 
+mod answer;
+mod baseline;
+mod dial;
 mod option_file;
 mod options;
 mod placeholders;
+mod tls;
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -10,19 +14,23 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
 use memchr::memmem;
 use mysql::prelude::Queryable;
-use mysql::{Conn, DriverError, LocalInfileHandler, Opts, OptsBuilder, Value};
-use parser3_host::limits::Deadline;
+use mysql::{Conn, LocalInfileHandler, Opts};
+use mysql_common::proto::codec::error::PacketCodecError;
+use parser3_host::limits::{Deadline, MAX_VALUE_SIZE};
 
-use self::options::{Endpoint, Options};
+use self::answer::{Answer, as_text};
+use self::baseline::Baseline;
+use self::options::{Options, Settings};
 use crate::address::contains_word;
-use crate::driver::{Connection, Source};
+use crate::driver::{Connection, LARGE_MESSAGE, Source, connect_aside};
+use crate::effect::Effect;
 use crate::error::{Error, Result};
 use crate::lexer::{Dialect, Token, tokens};
 use crate::quoting::DoubleByte;
+use crate::watchdog::Watchdog;
 use crate::{Escaper, Query, Rows, socket};
 
 const SYNTAX_ERROR: u16 = 1064;
@@ -32,77 +40,102 @@ pub(crate) fn source(address: &[u8]) -> Result<Source> {
     Ok(Source {
         options,
         is_private: false,
-        open: Box::new(move |deadline| Ok(Box::new(Mysql::open(&own, deadline)?))),
+        server: Some(own.hosts.to_lowercase()),
+        open: Box::new(move |deadline| Ok(Box::new(Mysql::open(own.clone(), deadline)?))),
     })
 }
 
 struct Mysql {
     client: Conn,
     client_options: Opts,
-    local_infile: bool,
-    multi_statements: bool,
-    /// The statements that bring a connection that has been reset to where a new one is.
-    setup: Vec<String>,
+    settings: Settings,
+    /// Sphinx and other servers that only borrow the protocol have none, and are never reset.
+    baseline: Option<Baseline>,
+    needs_commits: bool,
     /// The client forgets this flag whenever a statement fails.
     backslash_escapes: bool,
     charset: Option<DoubleByte>,
-    initial_charset: Option<DoubleByte>,
-    socket_timeout: Option<Duration>,
+    watchdog: Watchdog,
+    has_new_id: bool,
+    has_large_buffers: bool,
     is_broken: bool,
 }
 
+/// The longest row that the client will take in. It is fixed on connecting. A row over half the memory limit could not
+/// be copied into a value.
+fn max_packet() -> usize {
+    const ONE_FRAME: usize = 1 << 24;
+    (parser3_memory::limit() / 2).clamp(ONE_FRAME, MAX_VALUE_SIZE)
+}
+
 impl Mysql {
-    fn open(options: &Options, deadline: Deadline) -> Result<Self> {
-        let settings = options.settle()?;
-        let mut outcome = Err(Error::out_of_time());
-        for endpoint in settings.endpoints.iter().take_while(|_| !deadline.has_passed()) {
-            let client = match endpoint {
-                Endpoint::Tcp { host, port } => settings.client.clone().ip_or_hostname(Some(host)).tcp_port(*port),
-                Endpoint::Socket(path) => settings.client.clone().socket(Some(path)),
-            };
-            let opts = with_timeout(client, deadline.cap(settings.timeout) + Duration::from_millis(1));
-            outcome = Conn::new(opts.clone()).map(|client| (client, opts)).map_err(|error| refusal(error, endpoint));
-            if outcome.is_ok() {
-                break;
-            }
-        }
-        let (client, client_options) = outcome?;
+    fn open(options: Options, deadline: Deadline) -> Result<Self> {
+        let (autocommit, settings) = (options.autocommit, options.settle(max_packet())?);
+        let ((client, client_options), settings) =
+            connect_aside(deadline, move || Ok((dial::dial(&settings, deadline)?, settings)))?;
+        let socket = client.as_raw_fd();
+        socket::clear_timeouts(socket);
         let mut connection = Self {
             backslash_escapes: !client.no_backslash_escape(),
             client,
             client_options,
-            local_infile: options.local_infile,
-            multi_statements: options.multi_statements,
-            setup: settings.setup,
+            settings,
+            baseline: None,
+            needs_commits: false,
             charset: None,
-            initial_charset: None,
-            socket_timeout: None,
+            watchdog: Watchdog::new(move || socket::hang_up(socket)),
+            has_new_id: false,
+            has_large_buffers: false,
             is_broken: false,
         };
         connection.set_up(deadline)?;
-        // A server may overrule the charset that a client asks for, and a reset brings back the server's default.
-        if let Some(charset) = connection.learn_charset(deadline)?
-            && !connection.setup.iter().any(|statement| statement.starts_with("SET NAMES"))
-        {
-            connection.setup.insert(0, format!("SET NAMES {charset}"));
+        // A server may overrule the charset that a client asks for.
+        connection.baseline = Baseline::of(&connection.inquire(baseline::QUESTION, deadline)?);
+        match &connection.baseline {
+            Some(baseline) => {
+                connection.charset = DoubleByte::named(baseline.charset());
+                connection.needs_commits = autocommit && !baseline.autocommits();
+            }
+            None => connection.learn_charset(deadline)?,
         }
-        connection.initial_charset = connection.charset;
         Ok(connection)
     }
 
     fn set_up(&mut self, deadline: Deadline) -> Result<()> {
-        self.setup.clone().iter().try_for_each(|statement| self.command(statement, deadline).map(drop))
+        self.settings.setup.clone().iter().try_for_each(|statement| self.command(statement, deadline).map(drop))
     }
 
-    /// Sphinx and other servers that only borrow the protocol cannot tell their charset.
-    fn learn_charset(&mut self, deadline: Deadline) -> Result<Option<String>> {
-        let rows = match self.command("SELECT @@character_set_client", deadline) {
-            Err(error) if self.is_broken => return Err(error),
-            rows => rows.unwrap_or_default(),
-        };
-        let name = rows.cell(0, 0).and_then(|name| str::from_utf8(name).ok()).filter(|name| name.len() > 2);
-        self.charset = name.and_then(DoubleByte::named);
-        Ok(name.map(str::to_owned))
+    /// Tells whether a reset has brought the connection back to its baseline.
+    fn restore(&mut self, deadline: Deadline) -> Result<bool> {
+        let Some(restoration) = self.baseline.as_ref().and_then(Baseline::restoration) else { return Ok(false) };
+        self.call(deadline, Conn::reset)?;
+        if self.settings.has_init_commands {
+            self.select_database(deadline)?;
+            self.command(&restoration, deadline)?;
+            self.set_up(deadline)?;
+        }
+        let answer = self.command(&format!("{restoration}; {}", baseline::QUESTION), deadline)?;
+        if Baseline::of(&answer) == self.baseline {
+            return Ok(true);
+        }
+        self.select_database(deadline)?;
+        Ok(Baseline::of(&self.command(baseline::QUESTION, deadline)?) == self.baseline)
+    }
+
+    fn select_database(&mut self, deadline: Deadline) -> Result<()> {
+        let database = self.client_options.get_db_name().map(str::to_owned);
+        database.map_or(Ok(()), |database| self.call(deadline, |client| client.select_db(&database)))
+    }
+
+    /// The answer is empty if the server does not understand the question.
+    fn inquire(&mut self, question: &str, deadline: Deadline) -> Result<Rows> {
+        self.command(question, deadline).or_else(|error| if self.is_broken { Err(error) } else { Ok(Rows::default()) })
+    }
+
+    fn learn_charset(&mut self, deadline: Deadline) -> Result<()> {
+        let rows = self.inquire("SELECT @@character_set_client", deadline)?;
+        self.charset = rows.cell(0, 0).and_then(|name| DoubleByte::named(str::from_utf8(name).ok()?));
+        Ok(())
     }
 
     fn dialect(&self) -> Dialect {
@@ -114,44 +147,21 @@ impl Mysql {
     }
 
     fn run(&mut self, statement: &[u8], max_size: usize, deadline: Deadline) -> Result<Rows> {
-        self.bound_waits(deadline);
-        let socket = self.client.as_raw_fd();
-        let mut rows = Rows::default();
-        let mut refused = None;
-        let mut read = || {
-            let mut answer = self.client.query_iter(as_text(statement))?;
-            while let Some(table) = answer.iter() {
-                if table.columns().as_ref().is_empty() {
-                    rows.set_affected(table.affected_rows());
-                } else {
-                    rows.start_table(table.columns().as_ref().iter().map(|c| c.name_ref().to_vec()));
-                }
-                for (index, row) in table.enumerate() {
-                    let row = row?;
-                    let stored = (0..row.len()).try_for_each(|column| match row.as_ref(column) {
-                        Some(Value::Bytes(bytes)) => rows.push(Some(bytes), max_size),
-                        _ => rows.push(None, max_size),
-                    });
-                    let is_late = index % 256 == 255 && deadline.has_passed();
-                    if let Some(error) = stored.err().or_else(|| is_late.then(Error::out_of_time)) {
-                        refused = Some(error);
-                        socket::hang_up(socket);
-                        return Err(mysql::Error::IoError(io::ErrorKind::ConnectionAborted.into()));
-                    }
-                }
-            }
-            Ok(())
-        };
-        match read() {
-            Ok(()) => {
-                self.backslash_escapes = !self.client.no_backslash_escape();
-                Ok(rows)
-            }
-            Err(error) => {
-                let failure = self.failure(error, deadline);
-                Err(refused.unwrap_or(failure))
-            }
-        }
+        let mut answer = Answer::default();
+        let outcome = self.call(deadline, |client| answer.fetch(client, statement, max_size));
+        self.has_new_id |= answer.has_new_id;
+        self.has_large_buffers |= statement.len().max(answer.rows.size()) > LARGE_MESSAGE;
+        outcome.map_err(|error| if answer.is_too_large { Error::too_large() } else { error })?;
+        self.backslash_escapes = !self.client.no_backslash_escape();
+        Ok(answer.rows)
+    }
+
+    /// Every exchange with the server goes through here.
+    fn call<T>(&mut self, deadline: Deadline, work: impl FnOnce(&mut Conn) -> mysql::Result<T>) -> Result<T> {
+        let watch = self.watchdog.watch(deadline);
+        let outcome = dial::shielded(|| work(&mut self.client));
+        drop(watch);
+        outcome.map_err(|error| self.failure(error, deadline))
     }
 
     fn failure(&mut self, error: mysql::Error, deadline: Deadline) -> Error {
@@ -163,22 +173,14 @@ impl Mysql {
         }
         self.is_broken = true;
         socket::hang_up(self.client.as_raw_fd());
-        if deadline.remaining().is_none_or(|left| left > Duration::from_millis(20)) {
-            return Error::execute("Lost connection to server during query");
-        }
-        // The server would go on with the statement, and keep its locks, until it had something to send.
-        let options = with_timeout(OptsBuilder::from_opts(self.client_options.clone()), Duration::from_secs(1));
-        let _ =
-            Conn::new(options).and_then(|mut other| other.query_drop(format!("KILL {}", self.client.connection_id())));
-        Error::out_of_time()
-    }
-
-    fn bound_waits(&mut self, deadline: Deadline) {
-        // Rounding up makes it the same for most statements, which then need no system call.
-        let tenths = deadline.remaining().map_or(0, |left| left.as_millis() as u64 / 100 + 1);
-        let timeout = Duration::from_millis(tenths.saturating_mul(100));
-        if self.socket_timeout.replace(timeout) != Some(timeout) {
-            socket::set_timeout(self.client.as_raw_fd(), timeout);
+        match error {
+            mysql::Error::CodecError(PacketCodecError::PacketTooLarge) => Error::too_large(),
+            _ if deadline.has_passed() => {
+                dial::kill(&self.client_options, self.client.connection_id());
+                Error::out_of_time()
+            }
+            _ if dial::is_panic(&error) => Error::execute(dial::PANICKED),
+            _ => Error::execute("Lost connection to server during query"),
         }
     }
 
@@ -191,17 +193,18 @@ impl Mysql {
         if !inner.contains(&b';') || !tokens(inner, self.dialect()).any(is_separator) {
             return Ok(());
         }
-        self.bound_waits(deadline);
-        match self.client.prep(as_text(statement)).and_then(|prepared| self.client.close(prepared)) {
-            Err(mysql::Error::MySqlError(error)) if error.code != SYNTAX_ERROR && error.state != "42000" => Ok(()),
-            checked => checked.map_err(|error| self.failure(error, deadline)),
-        }
+        self.call(deadline, |client| {
+            match client.prep(as_text(statement)).and_then(|prepared| client.close(prepared)) {
+                Err(mysql::Error::MySqlError(error)) if error.code != SYNTAX_ERROR && error.state != "42000" => Ok(()),
+                checked => checked,
+            }
+        })
     }
 
     /// Lets the server have the file that a `LOAD DATA LOCAL` statement names, and no other.
     fn offer_local_file(&mut self, statement: &[u8]) -> Arc<OnceLock<String>> {
         let complaint = Arc::new(OnceLock::new());
-        let (noted, statement, is_allowed) = (Arc::clone(&complaint), statement.to_vec(), self.local_infile);
+        let (noted, statement, is_allowed) = (Arc::clone(&complaint), statement.to_vec(), self.settings.local_infile);
         self.client.set_local_infile_handler(Some(LocalInfileHandler::new(move |name, server| {
             let file = if is_allowed && memmem::find(&statement, name).is_some() {
                 let missing = |error| format!("File '{}' not found ({error})", String::from_utf8_lossy(name));
@@ -223,13 +226,16 @@ impl Connection for Mysql {
         Escaper::mysql(self.backslash_escapes, self.charset)
     }
 
-    fn query(&mut self, query: &Query<'_>, deadline: Deadline) -> Result<Rows> {
+    fn query(&mut self, query: &Query<'_>, effect: Effect, deadline: Deadline) -> Result<Rows> {
         let statement = query.with_limit_clause(placeholders::fill(query, self.dialect(), self.escaper())?);
-        if !self.multi_statements {
+        if !self.settings.multi_statements {
             self.refuse_several(&statement, deadline)?;
         }
-        if query.is_stateless() {
-            return self.run(&statement, query.max_size, deadline);
+        if effect < Effect::LeavesState {
+            let rows = self.run(&statement, query.max_size, deadline);
+            // The answer to `INSERT ... RETURNING`, or to a write that fails half-way, does not say if it made an id.
+            self.has_new_id |= effect == Effect::Writes && !rows.as_ref().is_ok_and(|rows| rows.columns().is_empty());
+            return rows;
         }
         let complaint = contains_word(&statement, "infile").then(|| self.offer_local_file(&statement));
         let rows = self.run(&statement, query.max_size, deadline);
@@ -250,51 +256,31 @@ impl Connection for Mysql {
         !self.is_broken && socket::is_quiet(self.client.as_raw_fd())
     }
 
+    fn needs_commits(&self) -> bool {
+        self.needs_commits
+    }
+
+    /// A site with another memory limit may have opened it.
+    fn is_outdated(&mut self) -> bool {
+        self.client_options.get_max_allowed_packet() != Some(max_packet())
+    }
+
+    fn is_worth_keeping(&self) -> bool {
+        !self.has_large_buffers
+    }
+
+    fn forget_new_ids(&mut self, deadline: Deadline) -> bool {
+        !std::mem::take(&mut self.has_new_id)
+            || self.baseline.is_none()
+            || self.command("DO LAST_INSERT_ID(0)", deadline).is_ok()
+    }
+
     fn ping(&mut self, deadline: Deadline) -> bool {
-        self.bound_waits(deadline);
-        self.client.ping().is_ok()
+        self.call(deadline, Conn::ping).is_ok()
     }
 
     fn reset(&mut self, deadline: Deadline) -> bool {
-        self.bound_waits(deadline);
-        self.charset = self.initial_charset;
-        // A reset does not undo `USE`.
-        let database = self.client_options.get_db_name().unwrap_or_default().to_owned();
-        !database.is_empty()
-            && self.client.reset().and_then(|()| self.client.select_db(&database)).is_ok()
-            && self.set_up(deadline).is_ok()
+        self.charset = self.baseline.as_ref().and_then(|baseline| DoubleByte::named(baseline.charset()));
+        self.restore(deadline).unwrap_or(false)
     }
-}
-
-/// The client takes a statement as `str`, but a site's statements are in the site's charset and may hold files.
-fn as_text(statement: &[u8]) -> &str {
-    // SAFETY: `query_iter` and `prep` of the pinned version only turn the text back into bytes, so nothing decodes it.
-    unsafe { str::from_utf8_unchecked(statement) }
-}
-
-fn with_timeout(options: OptsBuilder, timeout: Duration) -> Opts {
-    options.tcp_connect_timeout(Some(timeout)).read_timeout(Some(timeout)).write_timeout(Some(timeout)).into()
-}
-
-/// Words a failure to connect as MariaDB's own client does.
-fn refusal(error: mysql::Error, endpoint: &Endpoint) -> Error {
-    let reason = match &error {
-        mysql::Error::DriverError(DriverError::CouldNotConnect(Some((_, reason, _)))) => reason.as_str(),
-        _ => "",
-    };
-    let number = reason.rsplit_once("os error ").map(|(_, number)| number.trim_end_matches(')'));
-    let message = match (&error, endpoint, number) {
-        (mysql::Error::MySqlError(error), ..) => error.message.clone(),
-        (_, Endpoint::Socket(path), Some(number)) => {
-            format!("Can't connect to local server through socket '{path}' ({number})")
-        }
-        (_, Endpoint::Tcp { host, .. }, Some(_)) => format!("Can't connect to server on '{host}' (115)"),
-        (_, Endpoint::Tcp { host, .. }, None) if reason.contains("lookup") => {
-            format!("Unknown server host '{host}' (-2)")
-        }
-        (_, Endpoint::Tcp { host: place, .. } | Endpoint::Socket(place), None) => {
-            format!("Can't connect to server on '{place}' ({error})")
-        }
-    };
-    Error::connect(message)
 }

@@ -1,12 +1,14 @@
 //! `mysql://user:password@host[:port][,host[:port]]|[/socket]/database?options`
 
+use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use mysql::{ClientIdentity, Compression, OptsBuilder, SslOpts};
+use mysql::{Compression, OptsBuilder};
 
 use super::option_file::OptionFile;
-use crate::address::{CommonOptions, ServerAddress, is_on, seconds};
+use super::tls::Tls;
+use crate::address::{CommonOptions, ServerAddress, is_on, leading_number, seconds};
 use crate::error::{Error, Result};
 
 const DEFAULT_PORT: u16 = 3306;
@@ -17,15 +19,15 @@ const USUAL_SOCKETS: [&str; 3] = ["/run/mysqld/mysqld.sock", "/var/lib/mysql/mys
 pub(super) struct Options {
     user: String,
     password: String,
-    hosts: String,
+    pub hosts: String,
     database: String,
     config_file: Option<PathBuf>,
     config_group: Option<String>,
     timeout: Option<Duration>,
     compress: bool,
-    pub charset: Option<String>,
-    pub local_infile: bool,
-    pub multi_statements: bool,
+    charset: Option<String>,
+    local_infile: bool,
+    multi_statements: bool,
     pub autocommit: bool,
 }
 
@@ -43,6 +45,11 @@ pub(super) struct Settings {
     pub client: OptsBuilder,
     /// The statements that set a new connection up.
     pub setup: Vec<String>,
+    /// Some of `setup` is the site's own.
+    pub has_init_commands: bool,
+    pub tls: Option<Tls>,
+    pub local_infile: bool,
+    pub multi_statements: bool,
 }
 
 impl Options {
@@ -58,13 +65,13 @@ impl Options {
         let common = CommonOptions::parse(options, |name, value| {
             match name.to_ascii_lowercase().as_str() {
                 "charset" => own.charset = Some(value.to_owned()),
-                "timeout" => own.timeout = Some(seconds(name, value)?),
+                "timeout" => own.timeout = timeout(value),
                 "compress" => own.compress = is_on(value),
                 "local_infile" => own.local_infile = is_on(value),
                 "multi_statements" => own.multi_statements = is_on(value),
-                "config_file" => own.config_file = Some(value.into()),
+                "config_file" => own.config_file = (!value.is_empty()).then(|| value.into()),
                 "config_group" => own.config_group = Some(value.to_owned()),
-                "named_pipe" => {}
+                "named_pipe" | "old_client" => {}
                 _ => return Err(Error::unknown_option()),
             }
             Ok(())
@@ -74,32 +81,52 @@ impl Options {
     }
 
     /// Reads the option files anew, so that a changed password or certificate needs no restart.
-    pub fn settle(&self) -> Result<Settings> {
-        let file = OptionFile::read(self.config_file.as_deref(), self.config_group.as_deref())?;
+    pub fn settle(&self, max_packet: usize) -> Result<Settings> {
+        let file = OptionFile::read(self.config_file.as_deref(), self.config_group.as_deref());
+        let tls = Tls::of(&file)?;
+        let own_address = file.get("bind-address").and_then(|address| address.parse::<IpAddr>().ok());
         let either = |own: &str, name| Some(own).filter(|own| !own.is_empty()).or(file.get(name)).map(str::to_owned);
         let client = OptsBuilder::new()
             .user(either(&self.user, "user"))
             .pass(either(&self.password, "password"))
             .db_name(either(&self.database, "database"))
             .compress((self.compress || file.is_on("compress")).then(Compression::default))
-            .ssl_opts(tls(&file))
+            .ssl_opts(tls.as_ref().map(|tls| tls.options.clone()))
+            .bind_address(own_address.map(|address| (address, 0)))
+            .enable_cleartext_plugin(file.is_on("enable-cleartext-plugin"))
+            .server_key_path(file.get("server-public-key").map(PathBuf::from))
             .prefer_socket(false)
             .stmt_cache_size(0)
             .tcp_keepalive_time_ms(Some(60_000))
             // The server enforces its own limit. Asking for it would cost a round trip that Sphinx cannot answer.
-            .max_allowed_packet(Some(1 << 30));
+            .max_allowed_packet(Some(max_packet));
 
         let hosts = either(&self.hosts, "host").unwrap_or_default();
         let endpoints = hosts.split(',').map(|host| endpoint(host.trim(), &file)).collect::<Result<_>>()?;
-        let timeout_of_file = file.get("connect-timeout").map(|value| seconds("connect-timeout", value)).transpose()?;
-        let timeout = self.timeout.or(timeout_of_file).filter(|timeout| !timeout.is_zero()).unwrap_or(DEFAULT_TIMEOUT);
+        let timeout = self.timeout.or_else(|| timeout(file.get("connect-timeout")?)).unwrap_or(DEFAULT_TIMEOUT);
 
-        let charset = self.charset.as_deref().or(file.get("default-character-set"));
-        let mut setup: Vec<String> = file.get("init-command").map(str::to_owned).into_iter().collect();
-        setup.extend(charset.map(|charset| format!("SET NAMES {charset}")));
+        let set_names = |charset: &str| format!("SET NAMES {charset}");
+        let mut setup = Vec::from_iter(file.get("default-character-set").filter(|&name| name != "auto").map(set_names));
+        setup.extend(file.all("init-command").filter(|command| !command.is_empty()).map(str::to_owned));
+        setup.extend(self.charset.as_deref().map(set_names));
         setup.extend((!self.autocommit).then(|| "SET AUTOCOMMIT=0".to_owned()));
-        Ok(Settings { endpoints, timeout, client, setup })
+        Ok(Settings {
+            endpoints,
+            timeout,
+            client,
+            setup,
+            has_init_commands: file.get("init-command").is_some(),
+            tls,
+            local_infile: file.get("local-infile").map_or(self.local_infile, |_| file.is_on("local-infile")),
+            multi_statements: self.multi_statements || file.is_on("multi-statements") || file.is_on("multi-queries"),
+        })
     }
+}
+
+/// Zero, and what is no number, leave the default.
+fn timeout(value: &str) -> Option<Duration> {
+    let whole = || Duration::from_secs_f64(leading_number(value).clamp(0.0, 1e6));
+    Some(seconds("timeout", value).unwrap_or_else(|_| whole())).filter(|timeout| !timeout.is_zero())
 }
 
 fn endpoint(host: &str, file: &OptionFile) -> Result<Endpoint> {
@@ -124,22 +151,4 @@ fn endpoint(host: &str, file: &OptionFile) -> Result<Endpoint> {
     }
     let port = own_port.or(file.get("port").map(number).transpose()?).unwrap_or(DEFAULT_PORT);
     Ok(Endpoint::Tcp { host: if is_local { "localhost" } else { name }.to_owned(), port })
-}
-
-fn tls(file: &OptionFile) -> Option<SslOpts> {
-    let path = |name| file.get(name).map(PathBuf::from);
-    let mode = file.get("ssl-mode").unwrap_or_default().to_ascii_uppercase();
-    let checks_name = file.is_on("ssl-verify-server-cert") || mode == "VERIFY_IDENTITY";
-    let authority = path("ssl-ca");
-    let checks_chain = checks_name || authority.is_some() || mode == "VERIFY_CA";
-    let identity =
-        path("ssl-cert").zip(path("ssl-key")).map(|(certificate, key)| ClientIdentity::new(certificate, key));
-    let is_wanted = checks_chain || identity.is_some() || file.is_on("ssl") || mode == "REQUIRED";
-    (is_wanted && mode != "DISABLED").then(|| {
-        SslOpts::default()
-            .with_root_cert_path(authority)
-            .with_client_identity(identity)
-            .with_danger_skip_domain_validation(!checks_name)
-            .with_danger_accept_invalid_certs(!checks_chain)
-    })
 }

@@ -4,9 +4,11 @@ use std::ffi::c_void;
 use std::ptr::null_mut;
 use std::time::Duration;
 
+use parser3_host::limits::Deadline;
 use parser3_loader::c_library;
 
 use crate::error::{Error, Result};
+use crate::watchdog::{Watch, Watchdog};
 
 type Raw = *mut c_void;
 
@@ -25,6 +27,7 @@ c_library! {
     fn SQLEndTran(i16, Raw, i16) -> i16;
     fn SQLBindParameter(Raw, u16, i16, i16, i16, usize, i16, *const u8, isize, *const isize) -> i16;
     fn SQLExecDirect(Raw, *const u8, i32) -> i16;
+    fn SQLCancel(Raw) -> i16;
     fn SQLRowCount(Raw, *mut isize) -> i16;
     fn SQLNumResultCols(Raw, *mut i16) -> i16;
     fn SQLDescribeCol(Raw, u16, *mut u8, i16, *mut i16, *mut i16, *mut usize, *mut i16, *mut i16) -> i16;
@@ -102,7 +105,8 @@ pub(super) struct Client {
     _environment: Handle,
 }
 
-// SAFETY: ODBC lets any one thread at a time use a connection.
+// SAFETY: unixODBC keeps nothing by thread, and locks its list of handles. `Client` has an environment of its own, and
+// is not `Sync`. ODBC asks the same of a driver; for one that falls short, `Threading=3` in odbcinst.ini serialises all.
 unsafe impl Send for Client {}
 
 impl Client {
@@ -142,11 +146,11 @@ impl Client {
         &'a mut self,
         text: &[u8],
         values: &[Option<&'a [u8]>],
-        timeout: Option<Duration>,
+        deadline: Deadline,
     ) -> Result<Cursor<'a>> {
         let length = i32::try_from(text.len()).map_err(|_| Error::execute("statement too long"))?;
         let statement = Handle::new(self.connection.api, HANDLE_STMT, self.connection.raw)?;
-        if let Some(timeout) = timeout {
+        if let Some(timeout) = deadline.remaining() {
             let _ = call!(statement, SQLSetStmtAttr, ATTR_QUERY_TIMEOUT, timeout.as_secs() as usize + 1, 0);
         }
         let lengths: Vec<isize> =
@@ -168,8 +172,12 @@ impl Client {
                 length
             )?;
         }
+        let (api, raw) = (statement.api, statement.raw.expose_provenance());
+        // SAFETY: this is the one call that ODBC allows from another thread, and the watch ends before the statement.
+        let cancel = move || _ = unsafe { (api.SQLCancel)(std::ptr::with_exposed_provenance_mut(raw)) };
+        let watch = Watchdog::new(cancel).watch(deadline);
         call!(statement, SQLExecDirect, text.as_ptr(), length)?;
-        Ok(Cursor { statement, _lengths: lengths, _client: self })
+        Ok(Cursor { _watch: watch, statement, _lengths: lengths, _client: self })
     }
 }
 
@@ -182,6 +190,7 @@ impl Drop for Client {
 }
 
 pub(super) struct Cursor<'a> {
+    _watch: Option<Watch>,
     statement: Handle,
     _lengths: Vec<isize>,
     _client: &'a mut Client,
@@ -190,7 +199,7 @@ pub(super) struct Cursor<'a> {
 pub(super) struct Column {
     pub name: Vec<u8>,
     number: u16,
-    is_binary: bool,
+    pub is_binary: bool,
 }
 
 impl Cursor<'_> {
@@ -224,7 +233,7 @@ impl Cursor<'_> {
         while call!(self.statement, SQLGetData, column.number, kind, part.as_mut_ptr(), PART as isize, &raw mut left)? {
             match usize::try_from(left) {
                 _ if left == NULL_DATA => return Ok(None),
-                _ if cell.len() > max_size => return Err(Error::too_large()),
+                size if cell.len().saturating_add(size.unwrap_or(0)) > max_size => return Err(Error::too_large()),
                 Ok(length) if length <= room => {
                     cell.extend(&part[..length]);
                     break;

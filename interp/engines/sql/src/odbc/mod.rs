@@ -9,7 +9,8 @@ use parser3_host::limits::Deadline;
 
 use self::manager::Client;
 use crate::address::{CommonOptions, contains_word, split_options};
-use crate::driver::{Connection, Source};
+use crate::driver::{Connection, Source, connect_aside};
+use crate::effect::Effect;
 use crate::error::{Error, Result};
 use crate::{Escaper, Query, Rows};
 
@@ -33,18 +34,22 @@ pub(crate) fn source(address: &[u8]) -> Result<Source> {
             ("sql", "mssql" | "pervasive") => Paging::Top,
             ("sql", "firebird") => Paging::FirstSkip,
             ("sql", _) => return Err(Error::connect("the connect option SQL must be MSSQL, Pervasive or FireBird")),
+            // It chooses between two ways to the same rows.
+            ("fastoffsetsearch", _) => paging,
             _ => return Err(Error::unknown_option()),
         };
         Ok(())
     })?;
     let (text, autocommit) = (text.to_vec(), options.autocommit);
     let open = move |deadline: Deadline| {
-        let client = Client::connect(&text, autocommit, deadline.cap(CONNECT_TIMEOUT))?;
+        let text = text.clone();
+        let client = connect_aside(deadline, move || Client::connect(&text, autocommit, deadline.cap(CONNECT_TIMEOUT)))
+            .map_err(|error| Error { is_crowding: contains_word(&error.message, "too many c"), ..error })?;
         let product = client.product_name();
         let backslash_escapes = contains_word(&product, "mysql") || contains_word(&product, "mariadb");
         Ok(Box::new(Odbc { client, paging, backslash_escapes }) as _)
     };
-    Ok(Source { options, is_private: false, open: Box::new(open) })
+    Ok(Source { options, is_private: false, server: Some(String::new()), open: Box::new(open) })
 }
 
 struct Odbc {
@@ -77,7 +82,7 @@ impl Paging {
 impl Odbc {
     fn run(&mut self, query: &Query<'_>, deadline: Deadline) -> Result<Rows> {
         let (text, skip) = self.paging.apply(query);
-        let mut cursor = self.client.execute(&text, &query.bindings_by_position()?, deadline.remaining())?;
+        let mut cursor = self.client.execute(&text, &query.bindings_by_position()?, deadline)?;
         let columns = cursor.columns()?;
         let mut rows = Rows::default();
         if columns.is_empty() {
@@ -93,7 +98,10 @@ impl Odbc {
                 break;
             }
             for column in columns.iter().filter(|_| index >= skip) {
-                rows.push(cursor.cell(column, query.max_size)?.as_deref(), query.max_size)?;
+                match cursor.cell(column, query.max_size)? {
+                    Some(bytes) if column.is_binary => rows.push_binary(&bytes, query.max_size)?,
+                    cell => rows.push(cell.as_deref(), query.max_size)?,
+                }
             }
         }
         Ok(rows)
@@ -105,7 +113,7 @@ impl Connection for Odbc {
         Escaper::doubling(self.backslash_escapes)
     }
 
-    fn query(&mut self, query: &Query<'_>, deadline: Deadline) -> Result<Rows> {
+    fn query(&mut self, query: &Query<'_>, _: Effect, deadline: Deadline) -> Result<Rows> {
         self.run(query, deadline).map_err(|error| if deadline.has_passed() { Error::out_of_time() } else { error })
     }
 

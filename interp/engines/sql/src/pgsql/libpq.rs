@@ -2,11 +2,13 @@
 //! and certificates that sites have set up for it.
 
 use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
+use std::os::fd::BorrowedFd;
 use std::ptr::{self, NonNull};
 
-use parser3_host::limits::Deadline;
+use parser3_host::limits::{Deadline, MAX_VALUE_SIZE};
 use parser3_loader::{c_library, copy_c_string};
 
+use super::meter::Meter;
 use crate::error::{Error, Result};
 use crate::socket;
 
@@ -70,7 +72,8 @@ pub(super) struct Client {
     raw: NonNull<c_void>,
 }
 
-// SAFETY: libpq lets any one thread at a time use a connection.
+// SAFETY: a `PGconn` holds nothing of its thread's, and `Client` is not `Sync`. Of libpq's statics, those of TLS are
+// under a mutex, and the two that each connection sets are read only by `PQescapeString` and `PQescapeBytea`.
 unsafe impl Send for Client {}
 
 impl Client {
@@ -126,14 +129,24 @@ impl Client {
         }
         call!(self, PQsetSingleRowMode);
         while call!(self, PQflush) == 1 {
-            self.receive(true, deadline)?;
+            self.wait(true, deadline)?;
+            self.consume()?;
         }
         Ok(())
     }
 
-    pub fn next_answer(&mut self, deadline: Deadline) -> Result<Option<Answer>> {
+    pub fn next_answer(&mut self, reading: &mut Reading) -> Result<Option<Answer>> {
+        let start = reading.meter.as_ref().map_or(0, |meter| meter.passed);
         while call!(self, PQisBusy) == 1 {
-            self.receive(false, deadline)?;
+            self.wait(false, reading.deadline)?;
+            // Most answers come whole in the first read, which cannot outgrow the buffer that libpq already has.
+            match (reading.max_row, std::mem::replace(&mut reading.has_started, true)) {
+                (Some(max_row), true) if self.consume_metered(&mut reading.meter)? - start > max_row => {
+                    return Err(Error::too_large());
+                }
+                (Some(_), true) => {}
+                _ => self.consume()?,
+            }
         }
         Ok(NonNull::new(call!(self, PQgetResult)).map(|raw| Answer { api: self.api, raw }))
     }
@@ -141,7 +154,7 @@ impl Client {
     /// Asks the server to stop the statement. It does not wait, for the server may be gone.
     pub fn cancel(&mut self) {
         let (api, request) = (self.api, call!(self, PQgetCancel).expose_provenance());
-        let _ = std::thread::Builder::new().spawn(move || {
+        let _ = parser3_timer::spawn("parser3-stop", move || {
             let (request, mut message) = (ptr::with_exposed_provenance_mut(request), [0; 256]);
             // SAFETY: a cancel request stands apart from its connection, and both functions accept a null one.
             unsafe {
@@ -151,11 +164,29 @@ impl Client {
         });
     }
 
-    fn receive(&mut self, for_writing: bool, deadline: Deadline) -> Result<()> {
-        if !socket::wait(self.socket(), for_writing, deadline) {
-            return Err(Error::out_of_time());
+    fn wait(&self, for_writing: bool, deadline: Deadline) -> Result<()> {
+        match self.socket() {
+            ..0 => Err(self.error()),
+            socket if socket::wait(socket, for_writing, deadline) => Ok(()),
+            _ => Err(Error::out_of_time()),
         }
+    }
+
+    fn consume(&self) -> Result<()> {
         if call!(self, PQconsumeInput) == 0 { Err(self.error()) } else { Ok(()) }
+    }
+
+    /// Gives the meter's count.
+    fn consume_metered(&mut self, meter: &mut Option<Meter>) -> Result<usize> {
+        let broken = |error: std::io::Error| Error::execute(error.to_string());
+        // SAFETY: `wait` has just found it open, and the meter leaves it alone once libpq has failed.
+        let socket = unsafe { BorrowedFd::borrow_raw(self.socket()) };
+        let meter = match meter {
+            Some(meter) => meter,
+            None => meter.insert(Meter::new(socket).map_err(broken)?),
+        };
+        let is_consumed = meter.pass_on(socket, || self.consume().is_ok()).map_err(broken)?;
+        if is_consumed { Ok(meter.passed) } else { Err(self.error()) }
     }
 
     fn error(&self) -> Error {
@@ -166,6 +197,23 @@ impl Client {
 impl Drop for Client {
     fn drop(&mut self) {
         call!(self, PQfinish);
+    }
+}
+
+/// The reading of one statement's answers.
+pub(super) struct Reading {
+    deadline: Deadline,
+    /// The longest row that libpq may take in.
+    max_row: Option<usize>,
+    has_started: bool,
+    meter: Option<Meter>,
+}
+
+impl Reading {
+    pub fn new(deadline: Deadline) -> Self {
+        // A row over half of what is left could not be copied into a value.
+        let max_row = Some(parser3_memory::room() / 2).filter(|&half| half < MAX_VALUE_SIZE);
+        Self { deadline, max_row, has_started: false, meter: None }
     }
 }
 

@@ -2,14 +2,16 @@
 
 mod large_objects;
 mod libpq;
+mod meter;
 
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
 
-use self::libpq::{Client, Status};
+use self::libpq::{Client, Reading, Status};
 use crate::address::{CommonOptions, ServerAddress, is_on};
-use crate::driver::{Connection, Source};
+use crate::driver::{Connection, LARGE_MESSAGE, Source, connect_aside};
+use crate::effect::Effect;
 use crate::error::{Error, Result};
 use crate::{Escaper, Query, Rows, socket};
 
@@ -35,6 +37,8 @@ pub(crate) fn source(address: &[u8]) -> Result<Source> {
             "charset" => own.setup.push(format!("SET CLIENT_ENCODING={value}")),
             "datestyle" => own.setup.push(format!("SET DATESTYLE={value}")),
             "standard_conforming_strings" => own.doubles_backslashes = !is_on(value),
+            // Options of older versions of the original's driver. `autocommit` has taken their place.
+            "withoutdefaulttransaction" | "with_default_transaction" => {}
             // libpq repeats in its messages a URI that it cannot read.
             "password" => own.password = value.to_owned(),
             _ => passed_on.push(format!("{name}={value}")),
@@ -45,12 +49,13 @@ pub(crate) fn source(address: &[u8]) -> Result<Source> {
     own.uri = format!("postgresql://{hosts}/{database}?{}", passed_on.join("&"));
     own.autocommit = options.autocommit;
     let open = move |deadline| Ok(Box::new(Pgsql::open(own.clone(), deadline)?) as _);
-    Ok(Source { options, is_private: false, open: Box::new(open) })
+    Ok(Source { options, is_private: false, server: Some(hosts.to_lowercase()), open: Box::new(open) })
 }
 
 struct Pgsql {
     client: Client,
     options: Options,
+    has_large_buffers: bool,
     is_broken: bool,
 }
 
@@ -61,16 +66,34 @@ struct Table {
     is_object: Vec<bool>,
 }
 
+/// libpq does not tell the code of a refusal. These are the words of a server that speaks English or Russian.
+fn is_crowding(refusal: &Error) -> bool {
+    const SIGNS: [&str; 6] = [
+        "too many clients",
+        "too many connections",
+        "connection slots",
+        "слишком много клиентов",
+        "слишком много подключений",
+        "слоты подключений",
+    ];
+    let message = refusal.to_string();
+    SIGNS.iter().any(|sign| message.contains(sign))
+}
+
 impl Pgsql {
     fn open(options: Options, deadline: Deadline) -> Result<Self> {
         let timeout = (deadline.cap(CONNECT_TIMEOUT).as_secs() + 1).to_string();
-        let client = Client::connect(&[
-            (c"connect_timeout", &timeout),
-            (c"dbname", &options.uri),
-            (c"user", &options.user),
-            (c"password", &options.password),
-        ])?;
-        let mut connection = Self { client, options, is_broken: false };
+        let Options { uri, user, password, .. } = options.clone();
+        let client = connect_aside(deadline, move || {
+            Client::connect(&[
+                (c"connect_timeout", &timeout),
+                (c"dbname", &uri),
+                (c"user", &user),
+                (c"password", &password),
+            ])
+        });
+        let client = client.map_err(|error| Error { is_crowding: is_crowding(&error), ..error })?;
+        let mut connection = Self { client, options, has_large_buffers: false, is_broken: false };
         connection.set_up(deadline)?;
         Ok(connection)
     }
@@ -94,6 +117,8 @@ impl Pgsql {
         if text.contains(&0) || values.iter().flatten().any(|value| value.contains(&0)) {
             return Err(Error::execute("PostgreSQL's text cannot hold a zero byte"));
         }
+        self.has_large_buffers |=
+            text.len() + values.iter().flatten().map(|value| value.len()).sum::<usize>() > LARGE_MESSAGE;
         let sent = self.client.send(text, values, deadline);
         sent.and_then(|()| self.read(max_size, deadline)).unwrap_or_else(|error| {
             self.is_broken = true;
@@ -105,7 +130,8 @@ impl Pgsql {
     /// The outer error is of an answer that was left half read.
     fn read(&mut self, max_size: usize, deadline: Deadline) -> Result<Result<Table>> {
         let (mut table, mut failure, mut is_finished) = (Table::default(), None, true);
-        while let Some(answer) = self.client.next_answer(deadline)? {
+        let mut reading = Reading::new(deadline);
+        while let Some(answer) = self.client.next_answer(&mut reading)? {
             let status = answer.status();
             if std::mem::replace(&mut is_finished, !matches!(status, Status::Row)) {
                 let (names, types): (Vec<_>, Vec<_>) = answer.columns().unzip();
@@ -125,6 +151,7 @@ impl Pgsql {
                 Status::Copy => return Err(Error::execute("COPY to or from the client is not supported")),
             }
         }
+        self.has_large_buffers |= table.rows.size() > LARGE_MESSAGE;
         Ok(failure.map_or(Ok(table), Err))
     }
 
@@ -155,7 +182,7 @@ impl Connection for Pgsql {
         Escaper::doubling(self.options.doubles_backslashes || self.backslash_escapes())
     }
 
-    fn query(&mut self, query: &Query<'_>, deadline: Deadline) -> Result<Rows> {
+    fn query(&mut self, query: &Query<'_>, _: Effect, deadline: Deadline) -> Result<Rows> {
         let values = query.bindings_by_position()?;
         let mut text = large_objects::store_marked(query.text, self.backslash_escapes());
         if let Some(limit) = query.limit {
@@ -184,6 +211,14 @@ impl Connection for Pgsql {
 
     fn is_open(&mut self) -> bool {
         !self.is_broken && self.client.is_connected() && socket::is_quiet(self.client.socket())
+    }
+
+    fn is_worth_keeping(&self) -> bool {
+        !self.has_large_buffers
+    }
+
+    fn forget_new_ids(&mut self, deadline: Deadline) -> bool {
+        self.command(b"DISCARD SEQUENCES", deadline).is_ok()
     }
 
     fn ping(&mut self, deadline: Deadline) -> bool {

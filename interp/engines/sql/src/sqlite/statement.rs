@@ -23,8 +23,13 @@ impl<'a> Statement<'a> {
         if unsafe { ffi::sqlite3_prepare_v2(database.handle(), tail, length, &raw mut raw, &raw mut tail) }
             != ffi::SQLITE_OK
         {
-            // SAFETY: the message is a C string that lasts until the next call on the handle.
-            return Err(Error::execute(unsafe { copy(ffi::sqlite3_errmsg(database.handle())) }));
+            // SAFETY: the handle is open, and the message is a C string that lasts until the next call on it.
+            return Err(unsafe {
+                match ffi::sqlite3_errcode(database.handle()) {
+                    ffi::SQLITE_NOMEM => Error::too_large(),
+                    _ => Error::execute(copy(ffi::sqlite3_errmsg(database.handle()))),
+                }
+            });
         }
         *text = text.get(tail.addr().wrapping_sub(text.as_ptr().addr())..).unwrap_or_default();
         Ok(NonNull::new(raw).map(|raw| Self { raw, _database: database }))
@@ -84,17 +89,24 @@ impl<'a> Statement<'a> {
         while status == ffi::SQLITE_ROW {
             for column in 0..width {
                 // SAFETY: there is a row; a cell that is not null has `length` bytes that last until the next step.
-                let cell = unsafe {
+                let (kind, cell) = unsafe {
+                    let kind = ffi::sqlite3_column_type(raw, column);
                     let (text, length) =
                         (ffi::sqlite3_column_text(raw, column), ffi::sqlite3_column_bytes(raw, column));
-                    (!text.is_null()).then(|| std::slice::from_raw_parts(text, length as usize))
+                    (kind, (!text.is_null()).then(|| std::slice::from_raw_parts(text, length as usize)))
                 };
-                rows.push(cell, max_size)?;
+                match (kind, cell) {
+                    (ffi::SQLITE_BLOB, Some(bytes)) => rows.push_binary(bytes, max_size)?,
+                    (ffi::SQLITE_NULL, _) | (_, Some(_)) => rows.push(cell, max_size)?,
+                    // There was no memory for its text.
+                    (_, None) => return Err(Error::too_large()),
+                }
             }
             status = step();
         }
         match status & 0xff {
             ffi::SQLITE_DONE => Ok(()),
+            ffi::SQLITE_NOMEM => Err(Error::too_large()),
             // All that the original tells a page of a broken constraint or a failed function.
             ffi::SQLITE_ERROR | ffi::SQLITE_CONSTRAINT | ffi::SQLITE_MISMATCH => Err(Error::execute("SQL logic error")),
             // SAFETY: the text of a result code is a static C string.

@@ -183,7 +183,7 @@ impl Session {
         }
         let response = performed.or_else(|error| {
             rt.check_limits()?;
-            let error = failure(error, access.size_limit());
+            let error = failure(rt, error, access.size_limit());
             Err(if let Some(url) = &self.url { error.source_text(url.clone()) } else { error })
         })?;
         let name = self.name.clone().unwrap_or_else(|| name_in(&self.url.clone().unwrap_or_default()));
@@ -219,9 +219,9 @@ fn describe(error: CurlError) -> Vec<u8> {
     }
 }
 
-fn failure(error: CurlError, limit: u64) -> Error {
+fn failure(rt: &Runtime, error: CurlError, limit: u64) -> Error {
     let kind = match error {
-        CurlError::TooLarge { size } => return too_large(size, limit),
+        CurlError::TooLarge { size } => return too_large(rt, size, limit),
         CurlError::Failed { code: 28, .. } => "curl.timeout",
         CurlError::Failed { code: 6, .. } => "curl.host",
         CurlError::Failed { code: 7, .. } => "curl.connect",

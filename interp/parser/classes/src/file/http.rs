@@ -63,7 +63,7 @@ pub(crate) fn fetch(rt: &mut Runtime, url: &Text, options: &mut Options) -> Resu
     let limit = rt.access().size_limit();
     let response = request
         .send(limit, deadline)
-        .or_else(|error| rt.check_limits().and(Err(failure(error, limit).source_text(url.clone()))))?;
+        .or_else(|error| rt.check_limits().and(Err(failure(rt, error, limit).source_text(url.clone()))))?;
     if response.status != 200 && !any_status {
         return Err(Error::new("http.status", "invalid HTTP response status").source(response.status.to_string()));
     }
@@ -179,7 +179,7 @@ fn cookie_header(cookies: &Hash, charset: Charset) -> Result<Vec<u8>> {
     Ok(line)
 }
 
-fn failure(error: HttpError, limit: u64) -> Error {
+fn failure(rt: &Runtime, error: HttpError, limit: u64) -> Error {
     let (kind, comment) = match error {
         HttpError::BadPort(port) => ("parser.runtime", format!("invalid port number '{port}'")),
         HttpError::UnknownHost(host) => ("http.host", format!("cannot resolve hostname \"{host}\"")),
@@ -197,11 +197,15 @@ fn failure(error: HttpError, limit: u64) -> Error {
         HttpError::BadHeader(line) => {
             return Error::new("http.response", message!("bad response from host - bad header \"", line, "\""));
         }
-        HttpError::TooLarge { size } => return too_large(size, limit),
+        HttpError::TooLarge { size } => return too_large(rt, size, limit),
     };
     Error::new(kind, comment)
 }
 
-pub(crate) fn too_large(size: u64, limit: u64) -> Error {
-    Error::runtime(format!("content size of {size} bytes exceeds the limit ({limit} bytes)"))
+/// An answer within `limit` was refused for lack of memory.
+pub(crate) fn too_large(rt: &Runtime, size: u64, limit: u64) -> Error {
+    let over_memory = (size <= limit).then(|| rt.reserve(parser3_memory::room().max(size as usize) + 1).err());
+    over_memory
+        .flatten()
+        .unwrap_or_else(|| Error::runtime(format!("content size of {size} bytes exceeds the limit ({limit} bytes)")))
 }

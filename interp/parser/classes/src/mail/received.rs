@@ -35,7 +35,7 @@ fn read_input(rt: &mut Runtime) -> Result<Vec<u8>> {
     loop {
         match rt.exchange().read_body(&mut buffer).map_err(|_| Error::untyped("mail content stream read error"))? {
             0 => return Ok(raw),
-            _ if raw.len() as u64 > limit => return Err(too_large(raw.len() as u64, limit)),
+            _ if raw.len() as u64 > limit => return Err(too_large(rt, raw.len() as u64, limit)),
             count => raw.extend(&buffer[..count]),
         }
     }

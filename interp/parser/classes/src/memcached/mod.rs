@@ -152,6 +152,9 @@ impl Memcached {
     ) -> Result<T> {
         work(&mut self.client.borrow_mut()).or_else(|error| {
             rt.check_limits()?;
+            if error == MemcachedError::OutOfMemory {
+                rt.reserve(parser3_memory::room() + 1)?;
+            }
             Err(failure(&match (action, error) {
                 ("connect", MemcachedError::Connection) => "connect error: SOME ERRORS WERE REPORTED (19)".into(),
                 _ => format!("{action} error: {error}"),

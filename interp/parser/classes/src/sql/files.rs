@@ -25,7 +25,7 @@ pub const FILE: Methods = {
         let rows = answer.height() + answer.take_later_tables().len();
         answer.require(answer.width() <= 3, "result must contain no more than 3 columns")?;
         answer.require(rows <= 1, "result must contain no more than 1 row")?;
-        let content = answer.bytes(0, 0).to_vec();
+        let content = answer.content(0, 0);
         if content.is_empty() {
             return Err(Error::runtime("produced no result"));
         }

@@ -67,9 +67,7 @@ impl<'a> Statement<'a> {
         let for_server = |text: &[u8]| transcode(text, page_charset, server_charset).into_owned();
         let bind = |(name, value): &(Key, Text)| Binding { name: for_server(name), value: Some(for_server(value)) };
         let bindings: Vec<_> = self.bindings.iter().map(bind).collect();
-        let memory = rt.exchange().settings().limits.memory;
-        let max_size =
-            memory.map_or(MAX_VALUE_SIZE, |limit| limit.saturating_sub(rt.memory_held()).min(MAX_VALUE_SIZE));
+        let max_size = parser3_memory::room().min(MAX_VALUE_SIZE);
         let query = Query { text: &text, offset: self.offset, limit: self.limit, bindings: &bindings, max_size };
 
         rt.profiling().enter(Kind::Sql, || outline(&statement));
@@ -79,7 +77,7 @@ impl<'a> Statement<'a> {
             Ok(rows) => Ok(Answer { rows, statement, server_charset, page_charset }),
             Err(mut error) => {
                 if error.kind == ErrorKind::TooLarge {
-                    rt.reserve(max_size + 1)?;
+                    rt.reserve(parser3_memory::room().min(MAX_VALUE_SIZE) + 1)?;
                 }
                 error.message = transcode(&error.message, server_charset, page_charset).into_owned();
                 let source = if error.kind == ErrorKind::Connect { about(session.url()) } else { statement };
@@ -141,13 +139,16 @@ impl Answer {
 
     /// A null is an empty string. A string ends at its first zero byte, which is how sites test a `BIT` column.
     pub fn cell(&self, row: usize, column: usize) -> Text {
-        let bytes = self.bytes(row, column);
-        self.text(&bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())])
+        let bytes = self.rows.cell(row, column).unwrap_or_default();
+        let bytes = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
+        if self.rows.is_binary(row, column) { Text::tainted(bytes) } else { self.text(bytes) }
     }
 
-    /// A cell as the server sent it.
-    pub fn bytes(&self, row: usize, column: usize) -> &[u8] {
-        self.rows.cell(row, column).unwrap_or_default()
+    /// A whole cell. Only text is converted to the page's charset.
+    pub fn content(&self, row: usize, column: usize) -> Vec<u8> {
+        let bytes = self.rows.cell(row, column).unwrap_or_default();
+        let from = if self.rows.is_binary(row, column) { self.page_charset } else { self.server_charset };
+        transcode(bytes, from, self.page_charset).into_owned()
     }
 
     pub fn row(&self, row: usize) -> Row {

@@ -4,18 +4,24 @@
 //! So a wrong password fails at once, a host that hangs delays only its own requests, and one background thread,
 //! started on first use, is enough for all the pools.
 
+mod crowding;
+mod slot;
+
 use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use parser3_host::limits::Deadline;
 use scheduled_thread_pool::ScheduledThreadPool;
 
+use self::crowding::Queue;
+use self::slot::Slots;
+pub(crate) use self::slot::{Claim, Parked, Slot};
 use crate::driver::{Connection, Source};
 use crate::error::{Error, Result};
-use crate::{Driver, hide_password, split_protocol};
+use crate::{Driver, hide_password, lock, split_protocol};
 
 const MAX_POOLS: usize = 256;
 const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
@@ -26,7 +32,10 @@ const RETRY: Duration = Duration::from_millis(20);
 static POOLS: Mutex<Vec<Arc<Pool>>> = Mutex::new(Vec::new());
 
 static HOUSEKEEPER: LazyLock<Arc<ScheduledThreadPool>> = LazyLock::new(|| {
-    Arc::new(ScheduledThreadPool::builder().num_threads(1).thread_name_pattern("parser3-sql").build())
+    let start = || ScheduledThreadPool::builder().num_threads(1).thread_name_pattern("parser3-sql").build();
+    let housekeeper = parser3_timer::without_signals(start);
+    housekeeper.execute_with_fixed_delay(crowding::LOOK_OUT_EVERY, crowding::LOOK_OUT_EVERY, crowding::look_out);
+    Arc::new(housekeeper)
 });
 
 pub(crate) struct Pool {
@@ -36,6 +45,8 @@ pub(crate) struct Pool {
     document_root: PathBuf,
     pub source: Source,
     places: Option<r2d2::Pool<Places>>,
+    pub slots: Arc<Slots>,
+    queue: Queue,
     counters: Counters,
 }
 
@@ -48,37 +59,31 @@ struct Counters {
     last_used: AtomicU64,
 }
 
-/// A connection between two requests.
-pub(crate) struct Parked {
-    pub connection: Box<dyn Connection>,
-    pub since: Instant,
-}
-
-pub(crate) struct Places;
+pub(crate) struct Places(Arc<Slots>);
 
 /// The right to one of a pool's connections. Dropping it hands it back.
 pub(crate) type Place = r2d2::PooledConnection<Places>;
 
 impl r2d2::ManageConnection for Places {
-    type Connection = Option<Parked>;
+    type Connection = Arc<Slot>;
     type Error = Infallible;
 
-    fn connect(&self) -> std::result::Result<Option<Parked>, Infallible> {
-        Ok(None)
+    fn connect(&self) -> std::result::Result<Arc<Slot>, Infallible> {
+        Ok(self.0.add())
     }
 
-    fn is_valid(&self, _: &mut Option<Parked>) -> std::result::Result<(), Infallible> {
+    fn is_valid(&self, _: &mut Arc<Slot>) -> std::result::Result<(), Infallible> {
         Ok(())
     }
 
-    fn has_broken(&self, place: &mut Option<Parked>) -> bool {
-        place.is_none()
+    fn has_broken(&self, slot: &mut Arc<Slot>) -> bool {
+        !slot.holds(Parked::is_idle)
     }
 }
 
 impl Pool {
     pub fn find(driver: Driver, url: &[u8], document_root: &Path) -> Result<Arc<Self>> {
-        let mut pools = pools();
+        let mut pools = lock(&POOLS);
         let pool = match pools.iter().rposition(|pool| pool.serves(driver, url, document_root)) {
             Some(index) => pools.remove(index),
             None => Arc::new(Self::new(driver, url, document_root)?),
@@ -95,6 +100,7 @@ impl Pool {
         let (_, address) =
             split_protocol(url).ok_or_else(|| Error::connect("connection string must start with protocol://"))?;
         let source = driver.source(address, document_root)?;
+        let slots = Arc::<Slots>::default();
         let places = (!source.is_private).then(|| {
             r2d2::Pool::builder()
                 .thread_pool(Arc::clone(&HOUSEKEEPER))
@@ -103,10 +109,19 @@ impl Pool {
                 .idle_timeout(Some(IDLE_TIMEOUT))
                 .max_lifetime(None)
                 .test_on_check_out(false)
-                .build_unchecked(Places)
+                .build_unchecked(Places(Arc::clone(&slots)))
         });
         let (url, document_root) = (url.to_vec(), document_root.to_owned());
-        Ok(Self { driver, url, document_root, source, places, counters: Counters::default() })
+        Ok(Self {
+            driver,
+            url,
+            document_root,
+            source,
+            places,
+            slots,
+            queue: Queue::default(),
+            counters: Counters::default(),
+        })
     }
 
     pub fn serves(&self, driver: Driver, url: &[u8], document_root: &Path) -> bool {
@@ -147,9 +162,20 @@ impl Pool {
     }
 
     pub fn connect(&self, deadline: Deadline) -> Result<Box<dyn Connection>> {
-        let connection = (self.source.open)(deadline);
-        if connection.is_ok() { &self.counters.opened } else { &self.counters.failed }.fetch_add(1, Relaxed);
-        connection.map_err(|error| if deadline.has_passed() { Error::out_of_time() } else { error.while_connecting() })
+        // Nobody passes those who already wait for the server.
+        let connection = match self.queue.refusal().map_or_else(|| self.open(deadline), Err) {
+            Err(refusal) if refusal.is_crowding => self.wait_for_room(refusal, deadline),
+            connection => connection,
+        };
+        connection.map_err(|error| {
+            self.counters.failed.fetch_add(1, Relaxed);
+            self.counters.timeouts.fetch_add(error.is_crowding.into(), Relaxed);
+            if deadline.has_passed() { Error::out_of_time() } else { error.while_connecting() }
+        })
+    }
+
+    fn open(&self, deadline: Deadline) -> Result<Box<dyn Connection>> {
+        (self.source.open)(deadline).inspect(|_| _ = self.counters.opened.fetch_add(1, Relaxed))
     }
 
     pub fn note_use(&self) {
@@ -180,12 +206,12 @@ pub struct PoolStatistics {
 pub fn pool_statistics() -> Vec<PoolStatistics> {
     let describe = |pool: &Arc<Pool>| {
         let state = pool.places.as_ref().map(r2d2::Pool::state);
-        let (all, idle) = state.map_or((0, 0), |state| (state.connections, state.idle_connections));
+        let (all, free) = state.map_or((0, 0), |state| (state.connections, state.idle_connections));
         PoolStatistics {
             url: hide_password(&pool.url),
             size_limit: pool.source.options.pool_size,
-            busy: all - idle,
-            idle,
+            busy: all - free,
+            idle: pool.slots.all().iter().filter(|slot| slot.holds(Parked::is_idle)).count() as u32,
             checkouts: pool.counters.checkouts.load(Relaxed),
             opened: pool.counters.opened.load(Relaxed),
             failed: pool.counters.failed.load(Relaxed),
@@ -193,9 +219,5 @@ pub fn pool_statistics() -> Vec<PoolStatistics> {
             last_used: pool.counters.last_used.load(Relaxed),
         }
     };
-    pools().iter().map(describe).collect()
-}
-
-fn pools() -> MutexGuard<'static, Vec<Arc<Pool>>> {
-    POOLS.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&POOLS).iter().map(describe).collect()
 }
