@@ -1,7 +1,7 @@
 export PREFIX ?= /usr/local
 export DESTDIR ?=
 
-.PHONY: bench build serve test lint packages install deb
+.PHONY: bench build serve test soak lint packages install deb
 
 build:
 	ci/install-packages build
@@ -17,6 +17,9 @@ bench: build
 
 test: lint
 	cargo test --locked
+
+soak: packages
+	SOAK_SECONDS=$${SOAK_SECONDS:-600} cargo test --locked --release --test apache -- --nocapture soak
 
 lint: packages
 	cargo fmt --all --check

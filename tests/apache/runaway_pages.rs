@@ -84,7 +84,8 @@ fn endless_work() {
             ("^while(true){}", "ParserTimeLimit"),
             ("^while(true){^try{^while(true){}}{$exception.handled(true)}}", "ParserTimeLimit"),
             ("@main[]\n^f(99)\n@f[n]\n^if($n){^f($n - 1)^f($n - 1)}", "ParserTimeLimit"),
-            ("$s[^for[i](1;60){a}b]^s.match[^^(a|aa)+(?=\\1)^$][n]", "limit"),
+            // Whichever comes first: PCRE2's match limit or ParserTimeLimit.
+            ("$s[^for[i](1;60){a}b]^s.match[^^(a|aa)+(?=\\1)^$][n]", "imit"),
         ],
     );
 }
@@ -135,4 +136,99 @@ fn one_huge_value() {
             ("$n(1)^n.format[%2000000000d]", "parser.runtime"),
         ],
     );
+}
+
+/// Runs pages one at a time. Each must end in the named limit's exception, and no child may have grown to three times
+/// the memory limit. `^grow[text](n)` doubles a text n times.
+fn each_stops(limit: &str, pages: &[String]) {
+    let httpd = start("ParserTimeLimit 2\nParserMemoryLimit 64M");
+    let big = httpd.folder().write("site/big.bin", "");
+    std::fs::File::options().write(true).open(big).unwrap().set_len(400 << 20).unwrap();
+    std::os::unix::fs::symlink("/usr/bin/yes", httpd.folder().join("site/yes")).unwrap();
+    httpd.folder().write("site/big.xml", format!("<a>{}</a>", "<b/>".repeat(4 << 20)));
+    for page in pages {
+        let doubling = "@grow[text;times]\n^for[i](1;$times){$text[${text}$text]}$result[$text]";
+        httpd.folder().write("site/page.html", format!("@main[]\n{page}\n{doubling}"));
+        let text = expect(500, httpd.get("/page.html"));
+        // On a busy machine, the time may be up first.
+        assert!(text.contains(limit) || text.contains("ParserTimeLimit"), "{page}\ngave {text:.300}");
+        assert!(httpd.megabytes("VmHWM") < 200, "{page}\ntook {} MB", httpd.megabytes("VmHWM"));
+    }
+}
+
+fn transforming(source: &str, rules: &str) -> String {
+    let namespaces = "xmlns:xsl='http://www.w3.org/1999/XSL/Transform' xmlns:str='http://exslt.org/strings'";
+    let sheet = format!("<xsl:stylesheet version='1.0' {namespaces}>{}</xsl:stylesheet>", rules.replace('$', "^$"));
+    format!("$x[^xdoc::create{{<a>{source}</a>}}]$y[^x.transform[^xdoc::create{{{sheet}}}]]")
+}
+
+fn at_root(body: &str) -> String {
+    format!("<xsl:template match='/'><r>{body}</r></xsl:template>")
+}
+
+#[test]
+fn what_libraries_allocate_counts() {
+    let doubling = "<xsl:template match='/' name='t'><xsl:param name='s' select='1'/><xsl:call-template name='t'>\
+        <xsl:with-param name='s' select='concat($s, $s)'/></xsl:call-template></xsl:template>";
+    each_stops(
+        "ParserMemoryLimit",
+        &[
+            transforming(
+                "^grow[<b/>](12)",
+                &at_root("<xsl:for-each select='//b'><xsl:copy-of select='/'/></xsl:for-each>"),
+            ),
+            transforming("", doubling),
+            transforming("", &at_root("<xsl:copy-of select=\"document('big.xml')\"/>")),
+            transforming("^grow[a ](21)", &at_root("<xsl:copy-of select='str:tokenize(.)'/>")),
+            transforming("^grow[a](16)", &at_root("<xsl:copy-of select=\"str:replace(., 'a', string(.))\"/>")),
+            "$x[^xdoc::create{<a>^grow[<b/>](22)</a>}]".into(),
+            "$x[^xdoc::load[big.xml]]".into(),
+            "$x[^xdoc::create{<!DOCTYPE a [<!ENTITY e '^grow[<b/>](12)'>]><a>^grow[&e^;](9)</a>}]".into(),
+            "$x[^xdoc::create{<a>^grow[<b/>](17)</a>}]$n[^x.importNode[$x.documentElement](true)]\
+             ^while(true){$n[^n.cloneNode(true)]}"
+                .into(),
+            "$f[^file::load[binary;big.bin]]".into(),
+            "$f[^file::load[binary;/../../../dev/zero]]".into(),
+            "$t[^table::load[big.bin]]".into(),
+            "$f[^file::exec[yes]]".into(),
+            "^math:crypt[password;^$y^$jET^$salt]".into(),
+            "$s[^grow[a](23)]^s.match[^^(?:(a)|b)*c?^$][n]".into(),
+        ],
+    );
+}
+
+#[test]
+fn long_steps_end_in_time() {
+    each_stops(
+        "ParserTimeLimit",
+        &[
+            "$s[^grow[aaaaaaaaaaaaaaaaaaaaa ](12)c]^s.match[(a+)+c][g]".into(),
+            "$s[^grow[a](22)!x]^s.match[^^a*?(?=a*x)][n]".into(),
+            "$s[^grow[a](22)!@]^s.match[\\w+@][n]".into(),
+            "$x[^xdoc::create{<a>^grow[<b/><c/>](16)</a>}]^while(true){^x.selectNumber[count(//b | //c)]}".into(),
+            "$x[^xdoc::create{<a>^grow[<b/>](10)</a>}]^x.selectNumber[count(//b[//b[//b[//c]]])]".into(),
+            transforming(
+                "^grow[<b/><c/>](16)",
+                &at_root("<xsl:for-each select='//b'><xsl:if test='//b | //c'/></xsl:for-each>"),
+            ),
+            "$s[^grow[0123456789abcdef](18)]^while(true){$d[^math:digest[sha512;$s]]}".into(),
+            "^math:crypt[password;^$2b^$31^$abcdefghijklmnopqrstuu]".into(),
+            "^math:crypt[password;^$6^$rounds=999999999^$salt]".into(),
+            "^math:convert[^grow[x](20)](256;10)".into(),
+        ],
+    );
+}
+
+#[test]
+fn many_pairs_and_large_unions_are_not_quadratic() {
+    let pairs: String = (0..50_000).map(|number| format!("word{number}.\t{number}\n")).collect();
+    let httpd = start("ParserMemoryLimit 64M\nParserTimeLimit 30");
+    httpd.folder().write("site/pairs.cfg", pairs);
+    httpd.folder().write(
+        "site/page.html",
+        "$s[word49999. words ]^for[i](1;16){$s[${s}$s]}$s[^s.replace[^table::load[nameless;pairs.cfg]]]^s.left(18) \
+         $s[<b/><c/>]^for[i](1;16){$s[${s}$s]}$x[^xdoc::create{<a>$s</a>}]$all[^x.select[//c | //b]]\
+         ^all.count[] ${all.0.nodeName}$all.1.nodeName",
+    );
+    assert_eq!(expect(200, httpd.get("/page.html")), "49999 words 49999 131072 bc");
 }

@@ -1,9 +1,10 @@
 use std::error::Error;
 use std::path::PathBuf;
 
-const HEADERS: [&str; 8] = [
+const HEADERS: [&str; 9] = [
     "libxslt/xslt.h",
     "libxslt/xsltInternals.h",
+    "libxslt/functions.h",
     "libxslt/imports.h",
     "libxslt/security.h",
     "libxslt/transform.h",
@@ -14,6 +15,8 @@ const HEADERS: [&str; 8] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src/format.c");
+    cc::Build::new().file("src/format.c").warnings_into_errors(true).compile("format");
     let library = pkg_config::probe_library("libexslt")?;
     bindgen::builder()
         .header_contents("libxslt.h", &HEADERS.map(|header| format!("#include <{header}>\n")).concat())

@@ -172,6 +172,7 @@ impl<'a> Matches<'a> {
 fn failure(error: SearchError, budget: &Budget) -> Error {
     budget.check_time().err().unwrap_or_else(|| match error {
         SearchError::Failed { message, .. } => Error::new(format!("the pattern backtracks too much: {message}")),
+        SearchError::OutOfMemory => budget.out_of_memory(),
         _ => Error::new("the search could not be finished"),
     })
 }

@@ -90,6 +90,15 @@ impl Httpd {
         self.daemon = None;
     }
 
+    /// The largest figure among the children for a line of `/proc/PID/status`, such as `VmRSS`.
+    pub fn megabytes(&self, figure: &str) -> usize {
+        let of_child = |child: &u32| {
+            let status = fs::read_to_string(format!("/proc/{child}/status")).ok()?;
+            status.split_once(&format!("{figure}:"))?.1.split_whitespace().next()?.parse::<usize>().ok()
+        };
+        self.children().iter().filter_map(of_child).max().expect("httpd has no children") >> 10
+    }
+
     /// The process ids of the children that serve requests.
     pub fn children(&self) -> Vec<u32> {
         let Some(parent) = self.daemon.as_ref().map(|daemon| format!("\nPPid:\t{}\n", daemon.id())) else {

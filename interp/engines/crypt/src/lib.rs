@@ -1,9 +1,11 @@
 //! Password hashes: Apache's `$apr1$`, and whatever the system's libcrypt offers. That is loaded on first use.
 
 mod apr1;
+mod cost;
 
 use std::ffi::{CString, c_char};
 
+pub use cost::{Cost, cost};
 use parser3_loader::{c_library, copy_c_string};
 
 /// The characters of a salt, in the order of their values.

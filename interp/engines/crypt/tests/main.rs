@@ -8,3 +8,24 @@ fn a_hash_is_its_own_setting() {
     }
     assert_eq!(crypt(b"a", b"$9$unknown"), None);
 }
+
+#[test]
+fn usual_settings_are_cheap_and_huge_ones_are_not() {
+    let cost = |setting: &str| parser3_crypt::cost(b"password", setting.as_bytes());
+    for usual in ["ab", "$1$salt", "$2y$10$salt", "$6$salt", "$6$rounds=5000$salt", "$y$j9T$salt", "$7$CU..../....salt"]
+    {
+        assert!(cost(usual).time.as_millis() < 300 && cost(usual).memory < 70 << 20, "{usual}");
+    }
+    assert_eq!(cost("$y$j9T$salt").memory >> 20, 16);
+    for huge in [
+        "$2b$31$salt",
+        "$5$rounds=999999999$salt",
+        "$sha1$4000000000$salt",
+        "$md5,rounds=4000000000$salt",
+        "$7$CU....zzz..salt",
+        "$y$jNT$salt",
+        "$y$j9T/yzzzz$salt",
+    ] {
+        assert!(cost(huge).time.as_secs() > 100, "{huge}");
+    }
+}

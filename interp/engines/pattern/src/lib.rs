@@ -3,9 +3,10 @@
 //!
 //! A [`Pattern`] belongs to one thread.
 
+mod context;
 mod search;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ffi::c_void;
 use std::ptr::{self, NonNull};
 
@@ -39,11 +40,15 @@ pub struct CompileError {
 pub struct Pattern {
     code: NonNull<pcre2_code_8>,
     is_utf8: bool,
+    starts_anywhere: bool,
     /// Whether trying its starting points a window at a time finds the same as trying them all at once.
     can_pause: bool,
     work: Cell<usize>,
     is_machine_code: Cell<bool>,
     spare: Cell<Option<search::Captures>>,
+    recipe: (Box<[u8]>, Flags, Charset),
+    /// The same pattern, which calls back at each step. It is slower, and can be stopped.
+    watched: OnceCell<Option<Box<Self>>>,
 }
 
 fn error_message(code: i32) -> String {
@@ -57,7 +62,7 @@ impl Pattern {
     pub fn new(source: &[u8], flags: Flags, charset: Charset) -> Result<Self, CompileError> {
         let mut source = source.to_vec();
         loop {
-            let error = match Self::compile(&source, flags, charset) {
+            let error = match Self::compile(&source, flags, charset, 0) {
                 Err(error) if error.code == ERROR_INVALID_RANGE => error,
                 outcome => return outcome,
             };
@@ -68,9 +73,10 @@ impl Pattern {
         }
     }
 
-    fn compile(source: &[u8], flags: Flags, charset: Charset) -> Result<Self, CompileError> {
+    fn compile(source: &[u8], flags: Flags, charset: Charset, more_options: u32) -> Result<Self, CompileError> {
         let when = |is_on: bool, option: u32| if is_on { option } else { 0 };
-        let options = PCRE2_USE_OFFSET_LIMIT
+        let options = more_options
+            | PCRE2_USE_OFFSET_LIMIT
             | when(charset.is_utf8(), PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C)
             | when(!charset.is_utf8(), PCRE2_NEVER_UTF)
             | when(flags.ignores_case, PCRE2_CASELESS)
@@ -94,20 +100,30 @@ impl Pattern {
         let mut pattern = Self {
             code: compiled,
             is_utf8: charset.is_utf8(),
+            starts_anywhere: true,
             can_pause: false,
             work: Cell::new(0),
             is_machine_code: Cell::new(false),
             spare: Cell::new(None),
+            recipe: (source.into(), flags, charset),
+            watched: OnceCell::new(),
         };
         let mentions = |text: &[u8]| memchr::memmem::find(source, text).is_some();
-        let is_anchored = pattern.fact(PCRE2_INFO_ALLOPTIONS) as u32 & PCRE2_ANCHORED != 0;
-        pattern.can_pause = !is_anchored && !mentions(b"\\G") && !mentions(b"(*");
+        pattern.starts_anywhere = pattern.fact(PCRE2_INFO_ALLOPTIONS) as u32 & PCRE2_ANCHORED == 0;
+        pattern.can_pause = pattern.starts_anywhere && !mentions(b"\\G") && !mentions(b"(*");
         Ok(pattern)
+    }
+
+    /// `None` for a pattern that would become too large.
+    fn watched(&self) -> Option<&Self> {
+        let (source, flags, charset) = &self.recipe;
+        let compile = || Self::compile(source, *flags, *charset, PCRE2_AUTO_CALLOUT).ok().map(Box::new);
+        self.watched.get_or_init(compile).as_deref().inspect(|watched| watched.count_work(JIT_THRESHOLD))
     }
 
     /// The bytes of the compiled form.
     pub fn size(&self) -> usize {
-        self.fact(PCRE2_INFO_SIZE)
+        self.fact(PCRE2_INFO_SIZE) + self.recipe.0.len()
     }
 
     /// For facts that are a `size_t` or a `uint32_t`.

@@ -1,4 +1,7 @@
 //! Finding the matches of a pattern one after another.
+//!
+//! Nothing interrupts PCRE2, so each call gets a window of starting points and a few steps at each, and the clock is
+//! read between calls. A search that needs more steps goes on with the watched form of its pattern.
 
 use std::ops::Range;
 use std::ptr::{self, NonNull};
@@ -6,13 +9,15 @@ use std::ptr::{self, NonNull};
 use parser3_host::limits::Deadline;
 use pcre2_sys::*;
 
+use crate::context::{ALL_STEPS, Bounds, Watch, is_memory_short};
 use crate::{Pattern, error_message};
 
-/// The clock is looked at after this many starting points. PCRE2's own match limit bounds the work at each.
-const WINDOW: usize = 2048;
+const FEW_STEPS: u32 = 20_000;
 
-const MAX_JIT_STACK: usize = 8 << 20;
-const MAX_HEAP_KILOBYTES: u32 = 256 << 10;
+/// Each starting point may scan the whole text, so a window is the narrower the longer that is.
+const BYTES_PER_WINDOW: usize = 1 << 29;
+const MIN_WINDOW: usize = 64;
+const MAX_WINDOW: usize = 2048;
 
 /// `PCRE2_UNSET`
 const UNSET: usize = usize::MAX;
@@ -27,6 +32,7 @@ pub enum SearchError {
         message: String,
     },
     OutOfTime,
+    OutOfMemory,
 }
 
 pub(crate) struct Captures(NonNull<pcre2_match_data_8>);
@@ -36,41 +42,6 @@ impl Drop for Captures {
         // SAFETY: the block came from `pcre2_match_data_create_from_pattern` and is owned here.
         unsafe { pcre2_match_data_free_8(self.0.as_ptr()) }
     }
-}
-
-/// A thread's limits and JIT stack. Either pointer may be null, which PCRE2 takes for its defaults.
-struct Context {
-    context: *mut pcre2_match_context_8,
-    stack: *mut pcre2_jit_stack_8,
-}
-
-impl Context {
-    fn new() -> Self {
-        // SAFETY: the context is used only if it was made, and the stack outlives it.
-        unsafe {
-            let context = pcre2_match_context_create_8(ptr::null_mut());
-            let stack = pcre2_jit_stack_create_8(32 << 10, MAX_JIT_STACK, ptr::null_mut());
-            if !context.is_null() {
-                pcre2_jit_stack_assign_8(context, None, stack.cast());
-                pcre2_set_heap_limit_8(context, MAX_HEAP_KILOBYTES);
-            }
-            Self { context, stack }
-        }
-    }
-}
-
-impl Drop for Context {
-    fn drop(&mut self) {
-        // SAFETY: both are owned here, and both functions accept null.
-        unsafe {
-            pcre2_match_context_free_8(self.context);
-            pcre2_jit_stack_free_8(self.stack);
-        }
-    }
-}
-
-thread_local! {
-    static CONTEXT: Context = Context::new();
 }
 
 /// A search through one text. Other searches with the same pattern may run between its steps.
@@ -83,6 +54,12 @@ pub struct Search<'a> {
     /// `None` once the search is over.
     next_start: Option<usize>,
     has_matched: bool,
+    window: usize,
+    /// The most steps from one starting point.
+    steps: u32,
+    is_watched: bool,
+    /// The interpreter leaves its notes in the captures, and may have made very many.
+    has_backtracked_far: bool,
     deadline: Deadline,
 }
 
@@ -94,10 +71,27 @@ impl<'a> Search<'a> {
             NonNull::new(unsafe { pcre2_match_data_create_from_pattern_8(pattern.code.as_ptr(), ptr::null_mut()) })
                 .map(Captures)
         });
-        let search = Self { pattern, subject, captures, groups: 0, next_start: Some(0), has_matched: false, deadline };
+        let has_deadline = deadline.instant().is_some();
+        let mut search = Self {
+            pattern,
+            subject,
+            captures,
+            groups: 0,
+            next_start: Some(0),
+            has_matched: false,
+            window: (BYTES_PER_WINDOW / subject.len().max(1)).clamp(MIN_WINDOW, MAX_WINDOW),
+            steps: if has_deadline { FEW_STEPS } else { ALL_STEPS },
+            is_watched: false,
+            has_backtracked_far: false,
+            deadline,
+        };
+        // Without pauses, one call tries every starting point.
+        if has_deadline && pattern.starts_anywhere && !pattern.can_pause && subject.len() > MAX_WINDOW {
+            search.watch();
+        }
         if pattern.is_utf8 && simdutf8::basic::from_utf8(subject).is_err() {
             // PCRE2 says in which way it is invalid.
-            return Err(SearchError::InvalidUtf8 { code: search.interpret(0, UNSET, 0) });
+            return Err(SearchError::InvalidUtf8 { code: search.call(pcre2_match_8, 0, UNSET, PCRE2_NO_JIT) });
         }
         Ok(search)
     }
@@ -123,47 +117,58 @@ impl<'a> Search<'a> {
                     Some(_) if self.deadline.has_passed() => return Err(SearchError::OutOfTime),
                     Some(end) => (start, options) = (end, PCRE2_NO_UTF_CHECK),
                 },
+                PCRE2_ERROR_MATCHLIMIT if self.steps < ALL_STEPS => self.watch(),
+                PCRE2_ERROR_CALLOUT => return Err(SearchError::OutOfTime),
+                PCRE2_ERROR_HEAPLIMIT if is_memory_short() => return Err(SearchError::OutOfMemory),
                 code => return Err(SearchError::Failed { code, message: error_message(code) }),
             }
+        }
+    }
+
+    #[cold]
+    fn watch(&mut self) {
+        (self.steps, self.has_backtracked_far) = (ALL_STEPS, true);
+        self.is_watched = self.pattern.watched().is_some();
+        if !self.is_watched {
+            self.window = 1;
         }
     }
 
     /// The start of a character about a window after `start`, if the search can pause there.
     #[inline]
     fn window_end(&self, start: usize) -> Option<usize> {
-        let rest = self.subject.get(start + WINDOW..).filter(|_| self.pattern.can_pause)?;
-        Some(start + WINDOW + rest.iter().position(|byte| !self.pattern.is_utf8 || byte & 0xC0 != 0x80)?)
+        let rest = self.subject.get(start + self.window..).filter(|_| self.pattern.can_pause)?;
+        Some(start + self.window + rest.iter().position(|byte| !self.pattern.is_utf8 || byte & 0xC0 != 0x80)?)
     }
 
     #[inline]
-    fn run(&self, start: usize, last_start: usize, options: u32) -> i32 {
-        if self.pattern.is_machine_code.get() {
+    fn form(&self) -> &Pattern {
+        if self.is_watched { self.pattern.watched().unwrap_or(self.pattern) } else { self.pattern }
+    }
+
+    #[inline]
+    fn run(&mut self, start: usize, last_start: usize, options: u32) -> i32 {
+        if self.form().is_machine_code.get() {
             let code = self.call(pcre2_jit_match_8, start, last_start, options);
             if code != PCRE2_ERROR_JIT_STACKLIMIT {
                 return code;
             }
+            self.has_backtracked_far = true;
         }
-        self.interpret(start, last_start, options)
-    }
-
-    fn interpret(&self, start: usize, last_start: usize, options: u32) -> i32 {
         self.call(pcre2_match_8, start, last_start, options | PCRE2_NO_JIT)
     }
 
     #[inline]
     fn call(&self, function: MatchFunction, start: usize, last_start: usize, options: u32) -> i32 {
         let Some(captures) = &self.captures else { return PCRE2_ERROR_NOMEMORY };
-        CONTEXT.with(|Context { context, .. }| {
-            let (code, subject) = (self.pattern.code.as_ptr(), self.subject);
-            // SAFETY: the captures were made for this code, and the context is this thread's. The UTF-8 check is
-            // skipped only for a subject that `new` has checked, from the end of a match or the start of a
-            // character; the two are the same, since `\C` does not compile.
-            unsafe {
-                if !context.is_null() {
-                    pcre2_set_offset_limit_8(*context, last_start);
-                }
-                function(code, subject.as_ptr(), subject.len(), start, options, captures.0.as_ptr(), *context)
-            }
+        let (code, subject) = (self.form().code.as_ptr(), self.subject);
+        let watch = self.is_watched.then(|| Watch::new(self.deadline, subject.len()));
+        let bounds = Bounds { last_start, steps: self.steps, watch, is_interpreted: options & PCRE2_NO_JIT != 0 };
+        // SAFETY: the captures were made for this code, or for another form of it. The UTF-8 check is skipped only for
+        // a subject that `new` has checked, from the end of a match or the start of a character; the two are the same,
+        // since `\C` does not compile.
+        bounds.apply(|context| unsafe {
+            function(code, subject.as_ptr(), subject.len(), start, options, captures.0.as_ptr(), context)
         })
     }
 
@@ -204,6 +209,6 @@ type MatchFunction = unsafe extern "C" fn(
 
 impl Drop for Search<'_> {
     fn drop(&mut self) {
-        self.pattern.spare.set(self.captures.take());
+        self.pattern.spare.set(self.captures.take().filter(|_| !self.has_backtracked_far));
     }
 }

@@ -6,16 +6,15 @@ use std::ffi::{c_int, c_void};
 use std::path::PathBuf;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use libxml::bindings::*;
 use parser3_host::cache::Stamp;
-use parser3_memory::count_foreign;
+use parser3_host::limits::Deadline;
 
 use crate::document_cache::{self, Origin};
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
-use crate::{Loader, MAX_DEPTH, Node, OutputOptions, Result, Stylesheet, XmlError, scope};
+use crate::{Loader, MAX_DEPTH, Node, OutputOptions, Result, Stylesheet, XmlError, brake, input, scope};
 
 /// Who wrote a piece of XML. It is passed to the [`Loader`], which decides what that XML may load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +35,8 @@ impl PartialEq for Document {
 pub(crate) struct Shared {
     raw: NonNull<xmlDoc>,
     pub trust: Trust,
-    pub charged: Cell<usize>,
+    /// About how many bytes its nodes take.
+    pub size: Cell<usize>,
     /// Set until the tree is changed.
     pub origin: Cell<Option<Origin>>,
     /// Nodes that have been without a parent. Those that still are get freed with the document.
@@ -48,10 +48,12 @@ pub(crate) struct Shared {
     /// The text inside an attribute was handed out. libxml2 may free such nodes when it writes HTML.
     pub holds_attribute_text: Cell<bool>,
     /// The document as a stylesheet, until it is changed.
-    pub compiled: RefCell<Option<Arc<Stylesheet>>>,
+    pub compiled: RefCell<Option<Stylesheet>>,
     /// The `xsl:output` of the stylesheet that made the document.
     pub output: OnceCell<OutputOptions>,
     pub xpath: OnceCell<Context>,
+    /// The stylesheet that made the document, whose dictionary it reads.
+    pub maker: OnceCell<Stylesheet>,
 }
 
 impl Document {
@@ -66,11 +68,11 @@ impl Document {
 
     /// Parses XML, with its DTD loaded and its entities replaced.
     pub fn parse(xml: &[u8], base: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
-        let length = c_int::try_from(xml.len()).unwrap_or(0);
-        // SAFETY: the buffer outlives the call.
-        let document = Self::read(trust, &mut |url| loader.load(url, trust), |parser, options| unsafe {
-            xmlCtxtReadMemory(parser, xml.as_ptr().cast(), length, ptr::null(), ptr::null(), options)
-        })?;
+        // SAFETY: the parser outlives the call.
+        let document =
+            Self::read(trust, loader.deadline(), &mut |url| loader.load(url, trust), |parser, options| unsafe {
+                input::parse(parser, xml, options)
+            })?;
         document.set_base(base);
         Ok(document)
     }
@@ -78,12 +80,13 @@ impl Document {
     /// The document at `url`, and the last file that was read for it.
     pub(crate) fn fetch(url: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<(Self, Option<(PathBuf, Stamp)>)> {
         let (url, mut asker, mut file) = (XmlString::new(url), Trust::Site, None);
+        let deadline = loader.deadline();
         let load = &mut |url: &[u8]| {
             let resource = loader.load(url, std::mem::replace(&mut asker, trust));
             resource.inspect(|resource| file.clone_from(&resource.origin))
         };
         // SAFETY: the string outlives the call.
-        let document = Self::read(trust, load, |parser, options| unsafe {
+        let document = Self::read(trust, deadline, load, |parser, options| unsafe {
             xmlCtxtReadFile(parser, url.as_ptr().cast(), ptr::null(), options)
         })?;
         Ok((document, file))
@@ -91,6 +94,7 @@ impl Document {
 
     fn read(
         trust: Trust,
+        deadline: Deadline,
         load: &mut dyn FnMut(&[u8]) -> Option<crate::Resource>,
         read: impl FnOnce(xmlParserCtxtPtr, c_int) -> xmlDocPtr,
     ) -> Result<Self> {
@@ -99,9 +103,10 @@ impl Document {
             | xmlParserOption_XML_PARSE_HUGE
             | xmlParserOption_XML_PARSE_COMPACT;
         // SAFETY: the parser and its table of callbacks are ours, and so is the document that it gives.
-        let document = scope::run_loading(load, || unsafe {
+        let document = scope::run_loading(deadline, load, || unsafe {
             let parser = NonNull::new(xmlNewParserCtxt())?.as_ptr();
             (*(*parser).sax).entityDecl = Some(declare_entity);
+            (*(*parser).sax).getEntity = Some(find_entity);
             let document = Self::own(read(parser, options as c_int), trust);
             xmlFreeParserCtxt(parser);
             document
@@ -116,7 +121,7 @@ impl Document {
         Some(Self(Rc::new(Shared {
             raw: NonNull::new(raw)?,
             trust,
-            charged: Cell::new(0),
+            size: Cell::new(0),
             origin: Cell::new(None),
             loose: RefCell::default(),
             namespaces: RefCell::default(),
@@ -125,6 +130,7 @@ impl Document {
             compiled: RefCell::default(),
             output: OnceCell::new(),
             xpath: OnceCell::new(),
+            maker: OnceCell::new(),
         })))
     }
 
@@ -160,14 +166,17 @@ impl Document {
     /// Takes stock of a tree that the library has built.
     pub(crate) fn surveyed(self) -> Result<Self> {
         let extent = self.node().extent();
-        self.charge(extent.size);
+        self.grow(extent.size);
         if extent.height > MAX_DEPTH { Err(XmlError::TooDeep) } else { Ok(self) }
     }
 
-    /// Counts memory of libxml2 toward the request's limit, until the document is freed.
-    pub(crate) fn charge(&self, bytes: usize) {
-        self.0.charged.update(|charged| charged + bytes);
-        count_foreign(bytes as isize);
+    pub(crate) fn grow(&self, bytes: usize) {
+        self.0.size.update(|size| size + bytes);
+    }
+
+    /// Whether work that is quadratic in the nodes could take longer than a moment.
+    pub(crate) fn is_large(&self) -> bool {
+        self.0.size.get() > 1 << 20
     }
 
     pub(crate) fn before_change(&self) -> Result<()> {
@@ -212,9 +221,20 @@ unsafe extern "C" fn declare_entity(
     }
 }
 
+/// A few references can copy megabytes of nodes, with no more text read between them.
+unsafe extern "C" fn find_entity(parser: *mut c_void, name: *const u8) -> xmlEntityPtr {
+    // SAFETY: as above. libxml2 expects that a callback may stop it.
+    unsafe {
+        if brake::is_pulled() {
+            xmlStopParser(parser.cast());
+            return ptr::null_mut();
+        }
+        xmlSAX2GetEntity(parser, name)
+    }
+}
+
 impl Drop for Shared {
     fn drop(&mut self) {
-        count_foreign(-(self.charged.get() as isize));
         let origin = self.origin.take().filter(|_| self.loose.get_mut().is_empty());
         // SAFETY: no handle is left. The roots are found before anything is freed, and freed before the document,
         // whose dictionary holds their names.

@@ -12,6 +12,7 @@ use std::path::Path;
 
 use libxml::bindings::{xmlDocPtr, xmlFreeDoc};
 use parser3_host::cache::Stamp;
+use parser3_memory::Allowance;
 
 use crate::{Document, Loader, Result, Trust};
 
@@ -35,7 +36,7 @@ impl Drop for Tree {
 }
 
 thread_local! {
-    static SPARE: RefCell<VecDeque<(Origin, Tree)>> = const { RefCell::new(VecDeque::new()) };
+    static SPARE: RefCell<VecDeque<(Origin, Tree, Allowance)>> = const { RefCell::new(VecDeque::new()) };
 }
 
 impl Document {
@@ -43,12 +44,12 @@ impl Document {
     /// `variant` is all else that decides whether the loader gives a file.
     pub fn load(url: &[u8], variant: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
         let (key, path) = ([url, b"\0", variant].concat(), Path::new(OsStr::from_bytes(url)));
-        let spare = SPARE.with_borrow_mut(|all| all.remove(all.iter().position(|(origin, _)| origin.key == key)?));
-        let spare = spare.filter(|(origin, _)| Stamp::of(path).is_ok_and(|now| now == origin.stamp));
+        let spare = SPARE.with_borrow_mut(|all| all.remove(all.iter().position(|(origin, ..)| origin.key == key)?));
+        let spare = spare.filter(|(origin, ..)| Stamp::of(path).is_ok_and(|now| now == origin.stamp));
         // SAFETY: the tree has left the cache, and is not freed with its old owner.
         let own = |tree| unsafe { Self::own(mem::ManuallyDrop::<Tree>::new(tree).0, trust) };
-        if let Some((origin, document)) = spare.and_then(|(origin, tree)| Some((origin, own(tree)?))) {
-            document.charge(origin.size);
+        if let Some((origin, document)) = spare.and_then(|(origin, tree, _)| Some((origin, own(tree)?))) {
+            document.grow(origin.size);
             document.0.origin.set(Some(origin));
             return Ok(document);
         }
@@ -56,7 +57,7 @@ impl Document {
         let (document, file) = Self::fetch(url, trust, loader)?;
         // A DTD may bring in other files, and a transformation takes it out of the tree.
         if let Some((_, stamp)) = file.filter(|(file, _)| file == path && document.doctype().is_none()) {
-            document.0.origin.set(Some(Origin { key, stamp, size: document.0.charged.get() }));
+            document.0.origin.set(Some(Origin { key, stamp, size: document.0.size.get() }));
         }
         Ok(document)
     }
@@ -70,12 +71,13 @@ impl Document {
 pub(crate) unsafe fn release(raw: xmlDocPtr, origin: Option<Origin>) {
     let tree = Tree(raw);
     let Some(origin) = origin.filter(|origin| origin.size <= MAX_BYTES) else { return };
+    let Some(allowance) = Allowance::take(origin.size) else { return };
     // A thread that is ending has no cache.
     let _ = SPARE.try_with(|all| {
         let mut all = all.borrow_mut();
-        all.retain(|(other, _)| other.key != origin.key);
-        all.push_back((origin, tree));
-        while all.len() > MAX_TREES || all.iter().map(|(origin, _)| origin.size).sum::<usize>() > MAX_BYTES {
+        all.retain(|(other, ..)| other.key != origin.key);
+        all.push_back((origin, tree, allowance));
+        while all.len() > MAX_TREES || all.iter().map(|(origin, ..)| origin.size).sum::<usize>() > MAX_BYTES {
             all.pop_front();
         }
     });

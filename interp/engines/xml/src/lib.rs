@@ -6,9 +6,18 @@
 //!   goes on the document's list of loose nodes. The functions of libxml2 that merge or free nodes are not used.
 //! - A node never moves to another document: it is copied.
 //! - No tree is deeper than [`MAX_DEPTH`], since libxml2 recurses.
+//!
+//! What may be shared is decided by the source of libxml2 2.9.14 and libxslt 1.1.35. Other modules of the server use
+//! the same libraries, so every hook is either set for one thread and one call, or passes on what is not ours.
 
+mod allocator;
+mod brake;
+mod compiled;
 mod document;
 mod document_cache;
+mod extensions;
+mod input;
+mod messages;
 mod node;
 mod output;
 mod scope;
@@ -16,6 +25,7 @@ mod strings;
 mod stylesheet;
 mod stylesheet_cache;
 mod transform;
+mod unions;
 mod xpath;
 
 pub use document::{Document, Trust};
@@ -35,8 +45,9 @@ pub enum XmlError {
     /// The name of a `DOMException`.
     Dom(&'static str),
     TooDeep,
-    /// The work that fits before the deadline was used up.
     TimedOut,
+    /// The request came to hold more than its limit.
+    OutOfMemory,
 }
 
 type Result<T> = std::result::Result<T, XmlError>;

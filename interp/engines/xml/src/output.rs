@@ -1,13 +1,15 @@
 //! A document as text.
 
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int, c_void};
 use std::{mem, ptr, slice};
 
 use libxml::bindings::*;
 use libxslt_sys::{xsltSaveResultTo, xsltStylesheet};
+use parser3_host::limits::MAX_VALUE_SIZE;
 
+use crate::messages::XsltMessages;
 use crate::strings::{XmlString, or_null};
-use crate::{Document, Result, scope};
+use crate::{Document, Result, XmlError, brake, scope};
 
 /// The attributes of `xsl:output`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,8 +42,9 @@ impl Document {
         let flag = |flag: Option<bool>| flag.map_or(-1, c_int::from);
         let (method, version) = (string(&options.method).unwrap_or(XmlString::new(b"xml")), string(&options.version));
         let encoding = string(&options.encoding).unwrap_or(XmlString::new(b"UTF-8"));
+        let _messages = XsltMessages::take();
         // SAFETY: the writer reads only these fields of a stylesheet, and the links to its imports, which are null.
-        // The document gets its own encoding back, and the buffer is read before it is closed.
+        // The document gets its own encoding back, and the buffer is closed before its text is read.
         scope::run(|| unsafe {
             let mut style: xsltStylesheet = mem::zeroed();
             (style.method, style.encoding) = (method.as_ptr().cast_mut(), encoding.as_ptr().cast_mut());
@@ -49,16 +52,28 @@ impl Document {
             (style.indent, style.standalone) = (flag(options.indent), flag(options.standalone));
             style.omitXmlDeclaration = flag(options.omit_declaration);
 
-            let buffer = ptr::NonNull::new(xmlAllocOutputBuffer(ptr::null_mut()))?.as_ptr();
+            let mut text = Vec::new();
+            let buffer = xmlOutputBufferCreateIO(Some(append), None, (&raw mut text).cast(), ptr::null_mut());
+            let buffer = ptr::NonNull::new(buffer)?.as_ptr();
             // With no encoding of its own, a document would write its attributes in character references.
             let own_encoding = mem::replace(&mut (*self.raw()).encoding, encoding.as_ptr());
             let is_written = xsltSaveResultTo(buffer, self.raw(), &raw mut style) >= 0;
             (*self.raw()).encoding = own_encoding;
-            let content = xmlOutputBufferGetContent(buffer);
-            let text = (is_written && !content.is_null())
-                .then(|| slice::from_raw_parts(content, xmlOutputBufferGetSize(buffer)).to_vec());
             xmlOutputBufferClose(buffer);
-            text
+            is_written.then_some(text)
         })
     }
+}
+
+/// Indents and entities can make text many times larger than its tree.
+unsafe extern "C" fn append(text: *mut c_void, piece: *const c_char, length: c_int) -> c_int {
+    // SAFETY: the context is the vector in `write`, and the piece has this length.
+    let (text, piece) =
+        unsafe { (&mut *text.cast::<Vec<u8>>(), slice::from_raw_parts(piece.cast(), length.max(0) as usize)) };
+    if text.len() > MAX_VALUE_SIZE || parser3_memory::reserve(piece.len()).is_err() {
+        brake::pull(XmlError::OutOfMemory);
+        return -1;
+    }
+    text.extend_from_slice(piece);
+    length
 }

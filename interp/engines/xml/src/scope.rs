@@ -1,21 +1,21 @@
-//! Routing the libraries' errors and requests for files to the Rust code that called them.
+//! One call into the libraries: its errors, the files that it asks for, its stack and its limits.
 //!
-//! Other modules of the server use libxml2 too, so only its per-thread hooks are set, and only during a call.
+//! The hooks that are set here belong to the thread, and get their old values back after the call.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::ffi::{c_char, c_int, c_void};
-use std::io::Write;
+use std::ffi::{c_char, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
-use std::sync::OnceLock;
-use std::{mem, ptr, slice};
+use std::sync::Once;
+use std::{mem, ptr};
 
 use libxml::bindings::*;
 use parser3_host::cache::Stamp;
+use parser3_host::limits::Deadline;
 
 use crate::strings::borrowed;
-use crate::{Result, Trust, XmlError};
+use crate::{Result, Trust, XmlError, allocator, brake, input, messages};
 
 const MAX_MESSAGES: usize = 64 << 10;
 /// Enough for the deepest tree and the deepest recursion that libxslt allows.
@@ -25,6 +25,11 @@ const STACK: usize = 6 << 20;
 pub trait Loader {
     /// `None` when there is no such thing. `trust` is that of the XML which asks.
     fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource>;
+
+    /// When parsing and compiling must end.
+    fn deadline(&self) -> Deadline {
+        Deadline::NEVER
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -46,13 +51,17 @@ thread_local! {
     static CURRENT: Cell<*const c_void> = const { Cell::new(ptr::null()) };
 }
 
-/// Runs calls that load nothing.
+/// Runs calls that load nothing, and take time in proportion to a tree.
 pub(crate) fn run<T>(work: impl FnOnce() -> Option<T>) -> Result<T> {
-    run_loading(&mut |_| None, work)
+    run_loading(Deadline::NEVER, &mut |_| None, work)
 }
 
 /// Runs calls into the libraries. They have failed if `work` gives `None` or if they reported anything.
-pub(crate) fn run_loading<T>(load: &mut Load<'_>, work: impl FnOnce() -> Option<T>) -> Result<T> {
+pub(crate) fn run_loading<T>(deadline: Deadline, load: &mut Load<'_>, work: impl FnOnce() -> Option<T>) -> Result<T> {
+    brake::engaged(deadline, || run_hooked(load, work))
+}
+
+fn run_hooked<T>(load: &mut Load<'_>, work: impl FnOnce() -> Option<T>) -> Result<T> {
     let scope = Scope { messages: RefCell::default(), load: RefCell::new(load), panic: Cell::new(None) };
     let result = {
         let _hooks = Hooks::install(&scope);
@@ -71,23 +80,19 @@ pub(crate) fn run_loading<T>(load: &mut Load<'_>, work: impl FnOnce() -> Option<
 /// What was there before, put back on drop.
 struct Hooks {
     scope: *const c_void,
-    generic: (*mut c_void, xmlGenericErrorFunc),
+    generic: xmlGenericErrorFunc,
     structured: xmlStructuredErrorFunc,
     open: xmlParserInputBufferCreateFilenameFunc,
 }
 
 impl Hooks {
     fn install(scope: &Scope<'_>) -> Self {
-        let stream = initialize();
-        // SAFETY: libxml2's variables belong to this thread. libxslt's are only ever set to these same values here.
+        initialize();
+        // SAFETY: these variables belong to this thread.
         unsafe {
-            if libxslt_sys::xsltGenericErrorContext != stream {
-                libxslt_sys::xsltSetGenericErrorFunc(stream, None);
-            }
-            let handler = libxslt_sys::xsltGenericError;
             Self {
                 scope: CURRENT.replace(ptr::from_ref(scope).cast()),
-                generic: (__xmlGenericErrorContext().replace(stream), __xmlGenericError().replace(handler)),
+                generic: __xmlGenericError().replace(messages::HANDLER),
                 structured: __xmlStructuredError().replace(None),
                 open: __xmlParserInputBufferCreateFilenameValue().replace(Some(open)),
             }
@@ -100,41 +105,25 @@ impl Drop for Hooks {
         CURRENT.set(self.scope);
         // SAFETY: these variables belong to this thread.
         unsafe {
-            (*__xmlGenericErrorContext(), *__xmlGenericError()) = self.generic;
+            // Another module would take it for its own, and it quotes our page.
+            xmlResetLastError();
+            *__xmlGenericError() = self.generic;
             *__xmlStructuredError() = self.structured;
             *__xmlParserInputBufferCreateFilenameValue() = self.open;
         }
     }
 }
 
-#[repr(C)]
-struct StreamFunctions {
-    read: *const c_void,
-    write: unsafe extern "C" fn(*mut c_void, *const u8, usize) -> isize,
-    seek: *const c_void,
-    close: *const c_void,
-}
-
-unsafe extern "C" {
-    fn fopencookie(cookie: *mut c_void, mode: *const c_char, functions: StreamFunctions) -> *mut libc::FILE;
-}
-
-/// Starts the libraries, and returns the stream for their errors. An error handler is variadic, which Rust cannot
-/// define; so libxslt's own is used, on an unbuffered stream that writes to the calling thread's scope.
-pub(crate) fn initialize() -> *mut c_void {
-    static STREAM: OnceLock<usize> = OnceLock::new();
-    // SAFETY: this runs once, before any other use of the libraries here. The stream is never closed.
-    let address = STREAM.get_or_init(|| unsafe {
-        let functions = StreamFunctions { read: ptr::null(), write: report, seek: ptr::null(), close: ptr::null() };
-        let stream = fopencookie(ptr::null_mut(), c"w".as_ptr(), functions);
-        assert!(!stream.is_null(), "out of memory");
-        libc::setvbuf(stream, ptr::null_mut(), libc::_IONBF, 0);
+fn initialize() {
+    static ONCE: Once = Once::new();
+    // SAFETY: this runs before any other use of the libraries here. Another module may have made these calls already.
+    ONCE.call_once(|| unsafe {
         xmlInitParser();
         libxslt_sys::xsltInit();
         libxslt_sys::exsltRegisterAll();
-        stream.expose_provenance()
+        messages::install();
+        allocator::install();
     });
-    ptr::with_exposed_provenance_mut(*address)
 }
 
 fn with_scope<T>(work: impl FnOnce(&Scope<'_>) -> T) -> Option<T> {
@@ -143,19 +132,14 @@ fn with_scope<T>(work: impl FnOnce(&Scope<'_>) -> T) -> Option<T> {
     panic::catch_unwind(AssertUnwindSafe(|| work(scope))).map_err(|panic| scope.panic.set(Some(panic))).ok()
 }
 
-unsafe extern "C" fn report(_: *mut c_void, text: *const u8, length: usize) -> isize {
-    // SAFETY: the C library passes its buffer.
-    let text = unsafe { slice::from_raw_parts(text, length) };
-    let kept = with_scope(|scope| {
+/// False if the thread is not in a call of ours.
+pub(crate) fn report(text: &[u8]) -> bool {
+    let keep = |scope: &Scope<'_>| {
         let mut messages = scope.messages.borrow_mut();
         let room = MAX_MESSAGES - messages.len();
         messages.extend(text.iter().take(room));
-    });
-    if kept.is_none() {
-        // Another module is using libxslt, whose handler is not per thread.
-        let _ = std::io::stderr().write_all(text);
-    }
-    length as isize
+    };
+    with_scope(keep).is_some()
 }
 
 unsafe extern "C" fn open(url: *const c_char, encoding: xmlCharEncoding) -> xmlParserInputBufferPtr {
@@ -164,11 +148,7 @@ unsafe extern "C" fn open(url: *const c_char, encoding: xmlCharEncoding) -> xmlP
     let content = system_catalog(url).or_else(|| {
         with_scope(|scope| scope.load.borrow_mut()(url).map(|mut resource| mem::take(&mut resource.content)))?
     });
-    content.and_then(|content| Some((c_int::try_from(content.len()).ok()?, content))).map_or(
-        ptr::null_mut(),
-        // SAFETY: the content is copied.
-        |(length, content)| unsafe { xmlParserInputBufferCreateMem(content.as_ptr().cast(), length, encoding) },
-    )
+    content.map_or(ptr::null_mut(), |content| input::buffer(content, encoding))
 }
 
 /// libxml2 reads the system's catalogs once for the whole process, so no request's rights may decide that.

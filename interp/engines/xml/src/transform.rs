@@ -5,12 +5,12 @@ use std::ptr::{self, NonNull};
 use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
+use crate::messages::XsltMessages;
 use crate::strings::XmlString;
-use crate::xpath::{self, step_limit};
-use crate::{Document, Loader, Result, Stylesheet, Trust, XmlError, scope};
+use crate::{Document, Loader, Result, Stylesheet, Trust, brake, extensions, scope};
 
-/// An instruction takes several times as long as a step of XPath.
-const INSTRUCTIONS_PER_SECOND: f64 = 10e6;
+/// Text of this size may hold as many nodes as a large document has.
+const LARGE_TEXT: usize = 64 << 10;
 
 impl Stylesheet {
     /// `parameters` are names with their values, which are text and not XPath.
@@ -21,41 +21,52 @@ impl Stylesheet {
         loader: &mut dyn Loader,
         deadline: Deadline,
     ) -> Result<Document> {
+        let style = &self.0;
         // `xsl:strip-space` frees nodes of the source, and a transformation keeps notes in the others.
-        let source = if self.strips_space() || source.0.is_busy.get() { source.copy()? } else { source.clone() };
+        let source = if style.strips_space() || source.0.is_busy.get() { source.copy()? } else { source.clone() };
         let strings: Vec<_> =
             parameters.iter().flat_map(|(name, value)| [name, value]).map(|text| XmlString::new(text)).collect();
         let mut pointers: Vec<_> = strings.iter().map(|text| text.as_ptr().cast()).chain([ptr::null()]).collect();
-        let (instructions, steps) =
-            (step_limit(deadline, INSTRUCTIONS_PER_SECOND), step_limit(deadline, xpath::STEPS_PER_SECOND));
+        let load = &mut |url: &[u8]| {
+            let resource = loader.load(url, style.trust)?;
+            if resource.content.len() > LARGE_TEXT {
+                style.use_linear_unions(true);
+            }
+            Some(resource)
+        };
 
-        let mut is_late = false;
+        let _messages = XsltMessages::take();
+        style.is_running.set(true);
         source.0.is_busy.set(true);
         // SAFETY: the source cannot be changed while it is busy. The context, the rights and the result are ours.
-        let result = scope::run_loading(&mut |url| loader.load(url, self.trust), || unsafe {
-            let context = NonNull::new(xsltNewTransformContext(self.raw(), source.raw()))?.as_ptr();
+        let result = scope::run_loading(deadline, load, || unsafe {
+            style.use_linear_unions(source.is_large());
+            let context = NonNull::new(xsltNewTransformContext(style.raw(), source.raw()))?.as_ptr();
             let rights = xsltNewSecurityPrefs();
             xsltSetSecurityPrefs(rights, xsltSecurityOption_XSLT_SECPREF_WRITE_NETWORK, Some(xsltSecurityForbid));
-            if self.trust == Trust::Stranger {
+            if style.trust == Trust::Stranger {
                 xsltSetSecurityPrefs(rights, xsltSecurityOption_XSLT_SECPREF_WRITE_FILE, Some(xsltSecurityForbid));
             }
             xsltSetCtxtSecurityPrefs(rights, context);
-            ((*context).opLimit, (*(*context).xpathCtxt).opLimit) = (instructions, steps);
+            extensions::offer_in_transformation((*context).xpathCtxt);
             xsltQuoteUserParams(context, pointers.as_mut_ptr());
 
             let (no_parameters, no_file, no_profile) = (ptr::null_mut(), ptr::null(), ptr::null_mut());
-            let raw = xsltApplyStylesheetUser(self.raw(), source.raw(), no_parameters, no_file, no_profile, context);
-            is_late = steps != 0 && ((*context).opCount >= instructions || (*(*context).xpathCtxt).opCount >= steps);
+            let raw = brake::holding([&raw mut (*context).opLimit, &raw mut (*(*context).xpathCtxt).opLimit], || {
+                xsltApplyStylesheetUser(style.raw(), source.raw(), no_parameters, no_file, no_profile, context)
+            });
             xsltFreeTransformContext(context);
             xsltFreeSecurityPrefs(rights);
-            Document::own(raw, self.trust)
+            Document::own(raw, style.trust)
         });
         source.0.is_busy.set(false);
+        style.is_running.set(false);
+        style.has_failed.set(result.is_err());
 
-        let result = if is_late { Err(XmlError::TimedOut) } else { result };
         // A failed transformation may leave its notes in the source.
         let result = result.inspect_err(|_| drop(source.0.origin.take()))?;
-        result.0.output.get_or_init(|| self.output_options());
+        result.0.output.get_or_init(|| style.output_options());
+        result.0.maker.get_or_init(|| self.clone());
         result.surveyed()
     }
 }

@@ -1,6 +1,5 @@
 //! XPath.
 
-use std::ffi::c_ulong;
 use std::ptr::{self, NonNull};
 use std::slice;
 
@@ -8,10 +7,7 @@ use libxml::bindings::*;
 use parser3_host::limits::Deadline;
 
 use crate::strings::{XmlString, borrowed};
-use crate::{Document, Kind, Node, Result, XmlError, scope};
-
-/// The libraries can count steps but not time, so a deadline becomes about as many steps as fit before it.
-pub(crate) const STEPS_PER_SECOND: f64 = 50e6;
+use crate::{Document, Kind, Node, Result, XmlError, brake, extensions, scope, unions};
 
 #[derive(Clone)]
 pub enum XPathValue {
@@ -31,11 +27,6 @@ impl Drop for Context {
     }
 }
 
-/// 0 is no limit.
-pub(crate) fn step_limit(deadline: Deadline, per_second: f64) -> c_ulong {
-    deadline.remaining().map_or(0, |left| (left.as_secs_f64() * per_second) as c_ulong + 1)
-}
-
 impl Node {
     /// `namespaces` are pairs of a prefix and a URI.
     pub fn evaluate(&self, query: &[u8], namespaces: &[(Vec<u8>, Vec<u8>)], deadline: Deadline) -> Result<XPathValue> {
@@ -43,24 +34,29 @@ impl Node {
             return Err(XmlError::Dom("NOT_SUPPORTED_ERR"));
         }
         let document = self.document();
-        let (query, limit) = (XmlString::new(query), step_limit(deadline, STEPS_PER_SECOND));
-        let mut is_late = false;
+        let substitute = document.is_large().then(|| unions::rewrite(query)).flatten();
+        let (query, substitute) = (XmlString::new(query), substitute.as_deref().map(XmlString::new));
         // SAFETY: the context is this document's, and no other code runs while it is used. The result is ours.
-        let result = scope::run(|| unsafe {
+        scope::run_loading(deadline, &mut |_| None, || unsafe {
             let context = document.0.xpath.get_or_init(|| Context(xmlXPathNewContext(document.raw()))).0;
             let fields = context.as_mut()?;
-            (fields.doc, fields.node, fields.opLimit, fields.opCount) = (document.raw(), self.raw(), limit, 0);
+            (fields.doc, fields.node, fields.opCount) = (document.raw(), self.raw(), 0);
             xmlXPathRegisteredNsCleanup(context);
             for (prefix, uri) in namespaces {
                 xmlXPathRegisterNs(context, XmlString::new(prefix).as_ptr(), XmlString::new(uri).as_ptr());
             }
-            let object = NonNull::new(xmlXPathEval(query.as_ptr(), context));
-            is_late = limit != 0 && (*context).opCount >= limit;
+            if substitute.is_some() {
+                // A syntax error must quote the query as it was written.
+                xmlXPathFreeCompExpr(NonNull::new(xmlXPathCtxtCompile(context, query.as_ptr()))?.as_ptr());
+                extensions::offer_in_query(context);
+            }
+            let query = substitute.as_ref().unwrap_or(&query);
+            let object = brake::holding([&raw mut (*context).opLimit], || xmlXPathEval(query.as_ptr(), context));
+            let object = NonNull::new(object);
             let value = convert(document, object?.as_ref());
             xmlXPathFreeObject(object.map_or(ptr::null_mut(), NonNull::as_ptr));
             value
-        });
-        if is_late { Err(XmlError::TimedOut) } else { result }
+        })
     }
 }
 

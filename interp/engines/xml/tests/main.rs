@@ -2,7 +2,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use parser3_host::cache::Stamp;
@@ -148,14 +148,13 @@ fn the_loader_learns_who_asks() {
 }
 
 #[test]
-fn a_changed_import_is_noticed_and_threads_share_the_rest() {
+fn a_changed_import_is_noticed_by_every_thread() {
     let folder = tempfile::tempdir().unwrap();
     let (main, import) = (folder.path().join("main.xsl"), folder.path().join("import.xsl"));
     fs::write(&main, sheet("<xsl:import href='import.xsl'/>")).unwrap();
     let load = || Stylesheet::load(main.as_os_str().as_bytes(), b"", &mut Files).unwrap();
     for word in ["first", "the second"] {
         fs::write(&import, sheet(&format!("<xsl:template match='a'><b>{word}</b></xsl:template>"))).unwrap();
-        assert!(Arc::ptr_eq(&load(), &load()));
         std::thread::scope(|scope| {
             for _ in 0..4 {
                 scope.spawn(|| {
@@ -210,4 +209,60 @@ fn a_file_loaded_again_shows_nothing_of_its_last_use() {
 
     fs::write(&path, "<new/>").unwrap();
     assert_eq!(text(&load().unwrap().0), "<new/>");
+}
+
+#[test]
+fn a_stylesheet_is_lent_to_one_thread_and_then_to_the_next() {
+    struct Counting<'a>(&'a AtomicUsize);
+    impl Loader for Counting<'_> {
+        fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource> {
+            self.0.fetch_add(1, Ordering::Relaxed);
+            Files.load(url, trust)
+        }
+    }
+    let (folder, compilations) = (tempfile::tempdir().unwrap(), AtomicUsize::new(0));
+    let path = folder.path().join("lent.xsl");
+    fs::write(&path, sheet("<xsl:template match='a'><b/></xsl:template>")).unwrap();
+    let transform = || {
+        let stylesheet = Stylesheet::load(path.as_os_str().as_bytes(), b"", &mut Counting(&compilations)).unwrap();
+        stylesheet.transform(&parse("<a/>").unwrap(), &[], &mut Files, Deadline::NEVER).unwrap()
+    };
+    let on_another_thread = || {
+        std::thread::scope(|scope| scope.spawn(|| drop(transform())).join().unwrap());
+        compilations.load(Ordering::Relaxed)
+    };
+    assert_eq!([on_another_thread(), on_another_thread()], [1, 1]);
+    let _results = [transform(), transform()];
+    assert_eq!([compilations.load(Ordering::Relaxed), on_another_thread(), on_another_thread()], [1, 2, 2]);
+}
+
+#[test]
+fn unions_in_a_large_document_give_what_libxml2_gives() {
+    let rows: String = (0..1100).map(|row| format!("<b n='b{row}'>{row}</b>t{row}<div n='d{row}'>2</div>")).collect();
+    let small = parse(&format!("<a xmlns:p='u:p'>{rows}<!----></a>")).unwrap();
+    let large = parse(&format!("<a xmlns:p='u:p'>{rows}<!--{}--></a>", "x".repeat(1 << 20))).unwrap();
+    for query in [
+        "//div | //b",
+        "//b|//div/@n|/a/text() | //b[position() mod 2]",
+        "(//div | //b)[last()] | (//b | //div)[3]",
+        "count(//div|//b)div count(/a/div | /a/*)*-/a/b[3]|/a/b[4]",
+        "/a/*[self::div | self::c and @n = 'd7' or . = '|' or(. | ..)[2] = 5]/@n",
+        "concat(/a/child::div|/a/namespace::p, '(', 1.5 -/a/b[9]|/a/b[8])",
+        "//b | 1",
+        "//b | [",
+    ] {
+        let direct = |document: &Document| match document.node().evaluate(query.as_bytes(), &[], Deadline::NEVER)? {
+            XPathValue::Nodes(nodes) => Ok::<_, XmlError>(nodes.iter().map(Node::text).collect()),
+            XPathValue::Number(number) => Ok(vec![number.to_string().into()]),
+            XPathValue::Text(text) => Ok(vec![text]),
+            XPathValue::Boolean(_) => unreachable!(),
+        };
+        assert_eq!(direct(&large), direct(&small), "{query}");
+        let rules = format!(
+            "<xsl:template match='/'><r><xsl:variable name='v' select=\"{query}\"/>\
+             <xsl:value-of select='$v'/></r></xsl:template>"
+        );
+        let transformed = |document| apply(&rules, document, Deadline::NEVER).map(|result| text(&result));
+        assert_eq!(transformed(&large), transformed(&small), "{query}");
+    }
 }

@@ -2,16 +2,22 @@
 //!
 //! A request runs on one thread from start to end, so the change in that thread's count is what the request holds.
 
+mod allowance;
+pub mod foreign;
 mod limit;
 mod recent;
+mod surplus;
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::NonNull;
 
+pub use allowance::Allowance;
+use limit::Limit;
 pub use limit::{OverLimit, limit, reserve, room};
 use mimalloc::MiMalloc;
 use recent::{Recent, SizeClass};
+pub use surplus::return_surplus;
 
 #[global_allocator]
 static ALLOCATOR: Metered = Metered;
@@ -21,12 +27,15 @@ struct Metered;
 struct Counts {
     held: Cell<isize>,
     allocated: Cell<u64>,
+    /// The most that has been held since the last meter was started.
+    peak: Cell<isize>,
     recent: Recent,
+    limit: Limit,
 }
 
 thread_local! {
     // Constant and without a destructor, so it needs no allocation and lives as long as its thread.
-    static COUNTS: Counts = const { Counts { held: Cell::new(0), allocated: Cell::new(0), recent: Recent::closed() } };
+    static COUNTS: Counts = const { Counts { held: Cell::new(0), allocated: Cell::new(0), peak: Cell::new(0), recent: Recent::closed(), limit: Limit::none() } };
     static KEEPER: Keeper = {
         COUNTS.with(|counts| counts.recent.open());
         Keeper
@@ -39,11 +48,20 @@ impl Counts {
         self.held.set(self.held.get().wrapping_add_unsigned(allocated).wrapping_sub_unsigned(freed));
         self.allocated.set(self.allocated.get().wrapping_add(allocated as u64));
     }
+
+    /// Recent blocks are few, so only those that come from mimalloc need to move the peak.
+    #[inline(always)]
+    fn note_peak(&self) {
+        self.peak.set(self.peak.get().max(self.held.get()));
+    }
 }
 
 #[inline]
 fn count(allocated: usize, freed: usize) {
-    COUNTS.with(|counts| counts.add(allocated, freed));
+    COUNTS.with(|counts| {
+        counts.add(allocated, freed);
+        counts.note_peak();
+    });
 }
 
 /// Keeps a thread's recent blocks for as long as the thread runs.
@@ -51,9 +69,13 @@ struct Keeper;
 
 impl Drop for Keeper {
     fn drop(&mut self) {
-        // SAFETY: each block came from mimalloc, and only the list had it.
-        COUNTS.with(|counts| counts.recent.close(|block| unsafe { libmimalloc_sys::mi_free(block.as_ptr().cast()) }));
+        close_recent();
     }
+}
+
+fn close_recent() {
+    // SAFETY: each block came from mimalloc, and only the list had it.
+    COUNTS.with(|counts| counts.recent.close(|block| unsafe { libmimalloc_sys::mi_free(block.as_ptr().cast()) }));
 }
 
 // SAFETY: every block comes from mimalloc. One whose layout has a size class is made as large as that class, so it
@@ -63,8 +85,12 @@ unsafe impl GlobalAlloc for Metered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         COUNTS.with(|counts| {
             counts.add(layout.size(), 0);
-            match SizeClass::of(layout) {
-                Some(class) if let Some(block) = counts.recent.take(class) => block.as_ptr(),
+            let class = SizeClass::of(layout);
+            if let Some(block) = class.and_then(|class| counts.recent.take(class)) {
+                return block.as_ptr();
+            }
+            counts.note_peak();
+            match class {
                 // SAFETY: it takes any size, and aligns every block to a word.
                 Some(class) => unsafe { libmimalloc_sys::mi_malloc(class.size()).cast() },
                 // SAFETY: the caller keeps the contract of this same method.
@@ -135,10 +161,9 @@ impl Meter {
     pub fn start() -> Self {
         // A thread that is ending does without.
         let _ = KEEPER.try_with(|_| ());
-        COUNTS.with(|counts| Self {
-            counts: counts.into(),
-            held_at_start: counts.held.get(),
-            allocated_at_start: counts.allocated.get(),
+        COUNTS.with(|counts| {
+            counts.peak.set(counts.held.get());
+            Self { counts: counts.into(), held_at_start: counts.held.get(), allocated_at_start: counts.allocated.get() }
         })
     }
 
@@ -154,9 +179,19 @@ impl Meter {
         self.counts().held.get().wrapping_sub(self.held_at_start)
     }
 
+    /// The most that [`Self::held`] has been.
+    pub fn peak(&self) -> usize {
+        self.counts().peak.get().wrapping_sub(self.held_at_start).max(0).unsigned_abs()
+    }
+
     /// Makes [`room`] and [`reserve`] hold the thread to `ceiling` bytes on this meter. `limit` is what messages name.
     pub fn set_ceiling(&self, ceiling: isize, limit: usize) {
-        limit::set(self.held_at_start.saturating_add(ceiling), limit);
+        limit::set(self.held_at_start.saturating_add(ceiling), limit, true);
+    }
+
+    /// Ends the request that [`Self::set_ceiling`] began.
+    pub fn remove_ceiling(&self) {
+        limit::set(isize::MAX, usize::MAX, false);
     }
 
     /// Bytes ever allocated, freed or not.

@@ -3,12 +3,19 @@
 use std::cell::Cell;
 use std::fmt;
 
-use crate::COUNTS;
+use crate::{COUNTS, Counts};
 
-thread_local! {
+pub(crate) struct Limit {
     /// In terms of the thread's count.
-    static CEILING: Cell<isize> = const { Cell::new(isize::MAX) };
-    static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
+    pub ceiling: Cell<isize>,
+    pub size: Cell<usize>,
+    pub is_in_request: Cell<bool>,
+}
+
+impl Limit {
+    pub const fn none() -> Self {
+        Self { ceiling: Cell::new(isize::MAX), size: Cell::new(usize::MAX), is_in_request: Cell::new(false) }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -22,19 +29,22 @@ impl fmt::Display for OverLimit {
 
 impl std::error::Error for OverLimit {}
 
-pub(crate) fn set(ceiling: isize, limit: usize) {
-    CEILING.set(ceiling);
-    LIMIT.set(limit);
+pub(crate) fn set(ceiling: isize, size: usize, is_in_request: bool) {
+    COUNTS.with(|Counts { limit, .. }| {
+        limit.ceiling.set(ceiling);
+        limit.size.set(size);
+        limit.is_in_request.set(is_in_request);
+    });
 }
 
 /// All that the request may hold.
 pub fn limit() -> usize {
-    LIMIT.get()
+    COUNTS.with(|counts| counts.limit.size.get())
 }
 
 #[inline]
 fn left() -> isize {
-    CEILING.get().saturating_sub(COUNTS.with(|counts| counts.held.get()))
+    COUNTS.with(|counts| counts.limit.ceiling.get().saturating_sub(counts.held.get()))
 }
 
 /// The bytes that the request may still take.

@@ -100,7 +100,7 @@ impl Budget {
         if self.deadline().has_passed() {
             // Code that catches the error gets no further than its next step.
             self.alarm.ring();
-            return Err(self.out_of_time("took"));
+            return Err(self.out_of_time());
         }
         Ok(())
     }
@@ -108,11 +108,19 @@ impl Budget {
     /// Fails unless work that cannot be interrupted, and takes about this long, would end in time.
     pub fn reserve_time(&self, estimate: Duration) -> Result<()> {
         self.check_time()?;
-        if self.deadline().cap(estimate) < estimate { Err(self.out_of_time("would take")) } else { Ok(()) }
+        if self.deadline().cap(estimate) < estimate { Err(self.time_error("would take")) } else { Ok(()) }
+    }
+
+    pub fn out_of_memory(&self) -> Error {
+        OverLimit.into()
+    }
+
+    pub fn out_of_time(&self) -> Error {
+        self.time_error("took")
     }
 
     #[cold]
-    fn out_of_time(&self, verb: &str) -> Error {
+    fn time_error(&self, verb: &str) -> Error {
         let seconds = self.limits.time.unwrap_or_default().as_secs_f64();
         Error::fatal(500, format!("the request {verb} longer than ParserTimeLimit ({seconds} s)"))
     }
@@ -159,6 +167,6 @@ impl Budget {
 
 impl Drop for Budget {
     fn drop(&mut self) {
-        self.meter.set_ceiling(isize::MAX, usize::MAX);
+        self.meter.remove_ceiling();
     }
 }

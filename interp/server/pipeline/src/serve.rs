@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parser3_host::exchange::Exchange;
+use parser3_host::exchange::{Exchange, Mode};
 
 use crate::{Answer, Budget, Failure};
 
@@ -20,7 +20,7 @@ pub fn serve(
     run: impl FnOnce(&mut dyn Exchange, Budget) -> Result<Answer, Box<Failure>>,
 ) -> Outcome {
     let budget = Budget::new(exchange.settings());
-    let profiling = budget.profiling.clone();
+    let (profiling, meter) = (budget.profiling.clone(), *budget.meter());
     let ending = catch_unwind(AssertUnwindSafe(|| run(exchange, budget))).unwrap_or_else(|panic| Err(bug(&*panic)));
     let (answer, outcome) = match ending {
         Ok(answer) => (answer, Outcome { failed: false, diagnosis: None }),
@@ -33,6 +33,10 @@ pub fn serve(
         exchange.report_profile(profile);
     }
     answer.send(exchange);
+    // A process that is about to exit need not tidy up.
+    if matches!(exchange.request().mode, Mode::Apache | Mode::Httpd) {
+        parser3_memory::return_surplus(meter.peak());
+    }
     outcome
 }
 

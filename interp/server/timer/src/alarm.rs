@@ -14,9 +14,16 @@ use crate::thread;
 pub(crate) struct Bell {
     has_rung: AtomicBool,
     due: AtomicU64,
+    action: Option<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl Bell {
+    fn watched(action: Option<Box<dyn Fn() + Send + Sync>>) -> Arc<Self> {
+        let bell = Arc::new(Self { has_rung: AtomicBool::new(false), due: AtomicU64::new(NEVER), action });
+        thread::watch(&bell);
+        bell
+    }
+
     /// Rings if it is time, and gives the moment of the next ring.
     pub(crate) fn ring_by(&self, now: Moment) -> Moment {
         let due = self.due.load(SeqCst);
@@ -26,20 +33,17 @@ impl Bell {
         // If the alarm has just been set anew, its thread wakes the timer.
         if self.due.compare_exchange(due, NEVER, SeqCst, SeqCst).is_ok() {
             self.has_rung.store(true, SeqCst);
+            self.action.iter().for_each(|action| action());
         }
         NEVER
     }
 }
 
 thread_local! {
-    static BELL: Arc<Bell> = {
-        let bell = Arc::new(Bell { has_rung: AtomicBool::new(false), due: AtomicU64::new(NEVER) });
-        thread::watch(&bell);
-        bell
-    };
+    static BELL: Arc<Bell> = Bell::watched(None);
 }
 
-/// The alarm of the current thread. It may ring early, for an earlier request, so its owner then reads the clock.
+/// An alarm that one thread sets. It may ring early, for an earlier request, so its owner then reads the clock.
 pub struct Alarm {
     bell: Arc<Bell>,
     stays_on_its_thread: PhantomData<*const ()>,
@@ -48,6 +52,11 @@ pub struct Alarm {
 impl Alarm {
     pub fn of_this_thread() -> Self {
         Self { bell: BELL.with(Arc::clone), stays_on_its_thread: PhantomData }
+    }
+
+    /// A further alarm, for work that reads no flag. `action` runs on the timer's thread, and must be quick.
+    pub fn with_action(action: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { bell: Bell::watched(Some(Box::new(action))), stays_on_its_thread: PhantomData }
     }
 
     /// Lowers the flag, and has it raised at `due`.

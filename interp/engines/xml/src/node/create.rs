@@ -97,7 +97,7 @@ impl Document {
         // SAFETY: the caller's promise.
         let node = unsafe { Node::new(self, raw) }.ok_or(XmlError::Library(b"error creating node".into()))?;
         self.0.loose.borrow_mut().insert(raw);
-        self.charge(node.extent().size);
+        self.grow(node.extent().size);
         Ok(node)
     }
 }

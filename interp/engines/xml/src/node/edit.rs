@@ -58,7 +58,6 @@ impl Node {
             }
             Kind::Text | Kind::Cdata | Kind::Comment | Kind::ProcessingInstruction => {
                 self.replace_children(None);
-                self.document.charge(text.len().saturating_sub(self.text().len()));
                 // SAFETY: with no children left, the call frees only the old string.
                 unsafe { xmlNodeSetContent(self.raw(), XmlString::new(text).as_ptr()) };
             }

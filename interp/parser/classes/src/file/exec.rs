@@ -134,8 +134,11 @@ fn run(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<Run> {
     let path = std::path::absolute(&path).unwrap_or(path);
     let program =
         Program { path: &path, arguments: &arguments, environment: &environment, folder: path.parent(), input: &input };
-    let output = match program.run(access.size_limit() as usize, access.deadline) {
+    // The output is copied as it becomes a file.
+    let (max_size, room) = (access.size_limit() as usize, parser3_memory::room() / 2);
+    let output = match program.run(max_size.min(room), access.deadline) {
         Ok(output) => output,
+        Err(RunError::TooMuchOutput) if room < max_size => return Err(parser3_memory::OverLimit.into()),
         // Pages know a program that could not start by its status.
         Err(RunError::NotStarted(error)) => {
             Output { status: Some(256 - error.raw_os_error().unwrap_or(1)), stdout: Vec::new(), stderr: Vec::new() }

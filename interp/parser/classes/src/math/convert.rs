@@ -1,5 +1,7 @@
 //! Numbers of any length, from one base to another.
 
+use std::time::Duration;
+
 use num_bigint::BigUint;
 use parser3_host::files::normalize_line_ends;
 use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods};
@@ -8,6 +10,7 @@ use crate::file::{File, Mode};
 
 /// Unless both bases are powers of two, the work grows as the square of the length.
 const MAX_DIGITS: usize = 1 << 20;
+const SECONDS_PER_WORD_PAIR: f64 = 0.5e-9;
 
 #[methods]
 pub const METHODS: Methods = {
@@ -37,9 +40,12 @@ pub const METHODS: Methods = {
         }
 
         let (is_negative, digits) = from.parse(&number)?;
-        if digits.len() > MAX_DIGITS && !(from.radix().is_power_of_two() && to.radix().is_power_of_two()) {
+        let quadratic_steps = [&from, &to].iter().filter(|base| !base.radix().is_power_of_two()).count() as u32;
+        if digits.len() > MAX_DIGITS && quadratic_steps > 0 {
             return Err(Error::runtime(format!("the number has more than {MAX_DIGITS} digits")));
         }
+        let words = digits.len() as f64 * f64::from(from.radix()).log2() / 64.0;
+        rt.reserve_time(Duration::from_secs_f64(words * words * SECONDS_PER_WORD_PAIR) * quadratic_steps)?;
         rt.reserve(digits.len() * 8)?;
         let value = BigUint::from_radix_be(&digits, from.radix()).filter(|_| !digits.is_empty());
         let digits = value.map(|value| value.to_radix_be(to.radix())).unwrap_or_default();

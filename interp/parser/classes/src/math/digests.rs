@@ -103,7 +103,11 @@ pub const METHODS: Methods = {
     /// ```output
     /// right
     /// ```
-    fn crypt(#[or("password must be string")] password: Text, #[or("salt must be string")] salt: Text) -> Result<Text> {
+    fn crypt(
+        rt: &mut Runtime,
+        #[or("password must be string")] password: Text,
+        #[or("salt must be string")] salt: Text,
+    ) -> Result<Text> {
         let prefix_length = match &salt[..] {
             [b'$', rest @ ..] => rest.iter().position(|&byte| byte == b'$').map_or(0, |end| end + 2),
             _ => 0,
@@ -112,6 +116,9 @@ pub const METHODS: Methods = {
         if salt.len() == prefix_length {
             setting.extend(random_bytes::<8>()?.map(|byte| parser3_crypt::ALPHABET[usize::from(byte % 64)]));
         }
+        let cost = parser3_crypt::cost(&password, &setting);
+        rt.reserve(cost.memory)?;
+        rt.reserve_time(cost.time)?;
         parser3_crypt::crypt(&password, &setting).map(Text::clean).ok_or_else(|| {
             let prefix = &salt[..prefix_length.max(2).min(salt.len())];
             Error::runtime(message!("crypt on this platform does not support '", prefix, "' salt prefix"))

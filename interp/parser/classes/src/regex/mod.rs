@@ -107,8 +107,8 @@ impl Pattern {
     #[cold]
     fn failure(&self, rt: &mut Runtime, error: SearchError) -> Error {
         let comment = match error {
-            SearchError::OutOfTime if let Err(error) = rt.check_limits() => return error,
-            SearchError::OutOfTime => "out of time".into(),
+            SearchError::OutOfTime => return rt.out_of_time(),
+            SearchError::OutOfMemory => return parser3_memory::OverLimit.into(),
             SearchError::InvalidUtf8 { code } => format!("UTF-8 validation failed during pcre_exec ({code})."),
             SearchError::Failed { code, message } => format!("execution error ({code}): {message}"),
         };

@@ -8,9 +8,13 @@ use parser3_runtime::{Error, Key, Result, Runtime, Value};
 
 use super::{processor_seconds, usage};
 
+/// A handler gets this much processor time before the exception is raised again.
+const SECONDS_TO_HANDLE: f64 = 0.02;
+
 #[derive(Default)]
 struct Limits {
     seconds: Cell<Option<i64>>,
+    excused_until: Cell<f64>,
     bytes: Cell<Option<i64>>,
     /// Kept only to be read back: the system counts processes by user, not by request.
     processes: Cell<Option<i64>>,
@@ -27,7 +31,7 @@ impl Limits {
     }
 
     fn check(&self, rt: &mut Runtime) -> Result<()> {
-        // Code that catches the exception meets it again at its next step.
+        // After an exception, the next step checks again.
         rt.check_again(Deadline::NEVER, isize::MIN);
         let bytes = self.bytes.get().and_then(|bytes| bytes.try_into().ok()).unwrap_or(isize::MAX);
         if rt.memory_held() > bytes.unsigned_abs() {
@@ -36,8 +40,11 @@ impl Limits {
             )));
         }
         let time_left = self.seconds.get().map(|seconds| {
-            Duration::try_from_secs_f64(seconds as f64 - processor_seconds(rt, usage()).iter().sum::<f64>())
-                .map_err(|_| Error::runtime(format!("the request ran for more than $status:limit-cpu ({seconds} s)")))
+            let used = processor_seconds(rt, usage()).iter().sum::<f64>();
+            Duration::try_from_secs_f64(self.excused_until.get().max(seconds as f64) - used).map_err(|_| {
+                self.excused_until.set(used + SECONDS_TO_HANDLE);
+                Error::runtime(format!("the request ran for more than $status:limit-cpu ({seconds} s)"))
+            })
         });
         // Processor time runs no faster than the clock.
         let earliest_end = Deadline::after(time_left.transpose()?);

@@ -1,6 +1,16 @@
 //! `^string.replace`
 
+use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 use parser3_runtime::{Arg, Error, Methods, Result, Row, Runtime, Text, TextBuilder, methods};
+
+/// Trying each row at each place is quickest, unless the text is long and that could take this many steps.
+const MANY_STEPS: usize = 1 << 24;
+const LONG_TEXT: usize = 1024;
+
+/// For each byte of the strings to find.
+const AUTOMATON_SIZE: usize = 40;
+
+const NOTHING: &Text = &Text::EMPTY;
 
 /// `matches` gives, in order, the start and length of each part to replace, and its replacement.
 fn replaced<'a>(
@@ -25,12 +35,16 @@ fn replaced<'a>(
 }
 
 fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> {
-    const NOTHING: &Text = &Text::EMPTY;
-    let mut may_start = [false; 256];
+    let (mut may_start, mut size) = ([false; 256], 0);
     for row in rows {
         let first = row.first().and_then(|from| from.first());
         let first = first.ok_or_else(|| Error::runtime("dictionary table 'from' column elements must not be empty"))?;
         may_start[usize::from(*first)] = true;
+        size += row[0].len();
+    }
+    if text.len() > LONG_TEXT && size.saturating_mul(text.len()) > MANY_STEPS {
+        rt.reserve(size * AUTOMATON_SIZE)?;
+        return replace_by_automaton(rt, text, rows);
     }
     let (bytes, mut next) = (text.as_bytes(), 0);
     let matches = std::iter::from_fn(|| {
@@ -41,6 +55,18 @@ fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> 
         Some((at, row[0].len(), row.get(1).unwrap_or(NOTHING)))
     });
     replaced(rt, text, matches)
+}
+
+fn replace_by_automaton(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> {
+    let automaton = AhoCorasick::builder()
+        .match_kind(MatchKind::LeftmostFirst)
+        .kind(Some(AhoCorasickKind::NoncontiguousNFA))
+        .dense_depth(1)
+        .build(rows.iter().map(|row| &row[0]))
+        .map_err(|error| Error::runtime(error.to_string()))?;
+    let replacement = |row: usize| rows[row].get(1).unwrap_or(NOTHING);
+    let matches = automaton.find_iter(text.as_bytes());
+    replaced(rt, text, matches.map(|found| (found.start(), found.len(), replacement(found.pattern().as_usize()))))
 }
 
 #[methods]

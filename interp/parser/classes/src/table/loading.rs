@@ -1,10 +1,12 @@
 //! `^table::load`. A parsed file is kept, and tables share its rows until they change them.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use parser3_host::cache::{FileCache, Stamp};
 use parser3_host::charset::Charset;
 use parser3_host::files::{decode_text, read_part};
+use parser3_memory::Allowance;
 use parser3_runtime::{
     Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Text, ThreadCache, message, methods,
 };
@@ -15,13 +17,13 @@ use crate::file::http;
 static DECODED: FileCache<Vec<u8>> = FileCache::new("table files", 32 << 20);
 
 thread_local! {
-    static PARSED: ThreadCache<(Stamp, Grid)> = ThreadCache::new(8 << 20);
+    static PARSED: ThreadCache<(Stamp, Grid, Rc<Allowance>)> = ThreadCache::new(8 << 20);
 }
 
 fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, layout: Layout) -> Result<Grid> {
     let charsets = message!(rt.charset.id().to_le_bytes(), charset.unwrap_or(rt.charset).id().to_le_bytes());
     let (key, access) = (message!(charsets, layout.cache_key(), path.as_os_str().as_encoded_bytes()), rt.access());
-    if let Some((stamp, grid)) = PARSED.with(|parsed| parsed.get(&key))
+    if let Some((stamp, grid, _)) = PARSED.with(|parsed| parsed.get(&key))
         && !access.safe_mode
         && Stamp::of(path).is_ok_and(|now| now == stamp && now.size() <= access.max_size)
     {
@@ -38,7 +40,9 @@ fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, layout: La
     if let Some(stamp) = decoded.stamp {
         let weight =
             decoded.value.len() + grid.rows.iter().map(|row| (row.len() + 2) * size_of::<Text>()).sum::<usize>();
-        PARSED.with(|parsed| parsed.insert(&key, (stamp, grid.clone()), weight));
+        if let Some(allowance) = Allowance::take(weight) {
+            PARSED.with(|parsed| parsed.insert(&key, (stamp, grid.clone(), Rc::new(allowance)), weight));
+        }
     }
     Ok(grid)
 }

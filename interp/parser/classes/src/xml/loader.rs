@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use parser3_host::cache::Stamp;
 use parser3_host::charset::Charset;
 use parser3_host::files::{self, FileErrorKind};
+use parser3_host::limits::Deadline;
 use parser3_host::percent::{self, Style};
 use parser3_runtime::{Error, Options, Result, Runtime, Taint, Text, Value, message};
 use parser3_xml::{Loader, Resource, Trust, XmlError};
@@ -36,6 +37,7 @@ pub(super) fn loading<T>(
     rt.check_limits()?;
     let error = match (result, failure) {
         (Ok(value), None) => return Ok(value),
+        (Err(error @ XmlError::OutOfMemory), _) => return Err(xml_error(rt, error)),
         (Err(error), None) => xml_error(rt, error),
         (_, Some(failure)) => match failure.exception() {
             Some(exception) => Error::new("xml", exception.comment.clone().unwrap_or_default()),
@@ -60,6 +62,10 @@ impl Loader for SiteLoader<'_, '_> {
             self.failure.get_or_insert(error);
             None
         })
+    }
+
+    fn deadline(&self) -> Deadline {
+        self.rt.deadline()
     }
 }
 

@@ -163,9 +163,8 @@ fn xml_error(rt: &Runtime, error: XmlError) -> Error {
         XmlError::Library(report) => Error::new("xml", report),
         XmlError::Dom(name) => Error::new("xml.dom", name),
         XmlError::TooDeep => Error::new("xml", format!("XML is nested more than {MAX_DEPTH} levels deep")),
-        XmlError::TimedOut => {
-            Error::new("xml", "the query or the transformation needs more time than ParserTimeLimit allows")
-        }
+        XmlError::TimedOut => rt.out_of_time(),
+        XmlError::OutOfMemory => parser3_memory::OverLimit.into(),
     }
 }
 

@@ -102,6 +102,11 @@ impl Runtime<'_> {
         Ok(self.budget.reserve_time(estimate)?)
     }
 
+    /// For work that has been cut short at the deadline.
+    pub fn out_of_time(&self) -> Error {
+        self.budget.out_of_time().into()
+    }
+
     pub fn collect_cycles(&mut self) {
         cycles::collect();
         let meter = self.budget.meter();

@@ -1,0 +1,110 @@
+//! One compiled copy of a stylesheet.
+
+use std::cell::{Cell, OnceCell};
+use std::ptr::NonNull;
+
+use libxml::bindings::{xmlCopyDoc, xmlFreeDoc};
+use libxslt_sys::*;
+use parser3_host::limits::Deadline;
+
+use crate::messages::XsltMessages;
+use crate::strings::{XmlString, borrowed};
+use crate::unions::Substitutes;
+use crate::{Document, Loader, OutputOptions, Resource, Result, Trust, scope};
+
+/// It is not `Sync`, because libxslt writes to a stylesheet as it applies it: the computed attributes of `xsl:sort`
+/// (before 1.1.38), the function that each call has found, and names in its dictionary.
+pub(crate) struct Compiled {
+    raw: NonNull<xsltStylesheet>,
+    pub trust: Trust,
+    /// A transformation that failed may have left such notes behind.
+    pub has_failed: Cell<bool>,
+    pub is_running: Cell<bool>,
+    substitutes: OnceCell<Substitutes>,
+}
+
+// SAFETY: a stylesheet refers to nothing of the thread that compiled it. The documents that read its dictionary hold
+// its `Stylesheet`, which is not `Send`, so it changes threads only when they are gone.
+unsafe impl Send for Compiled {}
+
+impl Compiled {
+    pub fn of_document(document: &Document, loader: &mut dyn Loader) -> Result<Self> {
+        let (trust, _messages) = (document.0.trust, XsltMessages::take());
+        // SAFETY: compiling rewrites the tree, so it gets a copy, which it owns if it succeeds.
+        scope::run_loading(loader.deadline(), &mut |url| loader.load(url, trust), || unsafe {
+            let copy = xmlCopyDoc(document.raw(), 1);
+            let compiled = Self::own(xsltParseStylesheetDoc(copy), trust);
+            if compiled.is_none() {
+                xmlFreeDoc(copy);
+            }
+            compiled
+        })
+    }
+
+    pub fn of_url(url: &[u8], deadline: Deadline, load: &mut dyn FnMut(&[u8]) -> Option<Resource>) -> Result<Self> {
+        let (url, _messages) = (XmlString::new(url), XsltMessages::take());
+        // SAFETY: the result is ours.
+        scope::run_loading(deadline, load, || unsafe { Self::own(xsltParseStylesheetFile(url.as_ptr()), Trust::Site) })
+    }
+
+    /// # Safety
+    ///
+    /// `raw` is null, or a stylesheet that nothing else owns.
+    unsafe fn own(raw: xsltStylesheetPtr, trust: Trust) -> Option<Self> {
+        let (has_failed, is_running, substitutes) = Default::default();
+        Some(Self { raw: NonNull::new(raw)?, trust, has_failed, is_running, substitutes })
+    }
+
+    /// Switches between libxml2's own unions and ours, which suit large documents.
+    pub fn use_linear_unions(&self, is_on: bool) {
+        if is_on || self.substitutes.get().is_some() {
+            // SAFETY: the substitutes are dropped before the stylesheet.
+            let find = || unsafe { Substitutes::for_stylesheets(self.with_imports()) };
+            self.substitutes.get_or_init(find).switch(is_on);
+        }
+    }
+
+    pub fn raw(&self) -> xsltStylesheetPtr {
+        self.raw.as_ptr()
+    }
+
+    /// This stylesheet and its imports, from the highest precedence down.
+    fn with_imports(&self) -> impl Iterator<Item = &xsltStylesheet> {
+        // SAFETY: the imports live as long as the stylesheet, and no transformation changes their links.
+        unsafe {
+            std::iter::successors(Some(self.raw.as_ref()), |&style| {
+                xsltNextImport(std::ptr::from_ref(style).cast_mut()).as_ref()
+            })
+        }
+    }
+
+    pub fn strips_space(&self) -> bool {
+        self.with_imports().any(|style| !style.stripSpaces.is_null() || style.stripAll != 0)
+    }
+
+    /// Those of its own `xsl:output`. An imported one does not count.
+    pub fn output_options(&self) -> OutputOptions {
+        // SAFETY: no transformation changes these fields.
+        let style = unsafe { self.raw.as_ref() };
+        // SAFETY: each of these fields is null or a string of the stylesheet.
+        let text = |field: *mut u8| unsafe { borrowed(field) }.map(<[u8]>::to_vec);
+        let flag = |field: i32| (field >= 0).then_some(field == 1);
+        OutputOptions {
+            method: text(style.method),
+            version: text(style.version),
+            encoding: text(style.encoding),
+            media_type: text(style.mediaType),
+            indent: flag(style.indent),
+            standalone: flag(style.standalone),
+            omit_declaration: flag(style.omitXmlDeclaration),
+        }
+    }
+}
+
+impl Drop for Compiled {
+    fn drop(&mut self) {
+        self.substitutes.take();
+        // SAFETY: it is ours.
+        unsafe { xsltFreeStylesheet(self.raw()) };
+    }
+}
