@@ -71,7 +71,7 @@ fn a_server_with_few_connections_serves_every_request() {
 
 #[test]
 fn another_process_gives_up_its_idle_connections() {
-    let server = MariaDb::shared();
+    let server = MariaDb::start(&[]);
     let url = server.create_database("neighbours") + "?pool_timeout=30";
     server.query("alter user neighbours with max_user_connections 1");
     let start = || Site::default().file("index.html", format!("^connect[{url}]{{^int:sql{{select 1}}}}")).start();

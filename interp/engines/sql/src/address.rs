@@ -58,6 +58,21 @@ impl<'a> ServerAddress<'a> {
     }
 }
 
+/// One name for the usual ways to write a server's hosts.
+pub(crate) fn server_name(hosts: &str, default_port: u16, usual_sockets: &[&str]) -> String {
+    let name = |host: &str| {
+        let (name, port) = host.rsplit_once(':').filter(|(_, port)| !port.ends_with(']')).unwrap_or((host, ""));
+        let name = name.trim_matches(['[', ']']);
+        let is_local = matches!(name, "" | "local" | "localhost" | "127.0.0.1" | "::1")
+            || usual_sockets
+                .contains(&name.strip_prefix("/var").filter(|path| path.starts_with("/run")).unwrap_or(name));
+        format!("{}:{}", if is_local { "localhost" } else { name }, port.parse().unwrap_or(default_port))
+    };
+    let mut names: Vec<_> = hosts.to_lowercase().split(',').map(str::trim).map(name).collect();
+    names.sort();
+    names.join(",")
+}
+
 /// Splits `place?options` at the last question mark. The place need not be UTF-8.
 pub(crate) fn split_options(address: &[u8]) -> Result<(&[u8], &str)> {
     match address.iter().rposition(|&byte| byte == b'?') {
@@ -139,6 +154,15 @@ mod tests {
         assert_eq!(hidden("pgsql://u@host/db?password=secret"), "pgsql://****");
         assert_eq!(hidden("mysql:/u:secret@host/db"), "****@host/db");
         assert_eq!(hidden("nonsense"), "nonsense");
+    }
+
+    #[test]
+    fn a_server_is_known_by_its_usual_names() {
+        let name = |hosts| server_name(hosts, 3306, &["/run/my.sock"]);
+        for hosts in ["", "LocalHost", "127.0.0.1:3306", "[::1]", "[/var/run/my.sock]"] {
+            assert_eq!(name(hosts), "localhost:3306");
+        }
+        assert_eq!(name("b, a:7"), "a:7,b:3306");
     }
 
     #[test]

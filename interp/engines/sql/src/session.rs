@@ -48,7 +48,11 @@ impl Sessions {
             }
             None => {
                 let pool = Pool::find(driver, url, document_root)?;
-                let place = pool.take_place(self.open == 0 && self.kept.is_empty(), deadline)?;
+                let is_first = self.open == 0 && self.kept.is_empty();
+                if is_first {
+                    pool.give_way(deadline);
+                }
+                let place = pool.take_place(is_first, deadline)?;
                 let mut session = Session::new(pool, place);
                 session.begin(deadline)?;
                 session

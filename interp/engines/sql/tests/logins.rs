@@ -105,6 +105,14 @@ fn openssl(folder: &Folder, line: &str) {
 }
 
 #[test]
+fn a_check_of_the_certificate_never_falls_back_to_plain_text() {
+    let (folder, server) = (Folder::new(), MariaDb::start(&["--skip-ssl"]));
+    let file = folder.write("my.cnf", "[client]\nssl-verify-server-cert");
+    let answer = run(&format!("{}?config_file={}", server.create_database("plain"), file.display()), &[]);
+    assert!(answer.contains("requires secure connection"), "{answer}");
+}
+
+#[test]
 fn only_the_named_authority_is_trusted() {
     let folder = Folder::new();
     let key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";

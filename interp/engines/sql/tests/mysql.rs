@@ -159,7 +159,7 @@ fn options_are_read_as_leniently_as_in_the_original() {
         assert_eq!(run(&format!("{url}?{options}"), &["select @@autocommit"]), "1", "{options}");
     }
     let folder = Folder::new();
-    let file = folder.write("my.cnf", "[client]\nmulti-queries=1\nbind-address=127.0.0.5\nconnect-timeout=x");
+    let file = folder.write("my.cnf", "[client]\nmulti-queries=1\nbind-address=127.0.0.5\nconnect-timeout=x\nssl");
     assert_eq!(run(&format!("{url}?config_file={}", file.display()), &["do 1; select user()"]), "lenient@127.0.0.5");
 }
 

@@ -63,7 +63,8 @@ fn nesting_is_bounded() {
 
 #[test]
 fn a_full_server_is_waited_for() {
-    let (mariadb, postgres) = (MariaDb::shared(), Postgres::shared());
+    // On a shared server, other tests would lose their idle connections.
+    let (mariadb, postgres) = (MariaDb::start(&[]), Postgres::start());
     let urls = [mariadb.create_database("scarce"), postgres.create_database("scarce")];
     mariadb.query("alter user scarce with max_user_connections 2");
     postgres.query("alter user scarce connection limit 2");

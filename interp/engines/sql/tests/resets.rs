@@ -58,12 +58,12 @@ fn a_role_and_an_accounts_limits_are_as_at_login() {
 #[test]
 fn every_init_command_runs_again() {
     let folder = Folder::new();
-    let lines = "default-character-set=cp1251\ninit-command=set @a = 'x\\sy'\ninit_command=\"set names koi8r, @b = 2\"";
+    let lines = "default-character-set=cp1251\ninit-command=set @a = 'x\\sy #z' # a comment\ninit_command=\"set names koi8r, @b = 2\"";
     let file = folder.write("my.cnf", format!("[client]\n{lines}"));
     let url = format!("{}?config_file={}", MariaDb::shared().create_database("commands"), file.display());
     let state = ["select @a, @b, @@character_set_client, connection_id()"];
     let at_first = run(&url, &state);
-    assert!(at_first.starts_with("x y,2,koi8r,"), "{at_first}");
+    assert!(at_first.starts_with("x y #z,2,koi8r,"), "{at_first}");
     run(&url, &["use information_schema", "set @a = 0, names latin1"]);
     assert_eq!(run(&url, &state), at_first);
 }

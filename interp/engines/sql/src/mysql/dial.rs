@@ -24,8 +24,15 @@ pub(super) fn dial(settings: &Settings, deadline: Deadline) -> Result<(Conn, Opt
     let (mut failure, mut is_crowding) = (Error::out_of_time(), false);
     for endpoint in &settings.endpoints {
         for route in routes(settings, endpoint).into_iter().take_while(|_| !deadline.has_passed()) {
-            let options = with_timeout(route, deadline.cap(settings.timeout) + Duration::from_millis(1));
-            match log_in(&options) {
+            let mut options = with_timeout(route, deadline.cap(settings.timeout) + Duration::from_millis(1));
+            let mut outcome = log_in(&options);
+            if let Err(mysql::Error::DriverError(DriverError::TlsNotSupported)) = outcome
+                && settings.tls.as_ref().is_some_and(|tls| tls.is_optional)
+            {
+                options = OptsBuilder::from_opts(options).ssl_opts(None).into();
+                outcome = log_in(&options);
+            }
+            match outcome {
                 Ok(client) => return Ok((client, options)),
                 Err(error) => {
                     failure = refusal(&error, endpoint);

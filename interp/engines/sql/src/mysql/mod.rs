@@ -40,7 +40,7 @@ pub(crate) fn source(address: &[u8]) -> Result<Source> {
     Ok(Source {
         options,
         is_private: false,
-        server: Some(own.hosts.to_lowercase()),
+        server: Some(own.server()),
         open: Box::new(move |deadline| Ok(Box::new(Mysql::open(own.clone(), deadline)?))),
     })
 }

@@ -69,9 +69,12 @@ fn included_files(directive: &str) -> Vec<PathBuf> {
     }
 }
 
+/// Takes off the quotes around the whole, and a comment.
 fn unquote(value: &str) -> &str {
     let quoted = ['"', '\''].into_iter().find_map(|quote| value.strip_prefix(quote)?.rsplit_once(quote));
-    quoted.or_else(|| value.split_once(" #")).map_or(value.trim_end(), |(inner, _)| inner)
+    let is_outside_quotes = |at: &usize| ['"', '\''].iter().all(|&quote| value[..*at].matches(quote).count() % 2 == 0);
+    let comment = || value.match_indices(" #").map(|(at, _)| at).find(is_outside_quotes);
+    quoted.map_or_else(|| value[..comment().unwrap_or(value.len())].trim_end(), |(inner, _)| inner)
 }
 
 /// A backslash before any other character stays.

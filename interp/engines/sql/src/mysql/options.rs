@@ -8,7 +8,7 @@ use mysql::{Compression, OptsBuilder};
 
 use super::option_file::OptionFile;
 use super::tls::Tls;
-use crate::address::{CommonOptions, ServerAddress, is_on, leading_number, seconds};
+use crate::address::{CommonOptions, ServerAddress, is_on, leading_number, seconds, server_name};
 use crate::error::{Error, Result};
 
 const DEFAULT_PORT: u16 = 3306;
@@ -19,7 +19,7 @@ const USUAL_SOCKETS: [&str; 3] = ["/run/mysqld/mysqld.sock", "/var/lib/mysql/mys
 pub(super) struct Options {
     user: String,
     password: String,
-    pub hosts: String,
+    hosts: String,
     database: String,
     config_file: Option<PathBuf>,
     config_group: Option<String>,
@@ -78,6 +78,10 @@ impl Options {
         })?;
         own.autocommit = common.autocommit;
         Ok((own, common))
+    }
+
+    pub fn server(&self) -> String {
+        server_name(&self.hosts, DEFAULT_PORT, &USUAL_SOCKETS)
     }
 
     /// Reads the option files anew, so that a changed password or certificate needs no restart.

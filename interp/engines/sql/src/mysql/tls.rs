@@ -17,6 +17,8 @@ const SYSTEM_AUTHORITIES: [&str; 3] =
 
 pub(super) struct Tls {
     pub options: SslOpts,
+    /// A server without TLS will do, as it does for MySQL's own client.
+    pub is_optional: bool,
     /// The client reads one file of authorities, so those of a folder are joined in memory.
     _authorities: Option<File>,
 }
@@ -29,9 +31,9 @@ impl Tls {
         let checks_name = file.is_on("ssl-verify-server-cert") || mode == "VERIFY_IDENTITY";
         let checks_chain = checks_name || authorities.is_some() || folder.is_some() || mode == "VERIFY_CA";
         let identity = path("ssl-cert").map(|own| ClientIdentity::new(own.clone(), path("ssl-key").unwrap_or(own)));
-        let is_required =
-            file.is_on("ssl") || file.is_on("ssl-enforce") || file.is_on("ssl-cipher") || mode == "REQUIRED";
-        if mode == "DISABLED" || !(checks_chain || identity.is_some() || is_required) {
+        let is_required = checks_chain || identity.is_some() || file.is_on("ssl-enforce") || mode == "REQUIRED";
+        if mode == "DISABLED" || !(is_required || file.is_on("ssl") || file.is_on("ssl-cipher") || mode == "PREFERRED")
+        {
             return Ok(None);
         }
         if let Some(name) = ["ssl-crl", "ssl-crlpath", "ssl-fp", "ssl-fplist"].into_iter().find(|name| file.is_on(name))
@@ -49,7 +51,7 @@ impl Tls {
             .with_client_identity(identity)
             .with_danger_skip_domain_validation(!checks_name)
             .with_danger_accept_invalid_certs(!checks_chain);
-        Ok(Some(Self { options, _authorities: joined }))
+        Ok(Some(Self { options, is_optional: !is_required, _authorities: joined }))
     }
 }
 

@@ -9,12 +9,13 @@ use std::time::Duration;
 use parser3_host::limits::Deadline;
 
 use self::libpq::{Client, Reading, Status};
-use crate::address::{CommonOptions, ServerAddress, is_on};
+use crate::address::{CommonOptions, ServerAddress, is_on, server_name};
 use crate::driver::{Connection, LARGE_MESSAGE, Source, connect_aside};
 use crate::effect::Effect;
 use crate::error::{Error, Result};
 use crate::{Escaper, Query, Rows, socket};
 
+const DEFAULT_PORT: u16 = 5432;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Default)]
@@ -49,7 +50,7 @@ pub(crate) fn source(address: &[u8]) -> Result<Source> {
     own.uri = format!("postgresql://{hosts}/{database}?{}", passed_on.join("&"));
     own.autocommit = options.autocommit;
     let open = move |deadline| Ok(Box::new(Pgsql::open(own.clone(), deadline)?) as _);
-    Ok(Source { options, is_private: false, server: Some(hosts.to_lowercase()), open: Box::new(open) })
+    Ok(Source { options, is_private: false, server: Some(server_name(hosts, DEFAULT_PORT, &[])), open: Box::new(open) })
 }
 
 struct Pgsql {

@@ -8,7 +8,8 @@ use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
@@ -17,13 +18,14 @@ use parser3_host::limits::Deadline;
 use super::{POOLS, Pool};
 use crate::driver::Connection;
 use crate::error::{Error, Result};
-use crate::{Driver, lock};
+use crate::lock;
 
 pub(super) const LOOK_OUT_EVERY: Duration = Duration::from_millis(500);
 const FIRST_PAUSE: Duration = Duration::from_millis(2);
 const LONGEST_PAUSE: Duration = Duration::from_millis(32);
-/// A server has many names. After this long, any server of its kind may be the same one.
-const WIDEN_AFTER: Duration = Duration::from_secs(1);
+
+/// In all the queues of the process.
+static TICKETS: AtomicUsize = AtomicUsize::new(0);
 
 #[derive(Default)]
 pub(super) struct Queue {
@@ -49,6 +51,7 @@ impl Queue {
     /// Joins, and waits to be the first.
     fn take_turn(&self, refusal: &Error, patience: Deadline) -> Option<Ticket<'_>> {
         let (ticket, own, mut waiting) = (Ticket(self), thread::current().id(), lock(&self.waiting));
+        TICKETS.fetch_add(1, Relaxed);
         waiting.threads.push_back(own);
         waiting.refusal = Some(refusal.clone());
         let is_behind = |waiting: &mut Waiting| waiting.threads.front() != Some(&own);
@@ -61,6 +64,7 @@ impl Queue {
 impl Drop for Ticket<'_> {
     fn drop(&mut self) {
         let (own, mut waiting) = (thread::current().id(), lock(&self.0.waiting));
+        TICKETS.fetch_sub(1, Relaxed);
         waiting.threads.retain(|&thread| thread != own);
         if waiting.threads.is_empty() {
             waiting.refusal = None;
@@ -69,65 +73,52 @@ impl Drop for Ticket<'_> {
     }
 }
 
-/// The connections that are asked to make room.
-#[derive(Clone, Copy, Hash)]
-struct Call<'a> {
-    driver: Driver,
-    /// `None` is any.
-    server: Option<&'a str>,
-}
-
-impl Call<'_> {
-    fn address(self) -> Option<SocketAddr> {
-        let mut hasher = DefaultHasher::new();
-        self.hash(&mut hasher);
-        SocketAddr::from_abstract_name(format!("parser3-sql-crowded-{:x}", hasher.finish())).ok()
-    }
-
-    /// It fails while another process makes the same call.
-    fn raise(self) -> Option<UnixDatagram> {
-        UnixDatagram::bind_addr(&self.address()?).ok()
-    }
-
-    fn is_raised(self) -> bool {
-        self.address().is_some_and(|name| UnixDatagram::unbound().and_then(|probe| probe.connect_addr(&name)).is_ok())
-    }
-
-    fn answer(self) {
-        let pools = lock(&POOLS).clone();
-        let is_called = |pool: &Pool| {
-            pool.driver == self.driver && self.server.is_none_or(|server| pool.source.server.as_deref() == Some(server))
-        };
-        pools.iter().filter(|pool| is_called(pool)).for_each(|pool| pool.close_spare());
-    }
-}
-
 impl Pool {
+    /// A request lets those that already wait for the server go first, before it takes its first connection. Otherwise
+    /// every request could come to hold one connection and wait for a second.
+    pub fn give_way(&self, deadline: Deadline) {
+        if TICKETS.load(Relaxed) == 0 {
+            return;
+        }
+        let patience = deadline.min(Deadline::after(Some(self.source.options.pool_timeout / 2)));
+        for pool in self.pools_of_server() {
+            drop(pool.queue.refusal().and_then(|refusal| pool.queue.take_turn(&refusal, patience)));
+        }
+    }
+
     pub(super) fn wait_for_room(&self, mut refusal: Error, deadline: Deadline) -> Result<Box<dyn Connection>> {
         let patience = deadline.min(Deadline::after(Some(self.source.options.pool_timeout)));
-        let widening = Deadline::after(Some(WIDEN_AFTER));
         let Some(_ticket) = self.queue.take_turn(&refusal, patience) else { return Err(refusal) };
-        let (mut raised, mut pause) = ([None, None], FIRST_PAUSE);
+        let (mut call, mut pause) = (None, FIRST_PAUSE);
         loop {
             let take_idle = |slot: &super::Slot| slot.take_if(|parked| parked.is_idle())?.checked(deadline);
             if let Some(connection) = self.slots.all().iter().find_map(|slot| take_idle(slot)) {
                 return Ok(connection);
             }
-            let is_wide = widening.has_passed();
-            let call = Call { driver: self.driver, server: self.source.server.as_deref().filter(|_| !is_wide) };
-            call.answer();
+            self.pools_of_server().iter().for_each(|pool| pool.close_spare());
             refusal = match self.open(deadline) {
                 Err(error) if error.is_crowding && !patience.has_passed() => error,
                 outcome => return outcome,
             };
-            let own_call = &mut raised[usize::from(is_wide)];
-            *own_call = own_call.take().or_else(|| call.raise());
+            // It fails while another process makes the same call.
+            call = call.or_else(|| UnixDatagram::bind_addr(&self.call_name()?).ok());
             thread::sleep(patience.cap(pause));
             pause = LONGEST_PAUSE.min(pause * 2);
             if deadline.has_passed() {
                 return Err(refusal);
             }
         }
+    }
+
+    fn pools_of_server(&self) -> Vec<Arc<Self>> {
+        let shares_server = |pool: &&Arc<Self>| pool.driver == self.driver && pool.source.server == self.source.server;
+        lock(&POOLS).iter().filter(shares_server).cloned().collect()
+    }
+
+    fn call_name(&self) -> Option<SocketAddr> {
+        let mut hasher = DefaultHasher::new();
+        (self.driver, self.source.server.as_ref()?).hash(&mut hasher);
+        SocketAddr::from_abstract_name(format!("parser3-sql-crowded-{:x}", hasher.finish())).ok()
     }
 
     fn close_spare(&self) {
@@ -139,10 +130,9 @@ impl Pool {
 pub(super) fn look_out() {
     let pools = lock(&POOLS).clone();
     for pool in pools {
-        let Some(server) = pool.source.server.as_deref() else { continue };
-        let is_called = |server| Call { driver: pool.driver, server }.is_raised();
+        let is_called = |name| UnixDatagram::unbound().and_then(|probe| probe.connect_addr(&name)).is_ok();
         let has_spare = pool.slots.all().iter().any(|slot| slot.holds(|parked| parked.is_spare()));
-        if has_spare && (is_called(Some(server)) || is_called(None)) {
+        if has_spare && pool.call_name().is_some_and(is_called) {
             pool.close_spare();
         }
     }
