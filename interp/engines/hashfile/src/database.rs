@@ -8,7 +8,7 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use parser3_host::files::{self, Access, LockKind};
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::OFlags;
 
 use crate::HashfileError;
 use crate::page::{self, Entry, PAGE_SIZE, Page};
@@ -55,9 +55,9 @@ impl Database {
         let (mode, kind) =
             if exclusive { (OFlags::RDWR, LockKind::Exclusive) } else { (OFlags::RDONLY, LockKind::Shared) };
         let open = |path: &Path| {
-            let flags = mode | OFlags::CREATE | OFlags::CLOEXEC | OFlags::NONBLOCK;
-            let opened = files::with_folders(path, || Ok(rustix::fs::open(path, flags, Mode::from_raw_mode(0o664))?));
-            let file = File::from(opened.map_err(|error| HashfileError::Open { exclusive, error })?);
+            let opened =
+                files::with_folders(path, access, || files::open_or_create(path, mode | OFlags::NONBLOCK, access));
+            let file = opened.map_err(|error| HashfileError::Open { exclusive, error })?;
             let metadata = file.metadata()?;
             access.check_owner(path, &metadata).map_err(HashfileError::Refused)?;
             Ok::<_, HashfileError>((file, metadata.ino()))

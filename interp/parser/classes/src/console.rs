@@ -1,7 +1,7 @@
 //! The `console` class.
 
 use std::cell::Cell;
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead};
 
 use parser3_host::exchange::Mode;
 use parser3_runtime::{Error, Key, NativeClass, Result, Runtime, Taint, Text, Value};
@@ -38,7 +38,7 @@ fn failure(error: io::Error) -> Error {
 
 fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     check(name, "console field not found")?;
-    if is_in_server(rt) {
+    if rt.exchange().shares_process() {
         return Ok(None);
     }
     let mut line = Vec::new();
@@ -50,6 +50,5 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
 fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
     check(name, "writing to invalid field")?;
     rt.state::<HasWritten>().0.set(!is_in_server(rt));
-    let (line, mut out) = (value.into_text()?, io::stdout().lock());
-    out.write_all(&line).and_then(|()| out.write_all(b"\n")).and_then(|()| out.flush()).map_err(failure)
+    rt.exchange().print(&[&value.into_text()?[..], b"\n"].concat()).map_err(failure)
 }

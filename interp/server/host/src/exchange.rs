@@ -1,7 +1,7 @@
 //! The contract between a front end (Apache, CGI, a terminal, the built-in server) and a page language.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -42,6 +42,22 @@ pub trait Exchange {
         DEFAULT_MAX_BODY_SIZE
     }
 
+    /// Whether other requests run in this process too. They do when a server answers in a CGI program's place.
+    fn shares_process(&self) -> bool {
+        matches!(self.request().mode, Mode::Apache | Mode::Httpd)
+    }
+
+    /// What the relative names of the configuration start from, if that is not the process's own folder.
+    fn working_folder(&self) -> Option<&Path> {
+        None
+    }
+
+    /// Writes to standard output, or to what stands for it.
+    fn print(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let mut output = io::stdout().lock();
+        output.write_all(bytes).and_then(|()| output.flush())
+    }
+
     /// Takes the profile that [`Settings::profile`] asked for. Called just before [`Self::respond`].
     fn report_profile(&mut self, _profile: Profile) {}
 }
@@ -72,6 +88,13 @@ pub struct Request<'a> {
     pub cookie: Option<&'a [u8]>,
     /// The command line, from the script's name on.
     pub arguments: &'a [Vec<u8>],
+}
+
+/// The path and query of a request line's target, which may be a whole URL.
+pub fn without_origin(target: &[u8]) -> &[u8] {
+    let scheme_length = target.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
+    let Some(rest) = target[scheme_length..].strip_prefix(b"://") else { return target };
+    rest.iter().position(|byte| b"/?".contains(byte)).map_or(b"/", |start| &rest[start..])
 }
 
 /// What the administrator decided for this request.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use parser3_host::exchange::Settings;
+use parser3_host::exchange::{Exchange, Mode, Settings};
 use parser3_host::files::Access;
 use parser3_host::form::DEFAULT_MAX_BODY_SIZE;
 use parser3_host::limits::{Deadline, Limits, MAX_VALUE_SIZE};
@@ -31,15 +31,16 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(settings: Settings<'_>) -> Self {
-        let Settings { limits, safe_mode, profile, .. } = settings;
+    pub fn new(exchange: &dyn Exchange) -> Self {
+        let Settings { limits, safe_mode, profile, .. } = exchange.settings();
+        let ignores_umask = exchange.request().mode == Mode::Cgi && exchange.shares_process();
         let mut budget = Self {
             alarm: Alarm::of_this_thread(),
             meter: Meter::start(),
             memory_mark: 0,
             memory_ceiling: 0,
             limits,
-            access: Access { safe_mode, ..Access::default() },
+            access: Access { safe_mode, ignores_umask, ..Access::default() },
             max_body_size: DEFAULT_MAX_BODY_SIZE,
             profiling: Profiling::new(profile),
         };

@@ -25,11 +25,10 @@ impl Failure {
 
     pub(crate) fn report(self, exchange: &mut dyn Exchange) -> Answer {
         [&self.entry].into_iter().chain(&self.second_entry).for_each(|entry| exchange.log(entry));
-        let is_in_browser = matches!(exchange.request().mode, Mode::Apache | Mode::Httpd);
         match (self.own_answer, self.diagnosis) {
             // A redirect or a "not found" is the site's own way with this error.
             (Some(answer), _) if answer.status.is_some_and(|status| status < 500) => answer,
-            (_, Some(diagnosis)) if is_in_browser => {
+            (_, Some(diagnosis)) if has_visitor(exchange) => {
                 Answer::of_type(self.status, "text/html; charset=utf-8", diagnosis.as_page().into())
             }
             (Some(answer), _) => answer,

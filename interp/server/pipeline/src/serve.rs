@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parser3_host::exchange::{Exchange, Mode};
+use parser3_host::exchange::Exchange;
 
 use crate::{Answer, Budget, Failure};
 
@@ -19,7 +19,7 @@ pub fn serve(
     exchange: &mut dyn Exchange,
     run: impl FnOnce(&mut dyn Exchange, Budget) -> Result<Answer, Box<Failure>>,
 ) -> Outcome {
-    let budget = Budget::new(exchange.settings());
+    let budget = Budget::new(exchange);
     let (profiling, meter) = (budget.profiling.clone(), *budget.meter());
     let ending = catch_unwind(AssertUnwindSafe(|| run(exchange, budget))).unwrap_or_else(|panic| Err(bug(&*panic)));
     let (answer, outcome) = match ending {
@@ -34,7 +34,7 @@ pub fn serve(
     }
     answer.send(exchange);
     // A process that is about to exit need not tidy up.
-    if matches!(exchange.request().mode, Mode::Apache | Mode::Httpd) {
+    if exchange.shares_process() {
         parser3_memory::return_surplus(meter.peak());
     }
     outcome

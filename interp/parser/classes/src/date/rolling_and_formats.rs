@@ -140,7 +140,7 @@ fn or_now(rt: &Runtime, date: Option<&Date>) -> Result<Date> {
 
 fn set_zone(rt: &mut Runtime, date: Option<&Date>, name: &[u8]) -> Result<()> {
     let Some(date) = date else {
-        rt.zone = Zone::named(name);
+        rt.zone = rt.zone_named(name);
         return Ok(());
     };
     date.zone.replace((!name.is_empty()).then(|| Zone::named(name)));

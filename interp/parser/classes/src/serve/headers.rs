@@ -18,11 +18,17 @@ pub fn append(rt: &mut Runtime, fields: &Hash, headers: &mut Vec<Header>) -> Res
         // No text, however it is marked, may start a header of its own.
         line.iter_mut().filter(|byte| matches!(byte, b'\r' | b'\n' | 0)).for_each(|byte| *byte = b' ');
         if **name == *b"STATUS" {
-            status = String::from_utf8_lossy(line.trim_ascii()).split(' ').next().and_then(|code| code.parse().ok());
+            status = Some(status_code(&line));
         }
         headers.push(Header { name: header_name(&name), value: line });
     }
     Ok(status)
+}
+
+/// As in httpd, the digits at the start count: a tainted `404 Not Found` has become `404%20Not%20Found`.
+fn status_code(line: &[u8]) -> u16 {
+    let text = String::from_utf8_lossy(line.trim_ascii());
+    text.split(|character: char| !character.is_ascii_digit()).next().and_then(|code| code.parse().ok()).unwrap_or(500)
 }
 
 fn line(rt: &mut Runtime, value: Value) -> Result<Vec<u8>> {

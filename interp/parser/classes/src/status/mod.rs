@@ -4,6 +4,7 @@ mod limits;
 
 use std::cell::Cell;
 use std::os::unix::ffi::OsStrExt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
 
 use nix::sys::resource::{Usage, UsageWho, getrusage};
@@ -18,7 +19,7 @@ pub static CLASS: NativeClass = NativeClass {
     guard: Some(guard),
     ..NativeClass::new(
         "status",
-        "How the request is doing. Under Apache, the class exists only where `ParserStatusAllowed` is on.
+        "How the request is doing. Under Apache, the class exists only where `ParserStatusAllowed` is on. With `ParserReplaceCGI` it always exists, `pid` is the thread, and only `sql` and `stylesheet` need that directive.
 
 | Field | Value |
 | --- | --- |
@@ -39,17 +40,39 @@ struct Start(Cell<[f64; 2]>);
 
 /// Notes where the request's figures start from, if they may be asked for.
 pub fn begin(rt: &mut Runtime) {
-    if rt.exchange().settings().status_allowed && shares_process(rt) {
+    if is_open(rt) && shares_process(rt) {
         rt.state::<Start>().0.set(processor_microseconds(usage()));
     }
 }
 
+/// A CGI program always has the class, so a server that answers in its place must offer it.
+fn is_open(rt: &mut Runtime) -> bool {
+    rt.exchange().settings().status_allowed || rt.exchange().request().mode == Mode::Cgi
+}
+
 fn guard(rt: &mut Runtime) -> Result<()> {
-    if rt.exchange().settings().status_allowed {
+    if is_open(rt) {
         return Ok(());
     }
-    rt.exchange().log(b"a page asked for the status class, which needs the directive ParserStatusAllowed");
+    log_refusal(rt);
     Err(Error::runtime("class not found").source("status"))
+}
+
+/// Sites try the class in `^try`, many times in each request.
+fn log_refusal(rt: &mut Runtime) {
+    static IS_LOGGED: AtomicBool = AtomicBool::new(false);
+    if !IS_LOGGED.swap(true, Ordering::Relaxed) {
+        rt.exchange().log(b"a page asked for the status class, which needs the directive ParserStatusAllowed");
+    }
+}
+
+/// The pools and the stylesheets are those of every site in the process.
+fn may_see_server(rt: &mut Runtime) -> bool {
+    let is_allowed = rt.exchange().settings().status_allowed;
+    if !is_allowed {
+        log_refusal(rt);
+    }
+    is_allowed
 }
 
 fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
@@ -67,6 +90,10 @@ fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
             Mode::Httpd => "httpd",
         }
         .into(),
+        // Sites name temporary files by it, and no two CGI programs that run at once have the same.
+        b"pid" if rt.exchange().request().mode == Mode::Cgi && shares_process(rt) => {
+            nix::unistd::gettid().as_raw().into()
+        }
         b"pid" => i64::from(std::process::id()).into(),
         b"tid" => nix::unistd::gettid().as_raw().into(),
         b"log-filename" => {
@@ -80,11 +107,15 @@ fn field(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
             ("ever_allocated_since_start", rt.memory_allocated() as f64 / 1024.0),
         ]),
         b"sql" => {
-            let pools = parser3_sql::pool_statistics().into_iter().filter(|pool| pool.last_used > 0);
+            let pools = may_see_server(rt)
+                .then(parser3_sql::pool_statistics)
+                .into_iter()
+                .flatten()
+                .filter(|pool| pool.last_used > 0);
             cache("url", pools.map(|pool| (pool.url, pool.last_used as i64)), &rt.zone)
         }
         b"stylesheet" => {
-            let files = parser3_xml::Stylesheet::cached().into_iter();
+            let files = may_see_server(rt).then(parser3_xml::Stylesheet::cached).into_iter().flatten();
             cache("file", files.map(|(file, time)| (file.into_os_string().into_encoded_bytes(), time)), &rt.zone)
         }
         _ => return Ok(None),
@@ -110,7 +141,7 @@ fn resources(rt: &mut Runtime) -> Value {
 }
 
 fn shares_process(rt: &mut Runtime) -> bool {
-    matches!(rt.exchange().request().mode, Mode::Apache | Mode::Httpd)
+    rt.exchange().shares_process()
 }
 
 fn usage() -> Option<Usage> {

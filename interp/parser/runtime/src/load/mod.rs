@@ -85,7 +85,7 @@ impl Runtime<'_> {
 
     /// Like [`Runtime::load`], but a missing file is no error.
     pub fn load_if_present(&mut self, path: &Path) -> Result<()> {
-        match Stamp::of(path) {
+        match Stamp::of(&self.on_disk(path)) {
             Ok(stamp) => self.load_stamped(path, Some(stamp), false),
             Err(_) => Ok(()),
         }
@@ -113,7 +113,7 @@ impl Runtime<'_> {
         if self.used.insert(key.clone(), true).is_some() {
             return Ok(());
         }
-        let program = self.compiled_file(path, key.text(), stamp)?;
+        let program = self.compiled_file(&self.on_disk(path), key.text(), stamp)?;
         let target = self.main.clone();
         self.with_stack(|rt| Installation::of_file(&program, target, replace).run(rt)).map(drop)
     }
@@ -122,7 +122,10 @@ impl Runtime<'_> {
     fn compiled_file(&mut self, path: &Path, file: &Text, stamp: Option<Stamp>) -> Result<Rc<Program>> {
         // A source with a byte-order mark is converted to the charset of the moment.
         let charset = self.charset.id().to_le_bytes();
-        let key = if self.charset.is_utf8() { Cow::Borrowed(&file[..]) } else { message!(file, [0], charset).into() };
+        // A program knows its file by the name that it was loaded with.
+        let place = path.as_os_str().as_encoded_bytes();
+        let is_plain = self.charset.is_utf8() && place.len() == file.len();
+        let key = if is_plain { Cow::Borrowed(place) } else { message!(place, [0], file, [0], charset).into() };
         let known = PROGRAMS.with(|programs| programs.get(&key));
         let access = self.access();
         if let Some((Some(known_stamp), program)) = &known
@@ -154,7 +157,7 @@ impl Runtime<'_> {
     }
 
     fn find_used(&mut self, name: &Text, origin: Option<&Text>) -> Result<PathBuf> {
-        let is_there = |rt: &Self, path: &Path| rt.used.contains(&path_text(path).into()) || path.is_file();
+        let is_there = |rt: &Self, path: &Path| rt.used.contains(&path_text(path).into()) || rt.on_disk(path).is_file();
         if name.starts_with(b"/") {
             return self.path(name);
         }

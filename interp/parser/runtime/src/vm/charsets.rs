@@ -34,7 +34,7 @@ impl Runtime<'_> {
         };
         let Some(file) = file else { return Ok(builtin) };
         let path = PathBuf::from(OsString::from_vec(file.to_text()?.to_vec()));
-        let name = name.to_ascii_uppercase();
+        let (path, name) = (self.on_disk(&path), name.to_ascii_uppercase());
         let defined = CHARSET_FILES.get(&path, &name, &self.access(), |definition| {
             Charset::define(&name, definition).map_err(|error| Error::runtime(error.to_string()).source_path(&path))
         });

@@ -37,7 +37,7 @@ pub use options::Options;
 use output::Output;
 pub(crate) use output::{Level, SinkKind};
 use parser3_host::charset::Charset;
-use parser3_host::exchange::Exchange;
+use parser3_host::exchange::{Exchange, Mode};
 use parser3_host::profile::Profiling;
 use parser3_host::time::Zone;
 use parser3_pipeline::Budget;
@@ -99,6 +99,7 @@ pub struct Runtime<'x> {
     pub page_folder: Text,
     /// The zone of dates that name none.
     pub zone: Zone,
+    server_zone: Zone,
     /// That of the innermost `^connect`.
     pub sql_quoting: Option<Rc<dyn SqlQuoting>>,
     /// Limits that the page has set itself, checked whenever the others are.
@@ -119,11 +120,14 @@ pub(crate) fn next_serial() -> u64 {
 impl<'x> Runtime<'x> {
     /// A thread runs one request at a time, and always with the same library.
     pub fn new(library: &'static Library, exchange: &'x mut dyn Exchange) -> Self {
-        let budget = Budget::new(exchange.settings());
+        let budget = Budget::new(exchange);
         Self::with_budget(library, exchange, budget)
     }
 
     pub fn with_budget(library: &'static Library, exchange: &'x mut dyn Exchange, mut budget: Budget) -> Self {
+        // A CGI program would have the request's variables for its own.
+        let stands_in = exchange.request().mode == Mode::Cgi && exchange.shares_process();
+        let server_zone = stands_in.then(|| exchange.env(b"TZ")).flatten().map(|name| Zone::of_server(&name));
         let request = exchange.request();
         let main = Class::new("MAIN".into(), Text::EMPTY, ClassOptions::default());
         let document_root = Text::tainted(request.document_root.as_os_str().as_encoded_bytes());
@@ -162,7 +166,8 @@ impl<'x> Runtime<'x> {
             client_charset: Charset::utf8(),
             document_root,
             page_folder,
-            zone: Zone::default(),
+            zone: server_zone.clone().unwrap_or_default(),
+            server_zone: server_zone.unwrap_or_default(),
             sql_quoting: None,
             own_limits: None,
             states: Vec::new(),
@@ -177,6 +182,11 @@ impl<'x> Runtime<'x> {
     #[inline(always)]
     pub fn profiling(&self) -> &Profiling {
         &self.budget.profiling
+    }
+
+    /// An empty name is the server's zone.
+    pub fn zone_named(&self, name: &[u8]) -> Zone {
+        if name.is_empty() { self.server_zone.clone() } else { Zone::named(name) }
     }
 
     pub fn library(&self) -> &'static Library {

@@ -1,8 +1,9 @@
 //! The files that a page names: where they are, their types, and the terms on which it may use them.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use parser3_host::files::Access;
 
@@ -25,6 +26,12 @@ impl Runtime<'_> {
         path.extend_from_slice(if name.starts_with(b"/") { &self.document_root } else { folder });
         self.escaping(Taint::FileSpec).escape(Taint::FileSpec, name, &mut path)?;
         Ok(OsString::from_vec(path).into())
+    }
+
+    /// Where a file is whose name may be relative, as those that come from a CGI program's configuration may be.
+    pub(crate) fn on_disk<'p>(&self, path: &'p Path) -> Cow<'p, Path> {
+        let folder = path.is_relative().then(|| self.exchange.working_folder()).flatten();
+        folder.map_or(path.into(), |folder| folder.join(path).into())
     }
 
     /// The terms on which this request uses files.

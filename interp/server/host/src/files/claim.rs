@@ -4,16 +4,16 @@
 //! killed. Readers of the wanted file take no part.
 
 use std::cell::RefCell;
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::OFlags;
 
 use super::lock::is_at;
 use super::scratch::{CLAIM_PREFIX, remove_held};
-use super::{Access, LockKind, lock, with_folders};
+use super::{Access, LockKind, lock, open_or_create, with_folders};
 
 thread_local! {
     /// The devices and inodes of this thread's claims, for which it must not wait.
@@ -49,10 +49,9 @@ impl Claim {
         let mut name = DefaultHasher::new();
         target.file_name()?.hash(&mut name);
         let path = target.with_file_name(format!("{CLAIM_PREFIX}{:016x}", name.finish()));
-        let mut options = OpenOptions::new();
-        options.read(true).write(true).create(true).mode(0o664).custom_flags(OFlags::NOFOLLOW.bits() as i32);
+        let open = || open_or_create(&path, OFlags::RDWR | OFlags::NOFOLLOW, access);
         // A claim of another user, such as a cron job's, can be locked all the same.
-        let file = with_folders(&path, || options.open(&path)).or_else(|_| File::open(&path)).ok()?;
+        let file = with_folders(&path, access, open).or_else(|_| File::open(&path)).ok()?;
         let identity = file.metadata().map(|metadata| (metadata.dev(), metadata.ino())).ok()?;
         if HELD.with_borrow(|held| held.contains(&identity)) {
             return None;

@@ -1,14 +1,15 @@
 //! `flock` locks, which exclude threads as well as processes and end when the file is closed.
 
-use std::fs::{self, File, Metadata, OpenOptions, TryLockError};
+use std::fs::{self, File, Metadata, TryLockError};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use rustix::fs::OFlags;
 
+use super::create::{open, open_or_create};
 use super::{Access, FileError, FileErrorKind, with_folders};
 
 const FIRST_PAUSE: Duration = Duration::from_micros(50);
@@ -45,11 +46,11 @@ pub fn lock(file: &File, kind: LockKind, path: &Path, access: &Access) -> Result
 /// `action` names the operation in errors.
 pub fn open_locked(path: &Path, action: &str, create: bool, access: &Access) -> Result<(File, Metadata), FileError> {
     let failed = |error| FileError::io(action, path, &error);
-    let mut options = OpenOptions::new();
     // Opening a pipe that nobody reads would otherwise wait for ever.
-    options.read(true).write(true).create(create).mode(0o664).custom_flags(OFlags::NONBLOCK.bits() as i32);
+    let flags = OFlags::RDWR | OFlags::NONBLOCK;
     loop {
-        let file = if create { with_folders(path, || options.open(path)) } else { options.open(path) };
+        let file =
+            if create { with_folders(path, access, || open_or_create(path, flags, access)) } else { open(path, flags) };
         let file = file.map_err(failed)?;
         lock(&file, LockKind::Exclusive, path, access)?;
         let metadata = file.metadata().map_err(failed)?;

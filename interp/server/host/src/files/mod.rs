@@ -1,6 +1,7 @@
 //! Reading, saving and locking files that many threads and processes share.
 
 mod claim;
+mod create;
 mod error;
 mod lock;
 mod read;
@@ -14,11 +15,13 @@ use std::path::Path;
 use std::time::Duration;
 
 pub use claim::{Claim, Turn};
+pub use create::{open_or_create, with_folders};
 pub use error::{FileError, FileErrorKind, describe_os_error};
 pub use lock::{LockKind, lock, open_locked};
 pub use read::{open_shared, read, read_part};
+pub use rustix::fs::OFlags;
 use rustix::process::{getegid, geteuid};
-pub use save::{append, append_with, copy, save, with_folders};
+pub use save::{append, append_with, copy, save};
 pub use text::{TextError, UTF8_MARK, decode_marked, decode_text, normalize_line_ends};
 
 use crate::limits::{Deadline, MAX_VALUE_SIZE};
@@ -30,6 +33,8 @@ pub struct Access {
     pub max_size: u64,
     /// Only files of the process's own user or group may be read or run.
     pub safe_mode: bool,
+    /// New files and folders are writable by their group, whatever the process's umask is.
+    pub ignores_umask: bool,
     pub lock_wait: Duration,
     pub deadline: Deadline,
 }
@@ -39,6 +44,7 @@ impl Default for Access {
         Self {
             max_size: 512 << 20,
             safe_mode: false,
+            ignores_umask: false,
             lock_wait: Duration::from_millis(9500),
             deadline: Deadline::NEVER,
         }

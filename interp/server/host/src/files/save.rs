@@ -1,36 +1,18 @@
 //! Writing files so that nobody sees half of one, and a failure leaves the old one whole.
 
-use std::fs::{self, DirBuilder, File, Metadata, OpenOptions, TryLockError};
+use std::fs::{self, File, Metadata, TryLockError};
 use std::io::{self, Read, Seek, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustix::fs::{FallocateFlags, OFlags, XattrFlags, fallocate, fcntl_setfl, fgetxattr, fsetxattr};
 use rustix::io::Errno;
 
+use super::create::{create_new, with_folders};
 use super::lock::is_at;
 use super::scratch::{DRAFT_PREFIX, sweep_beside};
 use super::{Access, FileError, open_locked, open_shared};
-
-/// Calls `create`, making the folders of `path` if it needs them.
-///
-/// Deleting a file removes the folders that it leaves empty, so another request may take them away in between.
-pub fn with_folders<T>(path: &Path, mut create: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    const ATTEMPTS: usize = 100;
-    let folder = path.parent().unwrap_or(path);
-    for _ in 1..ATTEMPTS {
-        match create() {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            created => return created,
-        }
-        match DirBuilder::new().recursive(true).mode(0o775).create(folder) {
-            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::AlreadyExists) => {}
-            made => made?,
-        }
-    }
-    create()
-}
 
 /// Saves a whole file, creating its folders.
 ///
@@ -79,7 +61,7 @@ impl Content<'_> {
 
 fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), FileError> {
     if fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
-        let draft = with_folders(path, || Draft::beside(path));
+        let draft = with_folders(path, access, || Draft::beside(path, access));
         let draft = draft.map_err(|error| FileError::io("write", path, &error))?;
         content.write_to(&draft.file).map_err(FileError::not_written)?;
         return draft.publish(path).map_err(|error| FileError::io("write", path, &error));
@@ -89,7 +71,7 @@ fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), Fil
     if !metadata.is_file() {
         return content.write_to(&file).map_err(FileError::not_written);
     }
-    if let Ok((draft, target)) = draft_in_likeness(path, &file, &metadata) {
+    if let Ok((draft, target)) = draft_in_likeness(path, &file, &metadata, access) {
         content.write_to(&draft.file).map_err(FileError::not_written)?;
         if draft.publish(&target).is_ok() {
             return Ok(());
@@ -122,13 +104,13 @@ fn add((file, metadata): &(File, Metadata), content: Content<'_>) -> Result<(), 
     })
 }
 
-fn draft_in_likeness(path: &Path, old: &File, metadata: &Metadata) -> io::Result<(Draft, PathBuf)> {
+fn draft_in_likeness(path: &Path, old: &File, metadata: &Metadata, access: &Access) -> io::Result<(Draft, PathBuf)> {
     const ACCESS_LIST: &str = "system.posix_acl_access";
     if metadata.nlink() != 1 {
         return Err(io::ErrorKind::TooManyLinks.into());
     }
     let target = if path.is_symlink() { fs::canonicalize(path)? } else { path.to_owned() };
-    let draft = Draft::beside(&target)?;
+    let draft = Draft::beside(&target, access)?;
     fchown(&draft.file, Some(metadata.uid()), Some(metadata.gid()))?;
     draft.file.set_permissions(metadata.permissions())?;
     let mut list = [0; 4096];
@@ -156,13 +138,13 @@ struct Draft {
 }
 
 impl Draft {
-    fn beside(target: &Path) -> io::Result<Self> {
+    fn beside(target: &Path, access: &Access) -> io::Result<Self> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
         sweep_beside(target);
         loop {
             let name = format!("{DRAFT_PREFIX}{}-{}", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
             let path = target.with_file_name(name);
-            let file = match OpenOptions::new().write(true).create_new(true).mode(0o664).open(&path) {
+            let file = match create_new(&path, OFlags::WRONLY, access) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
                 opened => opened?,
             };

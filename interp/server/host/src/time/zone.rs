@@ -50,13 +50,20 @@ static NEW_YORK: LazyLock<Rules> =
 impl Zone {
     /// `Europe/Moscow`, or a POSIX string such as `MSK-3`. An empty name is the server's zone, an unknown one UTC.
     pub fn named(name: &[u8]) -> Self {
+        if name.is_empty() { Self(None) } else { Self::cached(name, name) }
+    }
+
+    /// The zone of a server whose `TZ` is `name`. Like the process's own, it shows no name.
+    pub fn of_server(name: &[u8]) -> Self {
+        Self::cached(name, b"")
+    }
+
+    fn cached(name: &[u8], shown: &[u8]) -> Self {
         static ZONES: Cache<Vec<u8>, Arc<Named>> = Cache::new("time zones", 4 << 20);
-        if name.is_empty() {
-            return Self(None);
-        }
-        Self(Some(ZONES.get(name).unwrap_or_else(|| {
-            let zone = Arc::new(Named { name: name.into(), rules: Rules::named(name) });
-            ZONES.insert(name.into(), Arc::clone(&zone), 4096 + name.len());
+        let key = [name, &[u8::from(shown.is_empty())]].concat();
+        Self(Some(ZONES.get(&key).unwrap_or_else(|| {
+            let zone = Arc::new(Named { name: shown.into(), rules: Rules::named(name) });
+            ZONES.insert(key, Arc::clone(&zone), 4096 + name.len());
             zone
         })))
     }
