@@ -191,6 +191,8 @@ fn what_libraries_allocate_counts() {
             "$f[^file::load[binary;/../../../dev/zero]]".into(),
             "$t[^table::load[big.bin]]".into(),
             "$f[^file::exec[yes]]".into(),
+            "^process{^grow[^$a^[1^]](21)}".into(),
+            "$s[^apply-taint[html][^taint[^grow[^#22](24)]]]".into(),
             "^math:crypt[password;^$y^$jET^$salt]".into(),
             "$s[^grow[a](23)]^s.match[^^(?:(a)|b)*c?^$][n]".into(),
         ],
@@ -214,6 +216,9 @@ fn long_steps_end_in_time() {
             "$s[^grow[0123456789abcdef](18)]^while(true){$d[^math:digest[sha512;$s]]}".into(),
             "^math:crypt[password;^$2b^$31^$abcdefghijklmnopqrstuu]".into(),
             "^math:crypt[password;^$6^$rounds=999999999^$salt]".into(),
+            "$x[^xdoc::create{<a ^for[i](1;90000){ a$i='1'}/>}]".into(),
+            "$s[^grow[a](23)]^s.trim[both;^grow[b](16)a]".into(),
+            "$s[^grow[x](22)]$t[^table::create{a^#0A$s}]^for[i](1;17){^t.join[^table::create[$t]]}^t.sort{$t.a}".into(),
             "^math:convert[^grow[x](20)](256;10)".into(),
         ],
     );

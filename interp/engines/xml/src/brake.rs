@@ -7,6 +7,7 @@ use std::ffi::c_ulong;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use parser3_host::limits::Deadline;
 use parser3_timer::Alarm;
@@ -70,6 +71,12 @@ pub(crate) fn pull(reason: XmlError) {
             brake.pull(|_| Some(reason));
         }
     });
+}
+
+/// Pulls the brake unless a step that takes about this long would end in time.
+pub(crate) fn reserve_time(estimate: Duration) {
+    BRAKE
+        .with(|(brake, _)| brake.pull(|state| (state.deadline.cap(estimate) < estimate).then_some(XmlError::TimedOut)));
 }
 
 pub(crate) fn is_pulled() -> bool {

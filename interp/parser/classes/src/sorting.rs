@@ -1,7 +1,11 @@
 //! The order that `sort` puts rows, entries and items in.
 
+use std::time::Duration;
+
 use parser3_host::charset::{Charset, transcode};
 use parser3_runtime::{Arg, CodeArg, Result, Runtime, Text, Value};
+
+const BYTES_COMPARED_PER_SECOND: f64 = 20e9;
 
 /// The first key decides whether all are compared as text or as numbers.
 enum Keys {
@@ -37,6 +41,11 @@ pub fn order(
     let mut positions: Vec<usize> = match keys {
         None => Vec::new(),
         Some(Keys::Texts(mut keys)) => {
+            // Keys may share their bytes, so the memory limit does not bound the time to compare them.
+            let bytes = keys.iter().map(|(key, _)| key.len() as f64).sum::<f64>() * (count as f64).log2();
+            if bytes > BYTES_COMPARED_PER_SECOND {
+                rt.reserve_time(Duration::from_secs_f64(bytes / BYTES_COMPARED_PER_SECOND))?;
+            }
             keys.sort_by(|(one, _), (other, _)| one.as_bytes().cmp(other));
             keys.into_iter().map(|(_, position)| position as usize).collect()
         }

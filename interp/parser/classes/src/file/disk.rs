@@ -82,7 +82,8 @@ pub const METHODS: Methods = {
         let mut options = options.unwrap_or_default();
         let keeps_folders = options.bool(rt, "keep-empty-dirs")?;
         options.finish()?;
-        let moved = fs::symlink_metadata(&from).and_then(|_| files::with_folders(&to, &rt.access(), || fs::rename(&from, &to)));
+        let moved =
+            fs::symlink_metadata(&from).and_then(|_| files::with_folders(&to, &rt.access(), || fs::rename(&from, &to)));
         moved.map_err(|error| {
             let error = FileError::io("rename", &from, &error);
             FileError { message: message!(error.message, " to '", to.as_os_str().as_bytes(), "'"), ..error }

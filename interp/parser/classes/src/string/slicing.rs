@@ -22,21 +22,24 @@ fn side_named(name: &[u8]) -> Option<Side> {
     }
 }
 
-fn trimmed(text: &Text, side: Side, set: &[u8], is_utf8: bool) -> Text {
+fn trimmed(rt: &mut Runtime, text: &Text, side: Side, set: &[u8]) -> Result<Text> {
+    let is_utf8 = rt.charset.is_utf8();
     let characters = set.chunk_by(|_, next| is_utf8 && next & 0xC0 == 0x80);
     let mut rest = text.as_bytes();
     while side != Side::Right
         && let Some(shorter) = characters.clone().find_map(|character| rest.strip_prefix(character))
     {
         rest = shorter;
+        rt.tick()?;
     }
     let start = text.len() - rest.len();
     while side != Side::Left
         && let Some(shorter) = characters.clone().find_map(|character| rest.strip_suffix(character))
     {
         rest = shorter;
+        rt.tick()?;
     }
-    text.slice(start..start + rest.len())
+    Ok(text.slice(start..start + rest.len()))
 }
 
 #[methods]
@@ -117,7 +120,7 @@ pub const METHODS: Methods = {
             (None, None) => (Side::Both, side),
             (None, Some(_)) => return Err(Error::runtime("'kind' must be one of left, both, right").source_text(side)),
         };
-        Ok(trimmed(this, side, if set.is_empty() { b" \t\n\r" } else { &set }, rt.charset.is_utf8()))
+        trimmed(rt, this, side, if set.is_empty() { b" \t\n\r" } else { &set })
     }
 
     /// The text in upper case.

@@ -65,6 +65,12 @@ fn text_path(text: &[u8]) -> &Path {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(text).as_ref()
 }
 
+/// Nothing interrupts the parser, and it takes far more memory for a variable or a call than for text.
+fn memory_to_parse(source: &[u8]) -> usize {
+    const PER_CONSTRUCT: usize = 400;
+    source.len() + PER_CONSTRUCT * memchr::memchr2_iter(b'$', b'^', source).count()
+}
+
 fn syntax_error(error: SyntaxError, file: &Text) -> Error {
     match error.kind {
         SyntaxErrorKind::Grammar => Error::compile(error.message, file, error.at),
@@ -138,7 +144,7 @@ impl Runtime<'_> {
         let cached = FILES.get(path, &charset, &access, |content| {
             let source =
                 decode_text(content, None, self.charset).map_err(|error| Error::from(error).source_path(path))?;
-            self.reserve(source.len())?;
+            self.reserve(memory_to_parse(&source))?;
             let unit = parser3_syntax::parse(&source, 1).map_err(|error| syntax_error(error, file))?;
             Ok::<_, Error>(Parsed { unit: Arc::new(unit), size: source.len() })
         })?;
@@ -221,6 +227,7 @@ impl Runtime<'_> {
         let unit = match PROCESSED.get(&key[shared_start..]) {
             Some(unit) => unit,
             None => {
+                self.reserve(memory_to_parse(&key[source_start..]))?;
                 let unit = parser3_syntax::parse(&key[source_start..], first_line)
                     .map_err(|error| syntax_error(error, file))?;
                 let unit = Arc::new(unit);

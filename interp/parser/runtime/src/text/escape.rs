@@ -74,6 +74,8 @@ static URI: Special = Special::of(b"")
     .with(b'_', b'_', false)
     .with(b'*', b'*', false);
 
+const LONG_PIECE: usize = 1 << 20;
+
 fn push_hex(prefix: u8, byte: u8, out: &mut Vec<u8>) {
     let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
     out.extend_from_slice(&[prefix, digit(byte >> 4), digit(byte & 15)]);
@@ -108,12 +110,30 @@ impl Escaping<'_> {
                 }
                 _ => {}
             }
+            if bytes.len() > LONG_PIECE {
+                self.reserve(taint, bytes)?;
+            }
             self.escape(taint, bytes, out)?;
         }
         if let Some(start) = optimized_from {
             fold_white_space(out, start, start == text_start);
         }
         Text::check_size(out.len())
+    }
+
+    /// Escaping can make text six times as long. This measures it a part at a time.
+    #[cold]
+    fn reserve(&self, taint: Taint, bytes: &[u8]) -> Result<()> {
+        if parser3_memory::reserve(6 * bytes.len()).is_ok() {
+            return Ok(());
+        }
+        let (mut part, mut size) = (Vec::new(), 0);
+        for chunk in bytes.chunks(LONG_PIECE) {
+            part.clear();
+            self.escape(taint, chunk, &mut part)?;
+            size += part.len();
+        }
+        Ok(parser3_memory::reserve(size.saturating_sub(bytes.len()))?)
     }
 
     #[inline]
