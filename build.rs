@@ -21,10 +21,15 @@ fn main() {
             "ap_(get|pass)_brigade|ap_set_content_type|ap_map_http_request_error|ap_server_root_relative",
         )
         .allowlist_function("apr_(palloc|pstrmemdup|table_(get|addn|elts)|pool_cleanup_(register|null)|os_file_put)")
-        .allowlist_function("apr_brigade_(create|cleanup|flatten)")
+        .allowlist_function(
+            "ap_(allow_options|create_environment|internal_redirect_handler|unescape_url|escape_shell_cmd)",
+        )
+        .allowlist_function("apr_table_unset|apr_brigade_(create|cleanup|flatten)")
         .allowlist_type("module|apr_table_entry_t")
-        .allowlist_var("MODULE_MAGIC_(COOKIE|NUMBER_.*)|OR_(FILEINFO|OPTIONS)|(RSRC|ACCESS)_CONF|APR_HOOK_MIDDLE")
-        .allowlist_var("APR_FOPEN_READ|APLOG_ERR|OK|DECLINED")
+        .allowlist_var(
+            "MODULE_MAGIC_(COOKIE|NUMBER_.*)|OR_(FILEINFO|OPTIONS)|(RSRC|ACCESS)_CONF|APR_HOOK_(MIDDLE|LAST)",
+        )
+        .allowlist_var("APR_FOPEN_READ|APLOG_ERR|OK|DECLINED|OPT_EXECCGI|AP_REQ_REJECT_PATH_INFO|M_GET")
         .layout_tests(false)
         .generate_comments(false)
         .derive_debug(false)

@@ -5,10 +5,9 @@ use std::path::Path;
 
 use parser3_host::exchange::{self, Exchange, Header, Mode, Response, Settings};
 use parser3_host::profile::Profile;
-use parser3_monitor::server_timing;
 
 use crate::apache::{Request, RequestBody, Verdict};
-use crate::handlers::scoreboard;
+use crate::handlers;
 
 /// How the names of the variables that httpd makes on demand begin. Making them costs more than a small page does.
 const CGI_PREFIXES: [&str; 15] = [
@@ -45,7 +44,7 @@ impl<'r> PageExchange<'r> {
             page: Some(page),
             document_root: request.document_root(),
             method: Some(request.method()),
-            uri: request.original_uri(),
+            uri: request.uri().map(exchange::without_origin),
             query: Some(request.query().unwrap_or_default()),
             content_type: request.header(c"Content-Type"),
             content_length: request.header(c"Content-Length").and_then(|text| str::from_utf8(text).ok()?.parse().ok()),
@@ -129,11 +128,6 @@ impl Exchange for PageExchange<'_> {
     }
 
     fn report_profile(&mut self, profile: Profile) {
-        self.request.add_header(b"Server-Timing", server_timing(&profile).as_bytes());
-        if let Some(scoreboard) = scoreboard() {
-            // A query may hold a visitor's secrets.
-            let path = self.facts.uri.unwrap_or_default().split(|&byte| byte == b'?').next().unwrap_or_default();
-            scoreboard.keep_profile(&[self.request.method(), b" ", path].concat(), &profile);
-        }
+        handlers::report_profile(self.request, &profile);
     }
 }

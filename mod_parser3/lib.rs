@@ -8,5 +8,6 @@ mod apache;
 mod config;
 mod exchange;
 mod handlers;
+mod replaced_cgi;
 #[allow(unsafe_code)]
 mod sys;

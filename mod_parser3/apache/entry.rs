@@ -17,10 +17,19 @@ pub struct Directive {
     pub name: &'static CStr,
     /// Whether it may stand in `.htaccess`, under `AllowOverride FileInfo` or `Options`.
     pub in_htaccess: bool,
-    /// Whether its argument is a file's name. `set` then gets the full path.
-    pub takes_path: bool,
-    /// Takes the argument, which is empty if there is none. The error says what was expected.
-    pub set: for<'p> fn(&mut Config<'p>, &'p OsStr) -> Result<(), &'static str>,
+    pub takes: Takes,
+}
+
+/// The error says what was expected.
+type Outcome = Result<(), &'static str>;
+
+/// A directive's arguments, and what stores them.
+pub enum Takes {
+    /// The argument is empty if there is none.
+    One(for<'p> fn(&mut Config<'p>, &'p OsStr) -> Outcome),
+    /// The same, with a file's name made into its full path.
+    Path(for<'p> fn(&mut Config<'p>, &'p OsStr) -> Outcome),
+    List(for<'p> fn(&mut Config<'p>, &[&'p OsStr], Pool<'p>) -> Outcome),
 }
 
 struct Commands([sys::command_rec; DIRECTIVES.len() + 1]);
@@ -68,6 +77,16 @@ static mut parser3_module: sys::module = sys::module {
     flags: 0,
 };
 
+/// A list that ends with a null, as hooks take them.
+struct Names<const N: usize>([*const c_char; N]);
+
+// SAFETY: the list is never written to, and points only to constants.
+unsafe impl<const N: usize> Sync for Names<N> {}
+
+/// Our handler comes before theirs, to answer in a program's place.
+static CGI_MODULES: Names<3> = Names([c"mod_cgi.c".as_ptr(), c"mod_cgid.c".as_ptr(), null()]);
+static ACTIONS: Names<2> = Names([c"mod_actions.c".as_ptr(), null()]);
+
 pub(super) fn guard<T>(after_panic: T, work: impl FnOnce() -> T) -> T {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or(after_panic)
 }
@@ -78,7 +97,8 @@ unsafe extern "C" fn register_hooks(_: *mut sys::apr_pool_t) {
     unsafe {
         sys::ap_hook_post_config(Some(after_configuration), null(), null(), order);
         sys::ap_hook_child_init(Some(start_child), null(), null(), order);
-        sys::ap_hook_handler(Some(handle), null(), null(), order);
+        sys::ap_hook_handler(Some(handle), null(), CGI_MODULES.0.as_ptr(), order);
+        sys::ap_hook_handler(Some(handle_after_actions), ACTIONS.0.as_ptr(), null(), sys::APR_HOOK_LAST as c_int);
     }
 }
 
@@ -101,18 +121,33 @@ unsafe extern "C" fn apply_directive(
 ) -> *const c_char {
     // SAFETY: `config` comes from `create_config` and `info` from `COMMANDS`. There are `count` arguments, and they
     // live in the same pool as the configuration.
-    let (context, config, directive, pool, mut argument) = unsafe {
-        let (context, first) = (&*context, if count > 0 { (*arguments).cast_const() } else { c"".as_ptr() });
-        (context, &mut *config.cast::<Config<'_>>(), &*context.info.cast::<Directive>(), Pool::new(context.pool), first)
+    let (context, config, directive, pool, arguments) = unsafe {
+        let (context, arguments) = (&*context, (0..count as usize).map(|index| (*arguments.add(index)).cast_const()));
+        (
+            context,
+            &mut *config.cast::<Config<'_>>(),
+            &*context.info.cast::<Directive>(),
+            Pool::new(context.pool),
+            arguments,
+        )
     };
     guard(c"a directive of Parser failed".as_ptr(), || {
-        if directive.takes_path && count > 0 {
-            // SAFETY: the context is httpd's, and the argument is a C string.
-            argument = unsafe { full_path(context, pool, argument) };
-        }
-        // SAFETY: the argument is null or a C string in the configuration's pool.
-        let argument = OsStr::from_bytes(unsafe { bytes(argument) }.unwrap_or_default());
-        match if count > 1 { Err("no more than one argument") } else { (directive.set)(config, argument) } {
+        // SAFETY: the context is httpd's. An argument, and its full path, is null or a C string in the pool.
+        let text = |argument| unsafe {
+            let is_path = matches!(directive.takes, Takes::Path(_));
+            OsStr::from_bytes(
+                bytes(if is_path { full_path(context, pool, argument) } else { argument }).unwrap_or_default(),
+            )
+        };
+        let arguments: Vec<_> = arguments.map(text).collect();
+        let outcome = match (&directive.takes, &arguments[..]) {
+            (Takes::List(set), all) => set(config, all, pool),
+            (Takes::One(set) | Takes::Path(set), [] | [_]) => {
+                set(config, arguments.first().copied().unwrap_or_default())
+            }
+            _ => Err("no more than one argument"),
+        };
+        match outcome {
             Ok(()) => null(),
             Err(expected) => pool.c_string(format!("{} takes {expected}", directive.name.to_string_lossy()).as_bytes()),
         }
@@ -152,7 +187,16 @@ unsafe extern "C" fn start_child(_: *mut sys::apr_pool_t, _: *mut sys::server_re
 
 unsafe extern "C" fn handle(request: *mut sys::request_rec) -> c_int {
     // SAFETY: the request is this thread's until the call returns.
-    guard(INTERNAL_SERVER_ERROR, || match handlers::handle(unsafe { Request::new(request) }) {
+    run_handler(handlers::handle, unsafe { Request::new(request) })
+}
+
+unsafe extern "C" fn handle_after_actions(request: *mut sys::request_rec) -> c_int {
+    // SAFETY: as above.
+    run_handler(handlers::handle_after_actions, unsafe { Request::new(request) })
+}
+
+fn run_handler(handler: fn(Request<'_>) -> Verdict, request: Request<'_>) -> c_int {
+    guard(INTERNAL_SERVER_ERROR, || match handler(request) {
         Verdict::Declined => sys::DECLINED,
         Verdict::Answered => sys::OK as c_int,
         Verdict::Error(status) => status,

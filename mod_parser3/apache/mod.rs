@@ -1,13 +1,16 @@
 //! Safe wrappers around httpd, and the entry points that it calls.
 
 mod body;
+mod cgi;
 mod entry;
 mod pool;
 mod process;
 mod request;
 
 pub use body::RequestBody;
-pub use entry::Directive;
+pub use cgi::Sequel;
+pub use entry::{Directive, Takes};
+pub use pool::Pool;
 pub use process::shared_words;
 pub use request::{Request, Target};
 

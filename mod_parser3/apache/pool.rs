@@ -5,24 +5,30 @@ use crate::sys;
 
 /// An APR pool that lives for at least `'p`. httpd aborts rather than let an allocation fail.
 #[derive(Clone, Copy)]
-pub(super) struct Pool<'p>(*mut sys::apr_pool_t, PhantomData<&'p ()>);
+pub struct Pool<'p>(*mut sys::apr_pool_t, PhantomData<&'p ()>);
 
 impl<'p> Pool<'p> {
     /// # Safety
     ///
     /// `raw` must live for `'p`, and no other thread may use it meanwhile.
-    pub unsafe fn new(raw: *mut sys::apr_pool_t) -> Self {
+    pub(super) unsafe fn new(raw: *mut sys::apr_pool_t) -> Self {
         Self(raw, PhantomData)
     }
 
     /// Copies `bytes` as a C string.
-    pub fn c_string(self, bytes: &[u8]) -> *const c_char {
+    pub(super) fn c_string(self, bytes: &[u8]) -> *const c_char {
         // SAFETY: the pool is alive, and the call reads exactly the slice.
         unsafe { sys::apr_pstrmemdup(self.0, bytes.as_ptr().cast(), bytes.len()) }
     }
 
+    /// Moves `value` into the pool, for as long as that lives.
+    pub fn hold<T: 'p>(self, value: T) -> &'p T {
+        // SAFETY: the value stays in its place until the pool is cleared.
+        unsafe { &*self.keep(value) }
+    }
+
     /// Moves `value` into the pool, which drops it when it is cleared.
-    pub fn keep<T: 'p>(self, value: T) -> *mut T {
+    pub(super) fn keep<T: 'p>(self, value: T) -> *mut T {
         unsafe extern "C" fn drop_value<T>(value: *mut c_void) -> sys::apr_status_t {
             // SAFETY: `keep` wrote a `T` there, and a pool runs each clean-up once.
             super::entry::guard(0, || unsafe {

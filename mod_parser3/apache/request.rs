@@ -32,6 +32,7 @@ macro_rules! text {
         unsafe { bytes((*$request.raw).$field) }
     };
 }
+pub(super) use text;
 
 impl<'r> Request<'r> {
     /// # Safety
@@ -53,9 +54,14 @@ impl<'r> Request<'r> {
         text!(self, args)
     }
 
-    /// The path and query that the client sent, before any rewriting.
-    pub fn original_uri(self) -> Option<&'r [u8]> {
-        text!(self, the_request)?.split(|&byte| byte == b' ').filter(|word| !word.is_empty()).nth(1)
+    /// `REQUEST_URI`: what the client asked for, unless `CGIVar` says to give it as it has been rewritten.
+    pub fn uri(self) -> Option<&'r [u8]> {
+        // SAFETY: the record is alive.
+        if unsafe { sys::shim_has_cgi_var_rules(self.raw) } == 0 {
+            return text!(self, the_request)?.split(|&byte| byte == b' ').filter(|word| !word.is_empty()).nth(1);
+        }
+        self.add_cgi_variables();
+        self.variables().find(|(name, _)| *name == b"REQUEST_URI").map(|(_, uri)| uri)
     }
 
     pub fn target(self) -> Target<'r> {
@@ -129,10 +135,23 @@ impl<'r> Request<'r> {
 
     /// Sends the headers and the whole body.
     pub fn send(self, body: Body<'_>) -> io::Result<()> {
+        self.with_output(b"", body, |brigade| self.pass_on(brigade))
+    }
+
+    /// Gives `work` a brigade of `head`, `body` and the end of the answer.
+    pub(super) fn with_output<T>(
+        self,
+        head: &[u8],
+        body: Body<'_>,
+        work: impl FnOnce(*mut sys::apr_bucket_brigade) -> T,
+    ) -> T {
         let brigade = self.new_brigade();
         // SAFETY: the record and the brigade are alive. A filter that holds on to borrowed bytes copies them, and the
         // brigade is emptied before they go. A file is closed with the pool, which lasts until all is sent.
-        let status = unsafe {
+        unsafe {
+            if !head.is_empty() {
+                sys::shim_append_bytes(brigade, head.as_ptr().cast(), head.len());
+            }
             match body {
                 Body::Bytes([]) => {}
                 Body::Bytes(bytes) => sys::shim_append_bytes(brigade, bytes.as_ptr().cast(), bytes.len()),
@@ -154,10 +173,15 @@ impl<'r> Request<'r> {
                 }
             }
             sys::shim_append_end(brigade);
-            let status = sys::ap_pass_brigade((*self.raw).output_filters, brigade);
+            let result = work(brigade);
             sys::apr_brigade_cleanup(brigade.cast());
-            status
-        };
+            result
+        }
+    }
+
+    pub(super) fn pass_on(self, brigade: *mut sys::apr_bucket_brigade) -> io::Result<()> {
+        // SAFETY: the record is alive, and the brigade is one of its own.
+        let status = unsafe { sys::ap_pass_brigade((*self.raw).output_filters, brigade) };
         if status == 0 { Ok(()) } else { Err(io::ErrorKind::BrokenPipe.into()) }
     }
 
@@ -166,7 +190,7 @@ impl<'r> Request<'r> {
         unsafe { sys::apr_brigade_create((*self.raw).pool, (*(*self.raw).connection).bucket_alloc) }
     }
 
-    fn pool(self) -> Pool<'r> {
+    pub(super) fn pool(self) -> Pool<'r> {
         // SAFETY: the request's pool is its handler's.
         unsafe { Pool::new((*self.raw).pool) }
     }

@@ -29,3 +29,17 @@ void shim_append_end(apr_bucket_brigade *brigade) {
 int shim_has_end(apr_bucket_brigade *brigade) {
     return !APR_BRIGADE_EMPTY(brigade) && APR_BUCKET_IS_EOS(APR_BRIGADE_LAST(brigade));
 }
+
+int shim_has_cgi_var_rules(const request_rec *r) {
+    const core_dir_config *core = ap_get_core_module_config(r->per_dir_config);
+    return core->cgi_var_rules != NULL;
+}
+
+int shim_runs_as_another(const request_rec *r) {
+    const ap_unix_identity_t *identity = ap_unixd_config.suexec_enabled ? ap_run_get_suexec_identity(r) : NULL;
+    return identity != NULL && (identity->uid != geteuid() || identity->gid != getegid());
+}
+
+int shim_scan_headers(request_rec *r, apr_bucket_brigade *brigade) {
+    return ap_scan_script_header_err_brigade_ex(r, brigade, NULL, APLOG_MODULE_INDEX);
+}

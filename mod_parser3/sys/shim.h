@@ -9,11 +9,22 @@
 #include <http_core.h>
 #include <http_log.h>
 #include <http_protocol.h>
+#include <http_request.h>
+#include <unixd.h>
 #include <util_filter.h>
 #include <util_script.h>
 
 void *shim_dir_config(const request_rec *r);
 void shim_log(const request_rec *r, int level, const char *message);
+
+/* Whether CGIVar applies. */
+int shim_has_cgi_var_rules(const request_rec *r);
+
+/* Whether suEXEC would run a CGI program as a user or a group other than the server's. */
+int shim_runs_as_another(const request_rec *r);
+
+/* Takes the headers off a CGI program's output and applies them. */
+int shim_scan_headers(request_rec *r, apr_bucket_brigade *brigade);
 
 /* The bytes are copied only if they are still unsent when the brigade has been passed on. */
 void shim_append_bytes(apr_bucket_brigade *brigade, const char *bytes, apr_size_t length);

@@ -171,3 +171,23 @@ fn fresh_state(httpd: &Httpd) {
         }
     }
 }
+
+#[test]
+fn the_uri_has_no_origin_and_follows_cgivar() {
+    let rules = "RewriteEngine On\nRewriteRule ^/old$ /current/uri.html [PT]\n\
+        <Location /current>\nCGIVar REQUEST_URI current-uri\n</Location>";
+    let site = Site::default().file("uri.html", "$request:uri").file("current/uri.html", "$request:uri");
+    let httpd = site.modules(&["rewrite"]).directives(rules).start();
+    assert_eq!(expect(200, httpd.get("http://localhost/uri.html?a=1")), "/uri.html?a=1");
+    assert_eq!(expect(200, httpd.get("/old?a=1")), "/current/uri.html");
+}
+
+#[test]
+fn a_status_is_read_by_its_digits_and_is_never_200_by_mistake() {
+    let httpd = Site::default().file("status.html", "$response:status[$form:status]text").start();
+    for (written, status) in
+        [("404+Not+Found", 404), ("403.5", 403), ("gone", 500), ("99999", 500), ("42", 500), ("", 200)]
+    {
+        assert_eq!(httpd.get(&format!("/status.html?status={written}")).status, status, "{written}");
+    }
+}

@@ -14,6 +14,7 @@ mod outages;
 mod packaging;
 mod pipeline;
 mod pml;
+mod replaced_cgi;
 mod runaway_pages;
 mod site;
 mod slow_servers;

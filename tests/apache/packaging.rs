@@ -21,6 +21,8 @@ fn everything_goes_under_destdir_and_a_configuration_is_kept() {
     for file in ["usr/bin/parser3", "usr/share/man/man1/parser3.1", "usr/lib/apache2/modules/mod_parser3.so"] {
         assert!(folder.join(file).is_file(), "{file}");
     }
+    assert_has(&folder.read("usr/lib/systemd/system/parser3-fastcgi.service"), "ExecStart=/usr/bin/parser3 --fastcgi");
+    assert_has(&folder.read("etc/parser3/nginx.conf"), "fastcgi_pass");
     assert_has(&folder.read("etc/apache2/mods-available/parser3.conf"), "ParserConfig /etc/parser3/auto.p");
     assert_eq!(folder.read("etc/parser3/auto.p"), "mine");
 }

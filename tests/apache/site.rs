@@ -70,6 +70,13 @@ impl Site {
         self.start_under(Mpm::Event)
     }
 
+    /// With the module loaded, and none of the shipped configuration.
+    pub fn start_bare(self, mpm: Mpm) -> Httpd {
+        let module = built().join("libmod_parser3.so");
+        let directives = format!("LoadModule parser3_module {}\n{}", module.display(), self.directives);
+        Httpd::start(mpm, self.folder, &self.modules, &directives)
+    }
+
     pub fn start_under(self, mpm: Mpm) -> Httpd {
         let shipped = |name: &str| fs::read_to_string(project().join("apache-conf").join(name)).unwrap();
         self.folder.write("config/auto.p", shipped("auto.p"));

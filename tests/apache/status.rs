@@ -104,3 +104,11 @@ fn a_profile_names_methods_and_statements_but_no_secrets() {
         assert!(!text.contains("hunter2") && !text.contains(MariaDb::PASSWORD));
     }
 }
+
+#[test]
+fn a_closed_class_is_logged_once_by_a_child() {
+    let page = "^for[i](1;20){^try{$status:pid}{$exception.handled(true)}}";
+    let httpd = Site::default().file("tries.html", page).directives("ServerLimit 1\nMaxRequestWorkers 16").start();
+    (0..3).for_each(|_| drop(expect(200, httpd.get("/tries.html"))));
+    assert_eq!(httpd.error_log().matches("asked for the status class").count(), 1);
+}

@@ -1,22 +1,23 @@
-//! `parser3`: runs a script, answers a CGI request, serves a folder, or checks a site.
+//! `parser3`: runs a script, answers CGI or FastCGI requests, serves a folder, or checks a site.
 
 #![forbid(unsafe_code)]
 
 mod cgi;
 mod check;
 mod environment;
-mod error_log;
-mod language;
+mod fastcgi;
 mod options;
 mod script;
 mod server;
-mod setup;
 
 use std::process::ExitCode;
 
 use options::{Options, Task};
+use rustix::fs::Mode;
 
 fn main() -> ExitCode {
+    // As with the original, what pages write can be changed by the site's owner, who is in the server's group.
+    rustix::process::umask(Mode::WOTH);
     // A web server turns a query without `=` into arguments, so a CGI program must take no option from them.
     if cgi::is_called_as_cgi() {
         return cgi::answer();
@@ -28,6 +29,7 @@ fn main() -> ExitCode {
     match task {
         Task::Run(script) => script::run(&script, &setup),
         Task::Serve(address) => server::run(&address, setup),
+        Task::FastCgi(address) => fastcgi::run(&address, &setup),
         Task::Check { paths, as_json } => check::run(&paths, as_json),
     }
 }

@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use parser3_host::limits::{parse_size, parse_time};
 
 use crate::script::Script;
-use crate::setup::Setup;
+use parser3_gateway::Setup;
 
 /// `EINVAL`, as with the original.
 const BAD_USAGE: u8 = 22;
@@ -33,6 +33,7 @@ pub struct Options {
 pub enum Task {
     Run(Script),
     Serve(String),
+    FastCgi(String),
     Check { paths: Vec<PathBuf>, as_json: bool },
 }
 
@@ -57,6 +58,9 @@ fn task(mut given: ArgMatches) -> Task {
     if let Some(paths) = given.remove_many("check") {
         return Task::Check { paths: paths.collect(), as_json: given.get_flag("json") };
     }
+    if let Some(address) = given.remove_one("fastcgi") {
+        return Task::FastCgi(address);
+    }
     given.remove_one("port").map(Task::Serve).unwrap_or_else(|| {
         Task::Run(Script {
             arguments: given.remove_many::<OsString>("script").into_iter().flatten().collect(),
@@ -77,6 +81,7 @@ fn command() -> Command {
         .override_usage(
             "parser3 [OPTIONS] SCRIPT [ARGUMENT]...\n       \
              parser3 [OPTIONS] -p [HOST:]PORT\n       \
+             parser3 [OPTIONS] --fastcgi ADDRESS\n       \
              parser3 [--json] --check PATH...",
         )
         .after_help(AFTER_HELP)
@@ -89,21 +94,23 @@ fn command() -> Command {
                 .value_parser(value_parser!(OsString))
                 .num_args(1..)
                 .trailing_var_arg(true)
-                .required_unless_present_any(["port", "check"]),
+                .required_unless_present_any(["port", "fastcgi", "check"]),
             file("config", "FILE", "The configuration file [default: auto.p beside this program]").short('f'),
             file("log", "FILE", "The error log [default: parser3.log beside the configuration file]").short('l'),
             flag("mail", "Read a letter from standard input into $mail:received").short('m'),
             option("port", "[HOST:]PORT", "Serve the current folder; without HOST, on every address")
                 .short('p')
                 .conflicts_with_all(["script", "check", "mail", "profile"]),
+            option("fastcgi", "ADDRESS", "Answer FastCGI on a socket's path or a loopback [HOST:]PORT")
+                .conflicts_with_all(["script", "port", "check", "json", "mail", "profile"]),
             file("check", "PATH", "Compile the pages and classes under each path, and run nothing")
                 .num_args(1..)
                 .conflicts_with_all(["script", "mail", "profile"]),
             flag("json", "Print what --check finds as JSON").conflicts_with_all(["script", "port"]),
             file("profile", "FILE.svg", "Draw where the script's time went as a flame graph"),
-            option("time-limit", "SECONDS", "Stop a page that runs longer [default: none; 300 with -p]")
+            option("time-limit", "SECONDS", "Stop a page that runs longer [default: none; 300 in a server]")
                 .value_parser(move |text: &str| parse_time(text).map_err(expected)),
-            option("memory-limit", "SIZE", "Stop a page that holds more, such as 256M [default: none; 1G with -p]")
+            option("memory-limit", "SIZE", "Stop a page that holds more, such as 256M [default: none; 1G in a server]")
                 .value_parser(move |text: &str| parse_size(text).map_err(expected)),
             flag("safe-mode", "Read and run only files of this process's own user or group"),
         ])

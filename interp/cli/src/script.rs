@@ -10,12 +10,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::{env, fs};
 
+use parser3_gateway::{Setup, error_log, language};
 use parser3_host::exchange::{Body, Exchange, Mode, Request, Response, Settings};
 use parser3_host::limits::Limits;
 use parser3_host::profile::Profile;
 
-use crate::setup::Setup;
-use crate::{environment, error_log, language};
+use crate::environment;
 
 pub struct Script {
     /// The script's own name is the first.
@@ -53,7 +53,7 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
     let (debug, profile) = (io::stderr().is_terminal(), script.flame_graph.is_some());
     let settings = Settings { debug, profile, ..setup.settings(Limits::default()) };
     let mut console = Console { request, settings, status: None, profile: None, unlogged: Vec::new() };
-    match language::serve(&mut console).diagnosis {
+    match language::serve(&mut console, None).diagnosis {
         Some(diagnosis) => drop(io::stderr().write_all(&diagnosis)),
         None => console.unlogged.iter().for_each(|message| error_log::write(None, message, &request)),
     }
@@ -68,15 +68,13 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
     console.status.filter(|&status| status < 100).map_or(ExitCode::SUCCESS, |status| (status as u8).into())
 }
 
-/// Writes `head` and `body` to standard output.
-pub fn print(head: &[u8], body: Body<'_>) -> io::Result<()> {
-    let mut output = io::stdout().lock();
+pub fn write(output: &mut impl Write, head: &[u8], body: Body<'_>) -> io::Result<()> {
     output.write_all(head)?;
     match body {
         Body::Bytes(bytes) => output.write_all(bytes)?,
         Body::File { mut file, range } => {
             file.seek(SeekFrom::Start(range.start))?;
-            io::copy(&mut file.take(range.end - range.start), &mut output)?;
+            io::copy(&mut file.take(range.end - range.start), output)?;
         }
     }
     output.flush()
@@ -124,7 +122,7 @@ impl Exchange for Console<'_> {
             }
             self.unlogged.retain(|message| message != body);
         }
-        print(b"", response.body)
+        write(&mut io::stdout().lock(), b"", response.body)
     }
 
     fn log(&mut self, message: &[u8]) {

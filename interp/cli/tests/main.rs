@@ -2,6 +2,7 @@
 
 mod cgi;
 mod check;
+mod fastcgi;
 mod languages;
 mod mail;
 mod program;

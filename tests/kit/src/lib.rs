@@ -9,6 +9,7 @@ pub mod http;
 mod httpd;
 mod mariadb;
 mod memcached;
+mod nginx;
 mod postgres;
 mod visit;
 
@@ -17,5 +18,6 @@ pub use folder::Folder;
 pub use httpd::{Httpd, Mpm};
 pub use mariadb::MariaDb;
 pub use memcached::Memcached;
+pub use nginx::Nginx;
 pub use postgres::Postgres;
 pub use visit::Visit;

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::language::PAGE_EXTENSIONS;
+use parser3_gateway::language::PAGE_EXTENSIONS;
 
 /// The pages and classes under each path, in order. A file that is named outright counts whatever its extension.
 pub fn under(paths: &[PathBuf], mut unreadable: impl FnMut(&Path, io::Error)) -> Vec<PathBuf> {

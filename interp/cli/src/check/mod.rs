@@ -14,7 +14,7 @@ use parser3_host::charset::Charset;
 use parser3_host::files::decode_text;
 use serde_json::{Value, json};
 
-use crate::language::Language;
+use parser3_gateway::language::Language;
 
 struct Finding {
     file: PathBuf,

@@ -11,6 +11,8 @@ use std::pin::Pin;
 use hyper::Method;
 use hyper::body::{Body as _, Bytes, Incoming};
 use hyper::http::request::Parts;
+use parser3_gateway::error_log;
+use parser3_gateway::language::{self, Language};
 use parser3_host::exchange::{Body, Exchange, Header, Mode, Request, Response, Settings};
 use parser3_host::limits::Limits;
 use tokio::runtime::Handle;
@@ -20,8 +22,7 @@ use super::admission::{checked_path, host_name, is_local_name};
 use super::folder::{self, Route};
 use super::reply::{Content, Reply, plain, reply};
 use super::{CLIENT_TIMEOUT, Site};
-use crate::language::Language;
-use crate::{environment, error_log, language};
+use crate::environment;
 
 const PROXY_HEADERS: [&str; 4] = ["Forwarded", "X-Forwarded-For", "X-Real-IP", "Via"];
 
@@ -71,7 +72,7 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
     let port = site.address.port();
     let mut visit =
         Visit { request, settings, head: &head, path: &path, client, port, body, arrived: Bytes::new(), reply: None };
-    language::serve(&mut visit);
+    language::serve(&mut visit, None);
     visit.reply.unwrap_or_else(|| plain(500, "the page gave no answer"))
 }
 

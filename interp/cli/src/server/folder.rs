@@ -11,7 +11,7 @@ use hyper::http::request::Parts;
 use parser3_host::time::http_date;
 
 use super::reply::{Content, Reply, plain, reply};
-use crate::language::PAGE_EXTENSIONS;
+use parser3_gateway::language::PAGE_EXTENSIONS;
 
 /// Code, tables, databases, hashfiles, logs and editors' leftovers.
 const PRIVATE: [&str; 13] =

@@ -20,12 +20,12 @@ use tokio::net::TcpStream;
 use tokio::{runtime, task, time};
 
 use self::reply::{Reply, plain};
-use crate::setup::Setup;
+use parser3_gateway::Setup;
 
 /// How long a client may stay silent, within a request or between two.
-const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
-const MAX_THREADS: usize = 64;
-const THREAD_STACK: usize = 8 << 20;
+pub const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
+pub const MAX_THREADS: usize = 64;
+pub const THREAD_STACK: usize = 8 << 20;
 
 struct Site {
     root: PathBuf,

@@ -40,7 +40,14 @@ pub fn sendmail(
         argument.splice(at..at + PLACEHOLDER.len(), sender.iter().copied());
     }
     let folder = program.parent().filter(|_| program.is_absolute());
-    let program = Program { path: program, arguments: &arguments, environment: &[], folder, input: message };
+    let program = Program {
+        path: program,
+        arguments: &arguments,
+        environment: &[],
+        folder,
+        input: message,
+        lets_group_write: false,
+    };
     let output = program.run(MAX_OUTPUT, deadline).map_err(SendmailError::Run)?;
     match output.status {
         Some(0) if output.stderr.is_empty() => Ok(()),

@@ -2,6 +2,7 @@
 
 mod pipes;
 mod spawn;
+mod umask;
 
 use std::path::Path;
 use std::{fmt, io};
@@ -17,6 +18,8 @@ pub struct Program<'a> {
     /// The working folder, if it is not the parent's.
     pub folder: Option<&'a Path>,
     pub input: &'a [u8],
+    /// Whether it gets the umask 002 in place of the server's, as a CGI program's children do.
+    pub lets_group_write: bool,
 }
 
 #[derive(Debug)]
@@ -54,7 +57,9 @@ impl Program<'_> {
     pub fn run(&self, max_output: usize, deadline: Deadline) -> Result<Output, RunError> {
         // A group of its own would hide the terminal from the child, so only a program that may be killed gets one.
         let own_group = deadline.remaining().is_some();
-        let (child, ends) = spawn::spawn(self, own_group).map_err(RunError::NotStarted)?;
+        let spawn = || spawn::spawn(self, own_group);
+        let started = if self.lets_group_write { umask::with_group_write(spawn) } else { spawn() };
+        let (child, ends) = started.map_err(RunError::NotStarted)?;
         let [stdout, stderr] = pipes::exchange(ends, self.input, max_output, deadline)?;
         Ok(Output { status: child.wait(deadline)?, stdout, stderr })
     }

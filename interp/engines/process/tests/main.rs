@@ -11,6 +11,7 @@ fn shell(script: &str, input: &[u8], limit: Option<Duration>) -> Result<Output, 
         environment: &[(b"NAME".into(), b"a b".into()), (b"PATH".into(), b"/usr/bin:/bin".into())],
         folder: Some(Path::new("/usr")),
         input,
+        lets_group_write: false,
     };
     program.run(2 << 20, Deadline::after(limit))
 }

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 #[derive(Default)]
 pub struct Answer {
     pub status: Option<u16>,
-    /// Sending adds `Status` and `Content-Length`, unless they have their places here already.
+    /// With `Status` and `Content-Length` among them, in the order that CGI prints them.
     pub headers: Vec<Header>,
     pub body: Vec<u8>,
     /// What to send in place of `body`.
@@ -62,17 +62,14 @@ impl Answer {
         self.headers.push(Header::new("Content-Length", length.to_string()));
     }
 
-    fn has_header(&self, name: &[u8]) -> bool {
-        self.headers.iter().rev().any(|header| header.name.eq_ignore_ascii_case(name))
+    /// For a language whose pages do not decide where these two headers stand.
+    pub(crate) fn with_status_and_length(mut self) -> Self {
+        self.headers.extend(self.status.map(|status| Header::new("Status", status.to_string())));
+        self.add_length();
+        self
     }
 
-    pub(crate) fn send(mut self, exchange: &mut dyn Exchange) {
-        if let Some(status) = self.status.filter(|_| !self.has_header(b"Status")) {
-            self.headers.push(Header::new("Status", status.to_string()));
-        }
-        if !self.has_header(b"Content-Length") {
-            self.add_length();
-        }
+    pub(crate) fn send(self, exchange: &mut dyn Exchange) {
         let body = match self.content {
             None => Body::Bytes(&self.body),
             Some(Content::Shared(ref text)) => Body::Bytes(text),

@@ -35,7 +35,7 @@ impl Language {
                     .map_err(|error| error.in_file(&page)),
                 None => Err(Error::fatal(404, "the request names no page")),
             };
-            ending.map_err(|error| self.failure(exchange, &error, &access))
+            ending.map(Answer::with_status_and_length).map_err(|error| self.failure(exchange, &error, &access))
         })
     }
 
@@ -44,7 +44,7 @@ impl Language {
         failure.diagnosis = exchange.settings().debug.then(|| self.diagnosis(error, access));
         if matches!(exchange.request().mode, Mode::Console | Mode::Mail) {
             // A status too small for HTTP is the exit code.
-            failure.own_answer = Some(Answer { status: Some(EXIT_CODE), ..Answer::default() });
+            failure.own_answer = Some(Answer { status: Some(EXIT_CODE), ..Answer::default() }.with_status_and_length());
         }
         failure
     }

@@ -132,8 +132,14 @@ fn run(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<Run> {
     let access = rt.access();
     access.check_owner(&path, &path.metadata().map_err(|error| FileError::io("stat", &path, &error))?)?;
     let path = std::path::absolute(&path).unwrap_or(path);
-    let program =
-        Program { path: &path, arguments: &arguments, environment: &environment, folder: path.parent(), input: &input };
+    let program = Program {
+        path: &path,
+        arguments: &arguments,
+        environment: &environment,
+        folder: path.parent(),
+        input: &input,
+        lets_group_write: access.ignores_umask,
+    };
     // The output is copied as it becomes a file.
     let (max_size, room) = (access.size_limit() as usize, parser3_memory::room() / 2);
     let output = match program.run(max_size.min(room), access.deadline) {

@@ -1,6 +1,7 @@
 //! Picks the language of a page.
 
 use std::path::Path;
+use std::sync::atomic::AtomicU64;
 
 use parser3_host::exchange::Exchange;
 use parser3_pipeline::Outcome;
@@ -24,11 +25,11 @@ impl Language {
     }
 }
 
-/// Runs the request's page.
-pub fn serve(exchange: &mut dyn Exchange) -> Outcome {
+/// Runs the request's page. `shared_words` are for FSP's server-wide variables.
+pub fn serve(exchange: &mut dyn Exchange, shared_words: Option<&[AtomicU64]>) -> Outcome {
     match exchange.request().page.map_or(Language::Parser, Language::of) {
         Language::Parser => parser3_classes::serve(exchange),
         Language::Pml => parser3_pml::answer(exchange),
-        Language::Fsp => parser3_fsp::answer(exchange, None),
+        Language::Fsp => parser3_fsp::answer(exchange, shared_words),
     }
 }

@@ -8,7 +8,9 @@ use std::time::Duration;
 use parser3_host::exchange::Settings;
 use parser3_host::limits::Limits;
 
-#[derive(Default)]
+use crate::Variables;
+
+#[derive(Clone, Default)]
 pub struct Setup {
     pub config_file: Option<PathBuf>,
     /// Without one, errors go to standard error.
@@ -21,12 +23,22 @@ pub struct Setup {
 impl Setup {
     /// What the command line leaves open comes from the environment, or else from where the program is.
     pub fn find(config_file: Option<PathBuf>, log_file: Option<PathBuf>) -> Self {
-        let folder = program_folder();
-        let beside_program = || Some(folder.as_ref()?.join("auto.p")).filter(|file| file.exists());
+        Self::of_program(program_folder().as_deref(), &Variables::of_process(), config_file, log_file)
+    }
+
+    /// The same, for a program in `folder` that has these variables.
+    pub fn of_program(
+        folder: Option<&Path>,
+        variables: &Variables,
+        config_file: Option<PathBuf>,
+        log_file: Option<PathBuf>,
+    ) -> Self {
+        let variable = |name| variables.setting(name).map(Path::to_owned);
+        let beside_program = || Some(folder?.join("auto.p")).filter(|file| file.exists());
         let own_config = config_file.or_else(|| variable("CGI_PARSER_CONFIG")).or_else(beside_program);
         let beside_config = || own_config.as_deref().filter(|file| !file.starts_with("/dev")).map(log_beside);
         let log_file = log_file.or_else(|| variable("CGI_PARSER_LOG")).or_else(beside_config);
-        Self { config_file: own_config.or_else(|| installed_config(folder.as_deref()?)), log_file, ..Self::default() }
+        Self { config_file: own_config.or_else(|| installed_config(folder?)), log_file, ..Self::default() }
     }
 
     pub fn settings(&self, default_limits: Limits) -> Settings<'_> {
@@ -40,14 +52,6 @@ impl Setup {
             ..Settings::default()
         }
     }
-}
-
-/// Apache's `Action` is an internal redirect, which renames the variables that were set for the page.
-fn variable(name: &str) -> Option<PathBuf> {
-    env::var_os(name)
-        .or_else(|| env::var_os(format!("REDIRECT_{name}")))
-        .filter(|value| !value.is_empty())
-        .map(PathBuf::from)
 }
 
 /// The name that it was called by comes first, so that each site's link to the program has its own configuration.
