@@ -4,6 +4,7 @@ use std::ffi::{CStr, OsStr};
 use std::path::Path;
 use std::time::Duration;
 
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::Settings;
 use parser3_host::limits::{Limits, parse_size, parse_time};
 
@@ -14,6 +15,7 @@ use crate::apache::{Directive, Pool, Takes};
 pub struct Config<'p> {
     file: Option<&'p Path>,
     replaced_programs: Option<&'p [&'p OsStr]>,
+    compatibility: Option<Compatibility>,
     seconds: Option<Duration>,
     bytes: Option<usize>,
     status_allowed: Option<bool>,
@@ -24,13 +26,18 @@ pub struct Config<'p> {
 
 type Expected = &'static str;
 
-pub static DIRECTIVES: [Directive; 8] = [
+pub static DIRECTIVES: [Directive; 9] = [
     Directive {
         name: c"ParserConfig",
         in_htaccess: true,
         takes: Takes::Path(|config, path| {
             store(&mut config.file, if path.is_empty() { Err("a file's name") } else { Ok(Path::new(path)) })
         }),
+    },
+    Directive {
+        name: c"ParserCompatibility",
+        in_htaccess: true,
+        takes: Takes::One(|config, text| store(&mut config.compatibility, text.to_string_lossy().parse())),
     },
     Directive { name: c"ParserReplaceCGI", in_htaccess: false, takes: Takes::List(add_programs) },
     for_administrator(c"ParserStatusAllowed", |config, text| store(&mut config.status_allowed, flag(text))),
@@ -50,6 +57,7 @@ impl<'p> Config<'p> {
         Self {
             file: self.file.or(outer.file),
             replaced_programs: self.replaced_programs.or(outer.replaced_programs),
+            compatibility: self.compatibility.or(outer.compatibility),
             seconds: self.seconds.or(outer.seconds),
             bytes: self.bytes.or(outer.bytes),
             status_allowed: self.status_allowed.or(outer.status_allowed),
@@ -69,6 +77,10 @@ impl<'p> Config<'p> {
         let fits =
             |&name: &&OsStr| program.file_name() == Some(name) || program == name || name.as_encoded_bytes() == address;
         self.replaced_programs.unwrap_or_default().iter().any(fits)
+    }
+
+    pub fn compatibility(self) -> Option<Compatibility> {
+        self.compatibility
     }
 
     pub fn settings(self) -> Settings<'p> {

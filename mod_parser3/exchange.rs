@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{self, Exchange, Header, Mode, Response, Settings};
 use parser3_host::profile::Profile;
 
@@ -73,6 +74,10 @@ impl Exchange for PageExchange<'_> {
 
     fn settings(&self) -> Settings<'_> {
         self.settings
+    }
+
+    fn compatibility(&self) -> Compatibility {
+        self.request.config().compatibility().unwrap_or_default()
     }
 
     fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {

@@ -26,10 +26,12 @@ pub fn answer(request: Request<'_>) -> Verdict {
     }
 
     let (start, variables, folder) = (Instant::now(), Variables(request.cgi_environment()), program.parent());
+    // An `Action` leaves the page's folder for the program's, which the site's `.htaccess` may not reach.
+    let compatibility = request.previous().and_then(|page| page.config().compatibility()).or(config.compatibility());
     let call = Call {
         variables: &variables,
         arguments: &request.cgi_arguments(),
-        setup: &Setup::of_program(folder, &variables, None, None),
+        setup: &Setup { compatibility, ..Setup::of_program(folder, &variables, None, None) },
         settings: config.settings(),
         has_address: true,
         server: Some(Server { folder, shared_words: handlers::fsp_words() }),

@@ -42,6 +42,13 @@ impl<'r> Request<'r> {
         Self { raw, lifetime: PhantomData }
     }
 
+    /// The request that was redirected internally to this one.
+    pub fn previous(self) -> Option<Self> {
+        // SAFETY: the record is alive, and one that led to it lives at least as long.
+        let raw = unsafe { (*self.raw).prev };
+        (!raw.is_null()).then_some(Self { raw, ..self })
+    }
+
     pub fn handler(self) -> &'r [u8] {
         text!(self, handler).unwrap_or_default()
     }

@@ -5,18 +5,20 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use parser3_host::compatibility::Compatibility;
 use parser3_host::limits::{parse_size, parse_time};
 
 use crate::script::Script;
-use parser3_gateway::Setup;
+use parser3_gateway::{Setup, Variables};
 
 /// `EINVAL`, as with the original.
 const BAD_USAGE: u8 = 22;
 
 const AFTER_HELP: &str = "\
 Environment:
-  CGI_PARSER_CONFIG  The configuration file, if -f names none
-  CGI_PARSER_LOG     The error log, if -l names none
+  CGI_PARSER_CONFIG         The configuration file, if -f names none
+  CGI_PARSER_LOG            The error log, if -l names none
+  CGI_PARSER_COMPATIBILITY  The release to behave as, if --compatibility names none
 
 Called by a web server as CGI, parser3 runs the page that PATH_TRANSLATED names and reads no options.
 
@@ -44,7 +46,15 @@ impl Options {
             let _ = error.print();
             if error.use_stderr() { ExitCode::from(BAD_USAGE) } else { ExitCode::SUCCESS }
         })?;
+        let compatibility = match given.remove_one("compatibility") {
+            None => Variables::of_process().compatibility().map_err(|complaint| {
+                eprintln!("parser3: {complaint}");
+                ExitCode::from(BAD_USAGE)
+            })?,
+            given => given,
+        };
         let setup = Setup {
+            compatibility,
             time_limit: given.remove_one("time-limit"),
             memory_limit: given.remove_one("memory-limit"),
             safe_mode: given.get_flag("safe-mode"),
@@ -108,6 +118,8 @@ fn command() -> Command {
                 .conflicts_with_all(["script", "mail", "profile"]),
             flag("json", "Print what --check finds as JSON").conflicts_with_all(["script", "port"]),
             file("profile", "FILE.svg", "Draw where the script's time went as a flame graph"),
+            option("compatibility", "RELEASE", "Behave as Parser 3.4 or 3.5 does [default: 3.5]")
+                .value_parser(move |text: &str| text.parse::<Compatibility>().map_err(expected)),
             option("time-limit", "SECONDS", "Stop a page that runs longer [default: none; 300 in a server]")
                 .value_parser(move |text: &str| parse_time(text).map_err(expected)),
             option("memory-limit", "SIZE", "Stop a page that holds more, such as 256M [default: none; 1G in a server]")

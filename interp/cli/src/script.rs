@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use parser3_gateway::{Setup, error_log, language};
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Body, Exchange, Mode, Request, Response, Settings};
 use parser3_host::limits::Limits;
 use parser3_host::profile::Profile;
@@ -27,6 +28,7 @@ pub struct Script {
 struct Console<'a> {
     request: Request<'a>,
     settings: Settings<'a>,
+    compatibility: Compatibility,
     status: Option<i32>,
     profile: Option<Profile>,
     /// What is due on standard error. It waits, so that nobody reads of one error twice.
@@ -52,7 +54,8 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
     };
     let (debug, profile) = (io::stderr().is_terminal(), script.flame_graph.is_some());
     let settings = Settings { debug, profile, ..setup.settings(Limits::default()) };
-    let mut console = Console { request, settings, status: None, profile: None, unlogged: Vec::new() };
+    let compatibility = setup.compatibility.unwrap_or_default();
+    let mut console = Console { request, settings, compatibility, status: None, profile: None, unlogged: Vec::new() };
     match language::serve(&mut console, None).diagnosis {
         Some(diagnosis) => drop(io::stderr().write_all(&diagnosis)),
         None => console.unlogged.iter().for_each(|message| error_log::write(None, message, &request)),
@@ -96,6 +99,10 @@ impl Exchange for Console<'_> {
 
     fn settings(&self) -> Settings<'_> {
         self.settings
+    }
+
+    fn compatibility(&self) -> Compatibility {
+        self.compatibility
     }
 
     fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {

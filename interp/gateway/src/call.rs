@@ -60,7 +60,7 @@ impl Call<'_> {
             cookie: variable("HTTP_COOKIE"),
             arguments: self.arguments,
         };
-        match Place::find(self, &request) {
+        match self.variables.compatibility().and_then(|_| Ok(Place::find(self, &request)?)) {
             Ok(Place { page, document_root, uri }) => {
                 let request = Request { page: Some(&page), document_root: &document_root, uri: Some(&uri), ..request };
                 let shared_words = self.server.and_then(|server| server.shared_words);

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Body, Exchange, Header, Request, Response, Settings};
 use parser3_host::profile::Profile;
 
@@ -27,6 +28,10 @@ impl Exchange for CgiExchange<'_> {
             log_file: setup.log_file.as_deref(),
             ..*settings
         }
+    }
+
+    fn compatibility(&self) -> Compatibility {
+        self.call.variables.compatibility().ok().flatten().or(self.call.setup.compatibility).unwrap_or_default()
     }
 
     fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {

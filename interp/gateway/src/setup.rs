@@ -5,6 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::Settings;
 use parser3_host::limits::Limits;
 
@@ -15,6 +16,8 @@ pub struct Setup {
     pub config_file: Option<PathBuf>,
     /// Without one, errors go to standard error.
     pub log_file: Option<PathBuf>,
+    /// A request's own `CGI_PARSER_COMPATIBILITY` comes before this.
+    pub compatibility: Option<Compatibility>,
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<usize>,
     pub safe_mode: bool,

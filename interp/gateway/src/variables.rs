@@ -5,6 +5,8 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
+use parser3_host::compatibility::Compatibility;
+
 #[derive(Clone, Default)]
 pub struct Variables(pub Vec<(Vec<u8>, Vec<u8>)>);
 
@@ -20,6 +22,12 @@ impl Variables {
     /// `None` for an empty one too.
     pub fn path(&self, name: &str) -> Option<&Path> {
         self.get(name).filter(|value| !value.is_empty()).map(|value| OsStr::from_bytes(value).as_ref())
+    }
+
+    /// What `CGI_PARSER_COMPATIBILITY` asks for. The error is a complaint about its value.
+    pub fn compatibility(&self) -> Result<Option<Compatibility>, String> {
+        let asked = self.setting(Compatibility::VARIABLE).map(|text| text.to_string_lossy().parse());
+        asked.transpose().map_err(|expected| format!("{} takes {expected}", Compatibility::VARIABLE))
     }
 
     /// Apache's `Action` is an internal redirect, which renames the variables that were set for the page.

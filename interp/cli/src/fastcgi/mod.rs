@@ -17,6 +17,7 @@ use std::thread;
 use std::time::Duration;
 
 use parser3_gateway::{Setup, Variables};
+use parser3_host::compatibility::Compatibility;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
@@ -48,7 +49,10 @@ fn serve(address: &str, setup: &Setup) -> io::Result<()> {
     }
     let listener = Listener::bind(address)?;
     eprintln!("Answering FastCGI on {listener}");
-    let (server, turn) = (Server { setup, variables: Variables::of_process(), stop }, Mutex::new(Some(listener)));
+    // The setup has taken this one into account, after the command line.
+    let mut variables = Variables::of_process();
+    variables.0.retain(|(name, _)| name != Compatibility::VARIABLE.as_bytes());
+    let (server, turn) = (Server { setup, variables, stop }, Mutex::new(Some(listener)));
     thread::scope(|scope| {
         let start = |_| thread::Builder::new().stack_size(THREAD_STACK).spawn_scoped(scope, || server.work(&turn));
         // Fewer threads will do, if the system grants no more.

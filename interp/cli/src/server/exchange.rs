@@ -13,6 +13,7 @@ use hyper::body::{Body as _, Bytes, Incoming};
 use hyper::http::request::Parts;
 use parser3_gateway::error_log;
 use parser3_gateway::language::{self, Language};
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Body, Exchange, Header, Mode, Request, Response, Settings};
 use parser3_host::limits::Limits;
 use tokio::runtime::Handle;
@@ -29,6 +30,7 @@ const PROXY_HEADERS: [&str; 4] = ["Forwarded", "X-Forwarded-For", "X-Real-IP", "
 struct Visit<'a> {
     request: Request<'a>,
     settings: Settings<'a>,
+    compatibility: Compatibility,
     head: &'a Parts,
     /// Decoded and checked.
     path: &'a [u8],
@@ -70,8 +72,18 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
     let debug = site.address.ip().is_loopback() && is_local_name(server_name(&head)) && !is_proxied;
     let settings = Settings { debug, ..site.setup.settings(Limits::SERVER) };
     let port = site.address.port();
-    let mut visit =
-        Visit { request, settings, head: &head, path: &path, client, port, body, arrived: Bytes::new(), reply: None };
+    let mut visit = Visit {
+        request,
+        settings,
+        compatibility: site.setup.compatibility.unwrap_or_default(),
+        head: &head,
+        path: &path,
+        client,
+        port,
+        body,
+        arrived: Bytes::new(),
+        reply: None,
+    };
     language::serve(&mut visit, None);
     visit.reply.unwrap_or_else(|| plain(500, "the page gave no answer"))
 }
@@ -97,6 +109,10 @@ impl Exchange for Visit<'_> {
 
     fn settings(&self) -> Settings<'_> {
         self.settings
+    }
+
+    fn compatibility(&self) -> Compatibility {
+        self.compatibility
     }
 
     fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {

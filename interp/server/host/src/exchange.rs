@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::compatibility::Compatibility;
 use crate::form::DEFAULT_MAX_BODY_SIZE;
 use crate::limits::Limits;
 use crate::profile::Profile;
@@ -40,6 +41,11 @@ pub trait Exchange {
     /// The largest request body that the site takes. PML and FSP ask, because Parser's configuration file decides.
     fn max_body_size(&mut self) -> u64 {
         DEFAULT_MAX_BODY_SIZE
+    }
+
+    /// The release of Parser that the site was written for.
+    fn compatibility(&self) -> Compatibility {
+        Compatibility::default()
     }
 
     /// Whether other requests run in this process too. They do when a server answers in a CGI program's place.

@@ -4,6 +4,7 @@
 
 pub mod cache;
 pub mod charset;
+pub mod compatibility;
 pub mod exchange;
 pub mod files;
 pub mod form;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, ffi::OsStr};
 
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Body, Exchange, Mode, Request, Response, Settings};
 
 pub struct Visit {
@@ -103,6 +104,11 @@ impl Exchange for Visit {
 
     fn settings(&self) -> Settings<'_> {
         Settings { config_file: Some(&self.config), config_required: true, status_allowed: true, ..Settings::default() }
+    }
+
+    fn compatibility(&self) -> Compatibility {
+        let asked = self.variable(Compatibility::VARIABLE.as_bytes());
+        asked.and_then(|text| str::from_utf8(text).ok()?.parse().ok()).unwrap_or_default()
     }
 
     fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {
