@@ -30,6 +30,6 @@ fn main() -> ExitCode {
         Task::Run(script) => script::run(&script, &setup),
         Task::Serve(address) => server::run(&address, setup),
         Task::FastCgi(address) => fastcgi::run(&address, &setup),
-        Task::Check { paths, as_json } => check::run(&paths, as_json),
+        Task::Check { paths, as_json } => check::run(&paths, setup.config_file.as_deref(), as_json),
     }
 }

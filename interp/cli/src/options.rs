@@ -1,7 +1,7 @@
 //! The command line.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -42,7 +42,7 @@ pub enum Task {
 impl Options {
     /// The error is how to exit, after the help, the version or a complaint has been printed.
     pub fn from_command_line() -> Result<Self, ExitCode> {
-        let mut given = command().try_get_matches().map_err(|error| {
+        let mut given = matches().map_err(|error| {
             let _ = error.print();
             if error.use_stderr() { ExitCode::from(BAD_USAGE) } else { ExitCode::SUCCESS }
         })?;
@@ -64,9 +64,24 @@ impl Options {
     }
 }
 
+/// All that follows a script's name is the script's, but the paths of `--check` may stand anywhere among the options.
+fn matches() -> Result<ArgMatches, clap::Error> {
+    let given = command().try_get_matches()?;
+    let words: Vec<_> = given.get_raw("script").into_iter().flatten().collect();
+    let is_folder = words.first().is_some_and(|first| Path::new(first).is_dir());
+    if given.contains_id("check") || given.get_flag("json") || is_folder && words.contains(&"--check".as_ref()) {
+        let paths = |script: Arg| script.value_name("PATH").trailing_var_arg(false).action(ArgAction::Append);
+        let check = |check: Arg| check.required(true).num_args(usize::from(words.is_empty())..);
+        return command().mut_arg("script", paths).mut_arg("check", check).try_get_matches();
+    }
+    Ok(given)
+}
+
 fn task(mut given: ArgMatches) -> Task {
-    if let Some(paths) = given.remove_many("check") {
-        return Task::Check { paths: paths.collect(), as_json: given.get_flag("json") };
+    if given.contains_id("check") {
+        let after = given.remove_many("check").into_iter().flatten();
+        let apart = given.remove_many::<OsString>("script").into_iter().flatten().map(PathBuf::from);
+        return Task::Check { paths: after.chain(apart).collect(), as_json: given.get_flag("json") };
     }
     if let Some(address) = given.remove_one("fastcgi") {
         return Task::FastCgi(address);
@@ -113,10 +128,10 @@ fn command() -> Command {
                 .conflicts_with_all(["script", "check", "mail", "profile"]),
             option("fastcgi", "ADDRESS", "Answer FastCGI on a socket's path or a loopback [HOST:]PORT")
                 .conflicts_with_all(["script", "port", "check", "json", "mail", "profile"]),
-            file("check", "PATH", "Compile the pages and classes under each path, and run nothing")
-                .num_args(1..)
-                .conflicts_with_all(["script", "mail", "profile"]),
-            flag("json", "Print what --check finds as JSON").conflicts_with_all(["script", "port"]),
+            file("check", "PATH", "Report a site's faults and the Apache lines that it needs, and run nothing")
+                .num_args(0..)
+                .conflicts_with_all(["mail", "profile"]),
+            flag("json", "Print what --check finds as JSON").conflicts_with("port"),
             file("profile", "FILE.svg", "Draw where the script's time went as a flame graph"),
             option("compatibility", "RELEASE", "Behave as Parser 3.4 or 3.5 does [default: 3.5]")
                 .value_parser(move |text: &str| text.parse::<Compatibility>().map_err(expected)),

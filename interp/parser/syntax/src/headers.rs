@@ -10,26 +10,30 @@ use crate::source::{Section, Source};
 use crate::tree::{ClassOption, Item, Method, Name, Rest, Unit};
 
 pub(crate) fn parse(source: &Source) -> Result<Unit, SyntaxError> {
+    let items = items(source).map(|(_, item)| item).collect::<Result<_, _>>()?;
+    Ok(Unit { items })
+}
+
+/// What each section of a source gives, beside the place of its body. No section depends on another's being sound.
+pub(crate) fn items(source: &Source) -> impl Iterator<Item = (Range<usize>, Result<Item, SyntaxError>)> {
     let sections = source.sections();
-    let mut items = Vec::with_capacity(sections.len());
     let has_headers = sections.len() > 1;
     let mut is_leading = true;
-    for Section { header, body } in sections {
-        match header {
-            Some(header) => items.push(item(source, header, body, &mut is_leading)?),
+    sections.into_iter().filter_map(move |Section { header, body }| {
+        let item = match header {
+            Some(header) => item(source, header, body.clone(), &mut is_leading),
             None if has_headers => {
-                if let Some(stray) = source.bytes()[body].iter().position(|byte| !byte.is_ascii_whitespace()) {
-                    let message = "text before the first method belongs to none: start it with a line @main[]";
-                    return Err(SyntaxError::new(message, source.position(stray)));
-                }
+                let stray = source.bytes()[body.clone()].iter().position(|byte| !byte.is_ascii_whitespace())?;
+                let message = "text before the first method belongs to none: start it with a line @main[]";
+                Err(SyntaxError::new(message, source.position(stray)))
             }
             None => {
                 let name = Name { text: (*b"main").into(), at: source.position(0) };
-                items.push(method(source, name, Vec::new(), Vec::new(), body, &mut is_leading)?);
+                method(source, name, Vec::new(), Vec::new(), body.clone(), &mut is_leading)
             }
-        }
-    }
-    Ok(Unit { items })
+        };
+        Some((body, item))
+    })
 }
 
 fn item(source: &Source, header: Range<usize>, body: Range<usize>, is_leading: &mut bool) -> Result<Item, SyntaxError> {

@@ -11,6 +11,7 @@ mod expression;
 mod grammar;
 mod headers;
 pub mod numeral;
+mod open_bracket;
 mod source;
 pub mod tree;
 
@@ -26,4 +27,22 @@ const PARSING_STACK: usize = if cfg!(debug_assertions) { 64 << 20 } else { 6 << 
 pub fn parse(source: &[u8], first_line: i32) -> Result<tree::Unit, SyntaxError> {
     let source = source::Source::new(source, first_line);
     stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || headers::parse(&source))
+}
+
+/// Parses what it can, for tools: the sound items, and a fault for each of the others.
+///
+/// A bracket that is left open takes the closing bracket of another, which [`parse`] then blames. Here the fault is at
+/// the bracket that the layout of the code points to.
+pub fn diagnose(source: &[u8], first_line: i32) -> (tree::Unit, Vec<SyntaxError>) {
+    let source = source::Source::new(source, first_line);
+    let (mut items, mut faults) = (Vec::new(), Vec::new());
+    stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || {
+        for (body, item) in headers::items(&source) {
+            match item {
+                Ok(item) => items.push(item),
+                Err(fault) => faults.push(open_bracket::blame(&source, body, &fault).unwrap_or(fault)),
+            }
+        }
+    });
+    (tree::Unit { items }, faults)
 }

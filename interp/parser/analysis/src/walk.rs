@@ -1,6 +1,6 @@
 //! Visits every call, assignment and variable of a file.
 
-use parser3_syntax::tree::{Argument, Assigned, Block, Call, Expression, Item, Node, Path, Step, Unit};
+use parser3_syntax::tree::{Argument, Assigned, Block, Call, Expression, Item, Node, Path, Position, Root, Step, Unit};
 
 pub enum Use<'a> {
     Read,
@@ -43,6 +43,20 @@ pub fn each_use<'a>(unit: &'a Unit, mut visit: impl FnMut(&'a Path, &Use<'a>)) {
             }
         }
     }
+}
+
+/// The path as far as it is made of plain names.
+pub fn spell(path: &Path) -> Option<(String, Position)> {
+    let names: Vec<_> =
+        path.steps.iter().map_while(|step| if let Step::Name(name) = step { Some(name) } else { None }).collect();
+    let steps = names.iter().map(|name| String::from_utf8_lossy(&name.text)).collect::<Vec<_>>().join(".");
+    Some(match &path.root {
+        Root::Scope => (steps, names.first()?.at),
+        Root::Output => (format!(".{steps}"), names.first()?.at),
+        Root::Class(class) if *class.text == *b"MAIN" => (steps, class.at),
+        Root::Class(class) => (format!("{}:{steps}", String::from_utf8_lossy(&class.text)), class.at),
+        Root::Constructor(class) => (format!("{}::{steps}", String::from_utf8_lossy(&class.text)), class.at),
+    })
 }
 
 fn node(node: &Node) -> Option<Part<'_>> {

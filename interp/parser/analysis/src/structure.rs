@@ -12,8 +12,8 @@ struct Class<'a> {
     has_begun: bool,
 }
 
-/// The first fault, as loading stops there.
-pub fn fault(unit: &Unit) -> Option<(Position, String)> {
+pub fn faults(unit: &Unit) -> Vec<(Position, String)> {
+    let mut faults = Vec::new();
     let text = String::from_utf8_lossy;
     let mut class = Class::default();
     for item in &unit.items {
@@ -22,27 +22,27 @@ pub fn fault(unit: &Unit) -> Option<(Position, String)> {
             Item::Options(options) => {
                 if let Some((_, at)) = options.iter().find(|(option, _)| *option == ClassOption::Partial) {
                     if class.has_begun || class.name.is_none() {
-                        return Some((*at, "'partial' option should be used straight after @CLASS".to_owned()));
+                        faults.push((*at, "'partial' option should be used straight after @CLASS".to_owned()));
                     }
                     class.is_partial = true;
                 }
             }
             Item::Base(base) if class.name == Some(&base.text) => {
-                return Some((base.at, "@CLASS equals @BASE".to_owned()));
+                faults.push((base.at, "@CLASS equals @BASE".to_owned()));
             }
             Item::Base(base) => {
                 if let Some(first) = class.base.replace(&base.text) {
-                    return Some((base.at, format!("class already have a base '{}'", text(first))));
+                    faults.push((base.at, format!("class already have a base '{}'", text(first))));
                 }
             }
             Item::Method(method) if class.name.is_some() && class.base.is_none() && !class.is_partial => {
                 if let Some(at) = method.uses_base {
-                    return Some((at, "no base class declared".to_owned()));
+                    faults.push((at, "no base class declared".to_owned()));
                 }
             }
             Item::Method(_) | Item::Use(_) => {}
         }
         class.has_begun |= !matches!(item, Item::Class(_) | Item::Options(_));
     }
-    None
+    faults
 }

@@ -1,8 +1,8 @@
 //! The differences from the original, of those in `docs/compatibility.md`, that show in a file's source.
 
-use parser3_syntax::tree::{Argument, Assigned, Node, Path, Position, Root, Step, Unit};
+use parser3_syntax::tree::{Argument, Assigned, Node, Position, Unit};
 
-use super::walk::{Use, each_use};
+use crate::walk::{Use, each_use, spell};
 
 /// The call or variable that a path names, as written after its `^` or `$`, and the literal text that it is given.
 fn difference(path: &str, text: &str, is_assigned: bool) -> Option<&'static str> {
@@ -11,7 +11,8 @@ fn difference(path: &str, text: &str, is_assigned: bool) -> Option<&'static str>
     Some(match path {
         _ if text.starts_with("oracle://") => "there is no Oracle driver; connect with odbc://",
         _ if path.starts_with("amqp:") => "there is no amqp class",
-        _ if path.starts_with("status:") => "under Apache, the status class needs ParserStatusAllowed",
+        _ if matches!(head, "status:sql" | "status:stylesheet") => SERVER_STATUS,
+        _ if path.starts_with("status:") => OWN_STATUS,
         _ if head == "HTTPD" && is_assigned => "$HTTPD is ignored: the built-in server is always threaded",
         _ if is_assigned && path.eq_ignore_ascii_case("response:content-length") => {
             "$response:content-length is dropped: the real length is sent"
@@ -28,32 +29,20 @@ fn difference(path: &str, text: &str, is_assigned: bool) -> Option<&'static str>
     })
 }
 
+pub const OWN_STATUS: &str = "the status class needs ParserStatusAllowed, except under ParserReplaceCGI";
+pub const SERVER_STATUS: &str = "$status:sql and $status:stylesheet need ParserStatusAllowed";
 const NO_CONSISTENT_HASHING: &str = "memcached has no consistent hashing, and no choice of hash";
 const OTHER_SCHEMES: [&str; 9] = ["file", "ftp", "ftps", "sftp", "scp", "imap", "pop3", "smtp", "ldap"];
 
-pub fn find(unit: &Unit) -> Vec<(Position, String)> {
+pub fn find(unit: &Unit) -> Vec<(Position, &'static str)> {
     let mut found = Vec::new();
     each_use(unit, |path, usage| {
         let Some((written, at)) = spell(path) else { return };
         let warning = difference(&written, &text(usage).to_ascii_lowercase(), matches!(usage, Use::Assign(_)));
-        found.extend(warning.map(|warning| (at, warning.to_owned())));
+        found.extend(warning.map(|warning| (at, warning)));
     });
     found.sort_by_key(|(at, _)| (at.line, at.column));
     found
-}
-
-/// The path as far as it is made of plain names.
-fn spell(path: &Path) -> Option<(String, Position)> {
-    let names: Vec<_> =
-        path.steps.iter().map_while(|step| if let Step::Name(name) = step { Some(name) } else { None }).collect();
-    let steps = names.iter().map(|name| String::from_utf8_lossy(&name.text)).collect::<Vec<_>>().join(".");
-    Some(match &path.root {
-        Root::Scope => (steps, names.first()?.at),
-        Root::Output => (format!(".{steps}"), names.first()?.at),
-        Root::Class(class) if *class.text == *b"MAIN" => (steps, class.at),
-        Root::Class(class) => (format!("{}:{steps}", String::from_utf8_lossy(&class.text)), class.at),
-        Root::Constructor(class) => (format!("{}::{steps}", String::from_utf8_lossy(&class.text)), class.at),
-    })
 }
 
 /// The literal text in the square brackets that follow a path.

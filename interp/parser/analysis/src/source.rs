@@ -1,0 +1,108 @@
+//! What one file says, whatever site it is in.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use parser3_host::charset::Charset;
+use parser3_host::files::decode_text;
+use parser3_syntax::tree::Position;
+
+use crate::loads::Loads;
+use crate::report::unreadable;
+use crate::{differences, signs, structure};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Parser,
+    Pml,
+    Fsp,
+}
+
+impl Language {
+    pub fn of(file: &Path) -> Self {
+        match &*extension(file) {
+            "pml" => Self::Pml,
+            "fsp" => Self::Fsp,
+            _ => Self::Parser,
+        }
+    }
+}
+
+/// In lower case.
+pub fn extension(file: &Path) -> String {
+    file.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+#[derive(Default)]
+pub struct Source {
+    pub faults: Vec<(Position, String)>,
+    /// A file with faults, read again below a header such as a site puts above the text that it gives to `^process`.
+    pub as_fragment: Option<Box<Source>>,
+    /// It has faults, and no sign of having been written for Parser.
+    pub is_plain_html: bool,
+    pub differences: Vec<(Position, &'static str)>,
+    pub loads: Loads,
+}
+
+impl Source {
+    fn of(content: &[u8], language: Language) -> Self {
+        let verdict = match language {
+            Language::Parser => return Self::of_parser(content),
+            Language::Pml => parser3_pml::check(content),
+            Language::Fsp => parser3_fsp::check(content),
+        };
+        let fault = verdict.err().map(|error| {
+            let line = error.line().map_or(1, u32::cast_signed);
+            (Position { line, column: error.position().map_or(1, |at| at.column as _) }, error.message().into())
+        });
+        Self { faults: fault.into_iter().collect(), ..Self::default() }
+    }
+
+    fn of_parser(content: &[u8]) -> Self {
+        let text = match decode_text(content, None, Charset::utf8()) {
+            Ok(text) => text,
+            Err(error) => return Self::unreadable(&error),
+        };
+        let mut source = Self::of_text(&text, 1);
+        if !source.faults.is_empty() {
+            source.is_plain_html = signs::is_plain_html(&text);
+            let declares_class =
+                text.split(|&byte| byte == b'\n').any(|line| line.trim_ascii_end().ends_with(b"@CLASS"));
+            source.as_fragment = (!declares_class).then(|| Self::of_text(&[b"@main[]\n", &*text].concat(), 0).into());
+        }
+        source
+    }
+
+    fn of_text(text: &[u8], first_line: i32) -> Self {
+        let (unit, errors) = parser3_syntax::diagnose(text, first_line);
+        let mut faults: Vec<_> =
+            errors.into_iter().map(|error| (error.at, String::from_utf8_lossy(&error.message).into_owned())).collect();
+        faults.extend(structure::faults(&unit));
+        Self { faults, differences: differences::find(&unit), loads: Loads::of(&unit), ..Self::default() }
+    }
+
+    fn unreadable(error: &dyn std::fmt::Display) -> Self {
+        Self { faults: vec![unreadable(error)], ..Self::default() }
+    }
+}
+
+/// The files that have been read, each once.
+pub struct Sources<'a> {
+    read: BTreeMap<PathBuf, Rc<Source>>,
+    progress: &'a mut dyn FnMut(usize),
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(progress: &'a mut dyn FnMut(usize)) -> Self {
+        Self { read: BTreeMap::new(), progress }
+    }
+
+    pub fn get(&mut self, file: &Path, language: Language) -> Rc<Source> {
+        (self.progress)(self.read.len());
+        let read =
+            || fs::read(file).map_or_else(|error| Source::unreadable(&error), |text| Source::of(&text, language));
+        self.read.entry(file.to_owned()).or_insert_with(|| Rc::new(read())).clone()
+    }
+}
