@@ -1,6 +1,7 @@
 //! Runs child programs. The folder, the environment and the signals are set in the child alone.
 
 mod pipes;
+mod reaper;
 mod spawn;
 mod umask;
 

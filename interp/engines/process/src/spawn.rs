@@ -15,12 +15,15 @@ use rustix::io::Errno;
 use rustix::pipe::{PipeFlags, pipe_with};
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, kill_process_group, waitpid};
 
+use crate::reaper::{self, Reaper};
 use crate::{Program, RunError};
 
 /// A running program. Dropping it kills it.
 pub(crate) struct Child {
     pid: Option<Pid>,
     own_group: bool,
+    /// Its parent, where that cannot be this process.
+    reaper: Option<Reaper>,
 }
 
 /// Returns the child, and the parent's ends of its standard input, output and error.
@@ -41,10 +44,10 @@ pub(crate) fn spawn(program: &Program<'_>, own_group: bool) -> io::Result<(Child
     let (mut actions, mut attributes, mut signals) =
         (MaybeUninit::uninit(), MaybeUninit::uninit(), MaybeUninit::uninit());
     let (actions, attributes, signals) = (actions.as_mut_ptr(), attributes.as_mut_ptr(), signals.as_mut_ptr());
-    let mut pid = 0;
     // SAFETY: the three structures are initialised before use, by calls that cannot fail, and destroyed after it.
-    // Every string and descriptor outlives the call, and both arrays end with a null pointer.
-    let code = unsafe {
+    // Every string and descriptor outlives the call, and both arrays end with a null pointer. `posix_spawn`
+    // neither allocates nor locks.
+    let (reaper, started) = unsafe {
         libc::posix_spawnattr_init(attributes);
         libc::posix_spawnattr_setflags(attributes, flags as _);
         libc::sigemptyset(signals);
@@ -60,16 +63,24 @@ pub(crate) fn spawn(program: &Program<'_>, own_group: bool) -> io::Result<(Child
             libc::posix_spawn_file_actions_addclosefrom_np(actions, 3),
             folder.as_ref().map_or(0, |folder| libc::posix_spawn_file_actions_addchdir_np(actions, folder.as_ptr())),
         ];
-        let code = steps.into_iter().find(|&code| code != 0).unwrap_or_else(|| {
-            libc::posix_spawn(&raw mut pid, path.as_ptr(), actions, attributes, argv.as_ptr(), envp.as_ptr())
-        });
+        let start = || {
+            let mut pid = 0;
+            let code = steps.into_iter().find(|&code| code != 0).unwrap_or_else(|| {
+                libc::posix_spawn(&raw mut pid, path.as_ptr(), actions, attributes, argv.as_ptr(), envp.as_ptr())
+            });
+            if code == 0 { pid } else { -code }
+        };
+        let outcome = match reaper::is_needed() {
+            true => Reaper::start(start).map(|(reaper, started)| (Some(reaper), started)),
+            false => Ok((None, start())),
+        };
         libc::posix_spawn_file_actions_destroy(actions);
         libc::posix_spawnattr_destroy(attributes);
-        code
+        outcome?
     };
-    match code {
-        0 => Ok((Child { pid: Pid::from_raw(pid), own_group }, [stdin, stdout, stderr])),
-        _ => Err(io::Error::from_raw_os_error(code)),
+    match started {
+        pid @ 1.. => Ok((Child { pid: Pid::from_raw(pid), own_group, reaper }, [stdin, stdout, stderr])),
+        code => Err(io::Error::from_raw_os_error(-code)),
     }
 }
 
@@ -83,18 +94,29 @@ fn pointers(strings: &[CString]) -> Vec<*mut c_char> {
 
 impl Child {
     pub(crate) fn wait(mut self, deadline: Deadline) -> Result<Option<i32>, RunError> {
-        let options = if deadline.remaining().is_some() { WaitOptions::NOHANG } else { WaitOptions::empty() };
         let mut pause = Duration::from_micros(20);
         loop {
-            match waitpid(self.pid, options) {
-                Ok(None) | Err(Errno::INTR) if deadline.has_passed() => return Err(RunError::TimedOut),
-                Ok(None) | Err(Errno::INTR) => std::thread::sleep(pause),
-                ended => {
-                    self.pid = None;
-                    return Ok(ended?.and_then(|(_, status)| status.exit_status()));
-                }
+            if let Some(ended) = self.ending(deadline.remaining().is_none()) {
+                self.pid = None;
+                return ended.map_err(RunError::Io);
             }
+            if deadline.has_passed() {
+                return Err(RunError::TimedOut);
+            }
+            std::thread::sleep(pause);
             pause = (pause * 2).min(Duration::from_millis(20));
+        }
+    }
+
+    /// `None` while the program runs.
+    fn ending(&mut self, may_block: bool) -> Option<io::Result<Option<i32>>> {
+        if let Some(reaper) = &mut self.reaper {
+            return (may_block || reaper.has_ended()).then(|| reaper.status());
+        }
+        match waitpid(self.pid, if may_block { WaitOptions::empty() } else { WaitOptions::NOHANG }) {
+            Ok(None) | Err(Errno::INTR) => None,
+            Ok(Some((_, status))) => Some(Ok(status.exit_status())),
+            Err(error) => Some(Err(error.into())),
         }
     }
 }
@@ -104,6 +126,10 @@ impl Drop for Child {
         let Some(pid) = self.pid else { return };
         if self.own_group {
             let _ = kill_process_group(pid, Signal::KILL);
+        }
+        // Once it has been reaped, its id may be another process's.
+        if self.reaper.as_ref().is_some_and(Reaper::has_ended) {
+            return;
         }
         // A set-user-id program cannot be killed, and waiting for it could last for ever.
         if kill_process(pid, Signal::KILL).is_ok() {
