@@ -52,13 +52,52 @@ pub fn parameter<'a>(value: &'a [u8], name: &str) -> Option<&'a [u8]> {
 /// Appends the value of a mail header. Text that is not ASCII becomes encoded words, which stop short of what makes
 /// a list of addresses, and a line end becomes a space.
 pub fn encode_words(text: &[u8], charset: Charset, out: &mut Vec<u8>) {
-    let mut is_encoding = false;
+    encode(text, charset, false, out);
+}
+
+/// The same in several lines, if it is long: mail servers refuse a line of over 998 bytes. A line ends between two
+/// characters of an encoded word, at a space or after a comma, and elsewhere only when it can grow no more.
+pub fn encode_folded(text: &[u8], charset: Charset, out: &mut Vec<u8>) {
+    encode(text, charset, true, out);
+}
+
+/// How much of the text makes a line, as in the original.
+const LINE_TEXT: usize = 273;
+/// How long a line is when it should end, and when it must. The header's name comes on top.
+const FULL_LINE: usize = 850;
+const LONGEST_LINE: usize = 900;
+
+fn encode(text: &[u8], charset: Charset, folds: bool, out: &mut Vec<u8>) {
+    let open_word = |out: &mut Vec<u8>| out.extend(format!("=?{}?Q?", charset.name()).bytes());
+    let (mut is_encoding, mut line_start) = (false, (0, out.len()));
     for (index, &byte) in text.iter().enumerate() {
         if is_encoding && matches!(&text[index..], [b'"' | b',' | b'<', ..] | [b' ', b'<', ..]) {
             out.extend(b"?=");
             is_encoding = false;
-        } else if !is_encoding && (byte >= 0x80 || index == 0 && byte == b' ') {
-            out.extend(format!("=?{}?Q?", charset.name()).bytes());
+        }
+        let width = out.len() - line_start.1;
+        if folds && (index - line_start.0 >= LINE_TEXT || width >= FULL_LINE) {
+            let is_gap = match is_encoding {
+                true => !charset.is_utf8() || byte & 0xC0 != 0x80,
+                // A line of nothing but white space could pass for the end of the headers.
+                false => {
+                    !matches!(text[index..], [b' ', b' ', ..] | [b' ']) && (byte == b' ' || text[index - 1] == b',')
+                }
+            };
+            if is_gap || width >= LONGEST_LINE {
+                out.extend_from_slice(match (is_encoding, byte) {
+                    (true, _) => b"?=\n ",
+                    (false, b' ') => b"\n",
+                    (false, _) => b"\n ",
+                });
+                line_start = (index, out.len());
+                if is_encoding {
+                    open_word(out);
+                }
+            }
+        }
+        if !is_encoding && (byte >= 0x80 || index == 0 && byte == b' ') {
+            open_word(out);
             is_encoding = true;
         }
         match byte {

@@ -1,6 +1,6 @@
 //! A hash as the text of a message, with `\n` for line ends.
 
-use parser3_host::header::encode_words;
+use parser3_host::header::{encode_folded, encode_words};
 use parser3_mail::{addresses, uuencode};
 use parser3_runtime::{Error, Hash, Key, Result, Runtime, Taint, Text, Value, message};
 
@@ -115,7 +115,9 @@ impl Writer {
             }
             let value = header_value(value)?;
             if !value.is_empty() {
-                self.push(message!(header_name(name), ": ", self.encoded(rt, &value), "\n"));
+                self.push(message!(header_name(name), ": "));
+                encode_folded(&self.remote.plain(rt, &value), self.remote.0, &mut self.out);
+                self.push("\n");
             }
         }
         Ok(())
