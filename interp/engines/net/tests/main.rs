@@ -66,6 +66,14 @@ fn a_silent_server_is_left_at_the_deadline() {
 }
 
 #[test]
+fn servers_sort_by_host_and_then_by_the_number_of_the_port() {
+    let servers = ["b:1", "a:11212", "a", "a:9999"].map(String::from).into();
+    let mut options = Options { servers, ..Options::default() };
+    options.sort_servers();
+    assert_eq!(options.servers, ["a:9999", "a", "a:11212", "b:1"]);
+}
+
+#[test]
 fn keys_go_to_the_servers_that_libmemcached_picks() {
     let servers = [Memcached::start(), Memcached::start()];
     let client = |servers: &[Memcached]| {

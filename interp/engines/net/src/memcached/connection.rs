@@ -9,7 +9,7 @@ use super::{Item, MemcachedError, Result};
 use crate::names;
 use crate::socket::Socket;
 
-const DEFAULT_PORT: u16 = 11_211;
+pub const DEFAULT_PORT: u16 = 11_211;
 const MAX_LINE: u64 = 1024;
 
 pub(super) struct Connection(BufReader<Socket>);

@@ -22,6 +22,16 @@ pub struct Options {
     pub timeout: Duration,
 }
 
+impl Options {
+    /// By host, and then by the number of the port. The order decides which server gets a key.
+    pub fn sort_servers(&mut self) {
+        self.servers.sort_by_cached_key(|server| {
+            let (host, port) = crate::names::split_port(server).unwrap_or((server, None));
+            (host.to_owned(), port.unwrap_or(connection::DEFAULT_PORT))
+        });
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         let (connect_timeout, timeout) = (Duration::from_secs(4), Duration::from_secs(5));

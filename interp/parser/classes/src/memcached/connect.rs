@@ -14,7 +14,7 @@ const TUNING: &str = "tcp-nodelay tcp-keepalive tcp-keepidle buffer-requests nor
 
 /// The options, and whether to connect at once.
 pub(super) fn options(rt: &mut Runtime, arg: Arg) -> Result<(Options, bool)> {
-    let (mut options, mut connects_now) = (Options::default(), true);
+    let (mut options, mut connects_now, mut sorts_hosts) = (Options::default(), true, false);
     let Some(Value::Hash(hash)) = arg.as_value() else {
         options.servers = servers(&arg.text("param must be connection string or options hash")?);
         return if options.servers.is_empty() {
@@ -39,17 +39,33 @@ pub(super) fn options(rt: &mut Runtime, arg: Arg) -> Result<(Options, bool)> {
             "connect-timeout" => options.connect_timeout = duration(rt, Duration::from_millis(1))?,
             "poll-timeout" => options.timeout = duration(rt, Duration::from_millis(1))?,
             "rcv-timeout" => options.timeout = duration(rt, Duration::from_micros(1))?,
-            "sort-hosts" => options.servers.sort(),
+            "sort-hosts" => sorts_hosts = value.to_bool(rt)?,
             name if TUNING.split(' ').any(|known| known == name) => {}
             _ => return Err(failure("connect error: INVALID ARGUMENTS (38)")),
         }
     }
+    if sorts_hosts {
+        options.sort_servers();
+    }
     Ok((options, connects_now))
 }
 
-/// Sites also put several servers into one option, as `a:1 --SERVER=b:2`. A weight, `/?2`, is dropped.
+/// Sites also put several servers into one option, as `a:1 --SERVER=b:2`. A weight, as in `a:1/?2`,
+/// `a:1:2` or `a:1 2`, is dropped: it counts only in consistent hashing.
 fn servers(list: &[u8]) -> Vec<String> {
     let list = String::from_utf8_lossy(list);
     let addresses = list.split([',', ' ', '"']).filter_map(|word| word.rsplit('=').next()?.split("/?").next());
-    addresses.filter(|address| !address.is_empty()).map(str::to_owned).collect()
+    addresses
+        .filter(|word| !word.bytes().all(|byte| byte.is_ascii_digit()))
+        .map(without_weight)
+        .map(str::to_owned)
+        .collect()
+}
+
+fn without_weight(server: &str) -> &str {
+    let host_end = server.rfind(']').unwrap_or(0);
+    match server[host_end..].match_indices(':').collect::<Vec<_>>()[..] {
+        [_, (weight, _)] if !server.starts_with(['/', ':']) => &server[..host_end + weight],
+        _ => server,
+    }
 }

@@ -22,10 +22,12 @@ struct Memcached {
 
 #[methods]
 const METHODS: Methods = {
-    /// Connects to `host:port,host:port`. `life` is the seconds that items last by default, where 0 is for ever.
+    /// Connects to `host:port,host:port`. A weight, as in `host:port:5`, is allowed and has no effect. `life` is the
+    /// seconds that items last by default, where 0 is for ever.
     ///
     /// A hash in place of the list takes `$.server`, `$.socket`, `$.namespace`, `$.connect-timeout` and
-    /// `$.poll-timeout` in milliseconds, `$.binary-protocol(true)` to allow any bytes in keys, and
+    /// `$.poll-timeout` in milliseconds, `$.binary-protocol(true)` to allow any bytes in keys,
+    /// `$.sort-hosts(true)` to spread keys alike whatever the order of the servers, and
     /// `$.skip-connect(true)` to connect on first use.
     ///
     /// ```parser
