@@ -76,6 +76,7 @@ fn a_wrong_argument_stops_the_server_with_a_reason() {
     for (line, reason) in [
         ("ParserConfig", "ParserConfig takes a file's name"),
         ("ParserConfig a b", "ParserConfig takes no more than one argument"),
+        ("ParserCompatibility 3", "ParserCompatibility takes 3.4 or 3.5"),
         ("ParserDebug Maybe", "ParserDebug takes On or Off"),
         ("ParserTimeLimit -1", "ParserTimeLimit takes a number of seconds"),
         ("ParserMemoryLimit 256", "ParserMemoryLimit takes a size of at least 1M"),

@@ -2,6 +2,7 @@
 
 mod bad_requests;
 mod cached_blocks;
+mod compatibility;
 mod concurrent_files;
 mod directives;
 mod example_site;

@@ -2,6 +2,8 @@
 
 mod cgi;
 mod check;
+mod children;
+mod compatibility;
 mod fastcgi;
 mod languages;
 mod mail;

@@ -125,6 +125,15 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Goes on to the first match from `start`, which must be between two characters. It may be an empty one there.
+    pub fn advance_from(&mut self, start: usize) -> Result<bool, SearchError> {
+        let is_inside_character =
+            self.pattern.is_utf8 && self.subject.get(start).is_some_and(|byte| byte & 0xC0 == 0x80);
+        (self.next_start, self.has_matched) =
+            ((start <= self.subject.len() && !is_inside_character).then_some(start), false);
+        self.advance()
+    }
+
     #[cold]
     fn watch(&mut self) {
         (self.steps, self.has_backtracked_far) = (ALL_STEPS, true);

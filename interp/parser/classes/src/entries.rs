@@ -1,6 +1,6 @@
 //! What hashes, arrays and tables share in going through their entries and in picking one.
 
-use parser3_runtime::{Arg, Error, Key, Map, Options, Result, Runtime, Taint, Text, Value, Variable};
+use parser3_runtime::{Arg, Error, Key, Legacy, Map, Options, Result, Runtime, Taint, Text, Value, Variable};
 
 /// The variables that `foreach` and its like set. An empty name stands for none.
 pub struct Bindings {
@@ -50,14 +50,20 @@ impl<'a> Selection<'a> {
         Ok(Self { condition, limit, is_reversed: options.bool(rt, "reverse")?.unwrap_or(false) })
     }
 
-    /// Runs within [`Runtime::as_loop`].
+    /// Runs `work`, which goes through the candidates, as a loop.
+    #[inline]
+    pub fn run(rt: &mut Runtime, work: impl FnOnce(&mut Runtime) -> Result<()>) -> Result<()> {
+        if rt.keeps(Legacy::SelectIsNoLoop) { work(rt) } else { rt.as_loop(work) }
+    }
+
+    /// Runs within [`Self::run`].
     #[inline]
     pub fn holds(&self, rt: &mut Runtime) -> Result<bool> {
         rt.tick()?;
         match self.condition.as_code() {
-            Some(code) => {
-                code.with(rt, Value::to_bool).or_else(|error| if error.is_continue() { Ok(false) } else { Err(error) })
-            }
+            Some(code) => code.with(rt, Value::to_bool).or_else(|error| {
+                if error.is_continue() && !rt.keeps(Legacy::SelectIsNoLoop) { Ok(false) } else { Err(error) }
+            }),
             None => self.condition.evaluate(rt)?.to_bool(rt),
         }
     }

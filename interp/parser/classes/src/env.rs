@@ -1,6 +1,6 @@
 //! The `env` class.
 
-use parser3_runtime::{Key, Map, NativeClass, Result, Runtime, Text, Value};
+use parser3_runtime::{Key, Legacy, Map, NativeClass, Result, Runtime, Text, Value};
 
 pub static CLASS: NativeClass = NativeClass {
     get: Some(get),
@@ -12,7 +12,10 @@ pub static CLASS: NativeClass = NativeClass {
     )
 };
 
-pub const VERSION: &str = concat!("3.5.2b (compiled on linux as mod_parser3 ", env!("CARGO_PKG_VERSION"), ")");
+pub fn version(rt: &Runtime) -> String {
+    let language = if rt.keeps(Legacy::OldVersion) { "3.4.6" } else { "3.5.2b" };
+    format!("{language} (compiled on linux as mod_parser3 {})", env!("CARGO_PKG_VERSION"))
+}
 
 /// What the page has assigned, which only the built-in server allows.
 #[derive(Default)]
@@ -20,7 +23,7 @@ struct Assigned(parser3_runtime::Hash);
 
 fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     Ok(Some(match name.as_bytes() {
-        b"PARSER_VERSION" => VERSION.into(),
+        b"PARSER_VERSION" => Text::clean(version(rt)).into(),
         b"fields" => variables(rt).into(),
         _ => match rt.existing_state::<Assigned>().and_then(|assigned| assigned.0.get(name)) {
             Some(value) => value,

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use parser3_host::form::{Charsets, FieldValue, Form, FormError};
 use parser3_host::header;
-use parser3_runtime::{Array, Error, Hash, Key, Map, NativeClass, Result, Runtime, Table, Taint, Text, Value};
+use parser3_runtime::{Array, Error, Hash, Key, Legacy, Map, NativeClass, Result, Runtime, Table, Taint, Text, Value};
 
-use crate::file::File;
+use crate::file::{File, Mode};
 
 const DOC: &str = "The fields of the query and of a posted form, in `$request:charset`. `$form:name` is the first \
     field of that name: a tainted string, or a file if it was uploaded.
@@ -41,8 +41,8 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     let form = decoded(rt)?;
     let group: fn(Vec<Value>) -> Option<Value> = match &name[..] {
         b"fields" => return Ok(Some(form.first.map().clone().into())),
-        b"imap" => return Ok(Some(form.image_map.clone().into())),
-        b"elements" => |values| Some(values.into_iter().collect::<Array>().into()),
+        b"imap" => return Ok(Some(form.image_map.map().clone().into())),
+        b"elements" if !rt.keeps(Legacy::FreeNames) => |values| Some(values.into_iter().collect::<Array>().into()),
         b"tables" => |values| {
             let table = Table::of_column("field", values.iter().filter_map(Value::text));
             (!table.is_empty()).then(|| table.into())
@@ -56,7 +56,10 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     if form.groups.get(name).is_none() {
         form.groups.set(name, grouped(&form.all, group).into());
     }
-    Ok(form.groups.get(name))
+    Ok(match form.groups.get(name) {
+        Some(Value::Hash(group)) if rt.keeps(Legacy::FormGroupsAreCopies) => Some(group.map().clone().into()),
+        group => group,
+    })
 }
 
 fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
@@ -110,7 +113,11 @@ fn decode(rt: &mut Runtime, charsets: Charsets) -> Result<Decoded> {
         let name = Key::new(Text::from_vec(field.name, Taint::Tainted));
         let value = match field.value {
             FieldValue::Text(text) => Text::from_vec(text, Taint::Tainted).into(),
-            FieldValue::File { name, content } => File::from_visitor(rt, &name, body[content].to_vec())?.into(),
+            FieldValue::File { name, content } => {
+                let mut file = File::from_visitor(rt, &name, body[content].to_vec())?;
+                file.content_type = Mode::Binary.default_type().into();
+                file.into()
+            }
         };
         if !first.contains(&name) {
             first.insert(name.clone(), Value::clone(&value));

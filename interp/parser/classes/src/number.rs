@@ -1,6 +1,6 @@
 //! The `int`, `double` and `bool` classes.
 
-use parser3_runtime::{Arg, Change, Methods, NativeClass, Result, Runtime, Text, Value, format_number, methods};
+use parser3_runtime::{Arg, Change, Methods, NativeClass, Result, Runtime, Text, Value, methods};
 
 pub static INT: NativeClass = NativeClass {
     methods: &[CONVERSIONS, ARITHMETIC, crate::sql::INT],
@@ -110,5 +110,6 @@ const ARITHMETIC: Methods = {
 
 pub fn formatted(rt: &mut Runtime, number: &Value, format: Arg) -> Result<Text> {
     let format = format.evaluate(rt)?.into_text()?;
-    format_number(number.to_double(rt)?, format.trim_ascii())
+    let number = number.to_double(rt)?;
+    rt.format_number(number, format.trim_ascii())
 }

@@ -9,6 +9,7 @@
 mod class;
 mod compile;
 mod error;
+mod legacy;
 mod load;
 mod spelling;
 mod text;
@@ -17,6 +18,7 @@ mod vm;
 
 pub use class::{CallKind, Class, Library, Method, Methods, NativeClass, NativeMethod, Receiver, Returned, Written};
 pub use error::{Error, Exception, Location, Result, Step};
+pub use legacy::Legacy;
 pub use load::{ProcessOptions, ThreadCache, UseOptions};
 /// Declares built-in methods. The name, arity, conversions and reference text of each come from its function.
 ///

@@ -7,6 +7,8 @@ pub enum Apostrophe {
     Named,
     /// `&#39;`
     Numbered,
+    /// As it is, which is not safe in an attribute between apostrophes.
+    Plain,
 }
 
 /// A table is quicker than five comparisons for each byte.
@@ -35,8 +37,14 @@ pub const fn entity(byte: u8, apostrophe: Apostrophe) -> Option<&'static str> {
 
 #[inline]
 fn next_entity(text: &[u8], apostrophe: Apostrophe) -> Option<(usize, &'static str)> {
-    let at = text.iter().position(|&byte| IS_MARKUP[usize::from(byte)])?;
-    Some((at, entity(text[at], apostrophe)?))
+    let mut at = 0;
+    loop {
+        at += text[at..].iter().position(|&byte| IS_MARKUP[usize::from(byte)])?;
+        match entity(text[at], apostrophe) {
+            Some(entity) => return Some((at, entity)),
+            None => at += 1,
+        }
+    }
 }
 
 /// Appends text in any charset that includes ASCII.

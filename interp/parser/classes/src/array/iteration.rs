@@ -90,7 +90,7 @@ pub const METHODS: Methods = {
         let (bindings, selection) = (Bindings::new(rt, &index, &value), Selection::new(rt, condition, &mut options)?);
         options.finish()?;
         let (mut selected, extent) = (Items::new(), this.extent());
-        rt.as_loop(|rt| {
+        Selection::run(rt, |rt| {
             for index in (0..extent).map(|step| if selection.is_reversed { extent - 1 - step } else { step }) {
                 if selected.len() == selection.limit {
                     break;

@@ -37,10 +37,10 @@ pub const METHODS: Methods = {
     /// ```output
     /// 891568578 891568578
     /// ```
-    fn crc32(rt: &mut Runtime, this: Option<&File>, path: Option<Arg>) -> Result<f64> {
+    fn crc32(rt: &mut Runtime, this: Option<&File>, path: Option<Arg>) -> Result<Value> {
         let mut hash = crc32fast::Hasher::new();
         feed(rt, this, path, "crc32", |bytes| hash.update(bytes))?;
-        Ok(hash.finalize().into())
+        Ok(rt.checksum(hash.finalize()))
     }
 
     /// `^file.base64[options]` encodes the file, and `^file:base64[path;options]` the file at a path. The options are

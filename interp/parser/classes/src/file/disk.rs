@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use parser3_host::charset::transcode;
 use parser3_host::files::{self, FileError};
-use parser3_runtime::{Arg, CodeArg, Error, Methods, Options, Result, Runtime, Text, Written, message, methods};
+use parser3_runtime::{
+    Arg, CodeArg, Error, Legacy, Methods, Options, Result, Runtime, Text, Written, message, methods,
+};
 
 use super::constructors::in_time;
 use super::{File, Mode, charset_option};
@@ -53,10 +55,15 @@ pub const METHODS: Methods = {
     /// ```output
     /// gone with its folder
     /// ```
-    fn delete(rt: &mut Runtime, path: PathBuf, options: Option<Options>) -> Result<()> {
+    fn delete(rt: &mut Runtime, path: Arg, options: Option<Options>) -> Result<()> {
         let mut options = options.unwrap_or_default();
         let (keeps_folders, may_fail) = (options.bool(rt, "keep-empty-dirs")?, options.bool(rt, "exception")?);
         options.finish()?;
+        let is_empty = path.as_string().is_some_and(|name| name.is_empty());
+        if is_empty && may_fail == Some(false) && rt.keeps(Legacy::EmptyNameToDelete) {
+            return Ok(());
+        }
+        let path = rt.path(&path.file_name()?)?;
         match fs::remove_file(&path) {
             Err(error) if may_fail != Some(false) => return Err(FileError::io("unlink", &path, &error).into()),
             Ok(()) if keeps_folders != Some(true) => remove_empty_parents(rt, &path),

@@ -7,7 +7,9 @@ use parser3_host::charset::{Charset, transcode};
 use parser3_host::files::{FileError, normalize_line_ends};
 use parser3_host::header;
 use parser3_process::{Output, Program, RunError};
-use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods};
+use parser3_runtime::{
+    Arg, Args, Error, Legacy, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods,
+};
 
 use super::{File, Mode, charset_option};
 
@@ -127,7 +129,7 @@ fn run(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<Run> {
         }
         set(&mut environment, &name, &encode(rt, &value.to_text()?)?);
     }
-    let arguments = arguments(rest.skip(1))?.iter().map(|text| encode(rt, text)).collect::<Result<Vec<_>>>()?;
+    let arguments = arguments(rt, rest.skip(1))?.iter().map(|text| encode(rt, text)).collect::<Result<Vec<_>>>()?;
 
     let access = rt.access();
     access.check_owner(&path, &path.metadata().map_err(|error| FileError::io("stat", &path, &error))?)?;
@@ -156,7 +158,7 @@ fn run(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<Run> {
     Ok(Run { mode, charset, output })
 }
 
-fn arguments(given: Args) -> Result<Vec<Text>> {
+fn arguments(rt: &Runtime, given: Args) -> Result<Vec<Text>> {
     let count =
         given.iter().rposition(|arg| arg.as_string().is_none_or(|text| !text.is_empty())).map_or(0, |last| last + 1);
     let mut texts = Vec::new();
@@ -176,16 +178,20 @@ fn arguments(given: Args) -> Result<Vec<Text>> {
             }
         }
     }
+    if rt.keeps(Legacy::EmptyArgumentsAreDropped) {
+        texts.retain(|text| !text.is_empty());
+    }
     Ok(texts)
 }
 
 fn inherited_environment(rt: &mut Runtime, program: &Path) -> Vec<(Vec<u8>, Vec<u8>)> {
     let (root, mut environment) = (rt.document_root.clone(), rt.exchange().env_all());
+    let version = crate::env::version(rt);
     let request = rt.exchange().request();
     let length = request.content_length.unwrap_or(0).to_string();
     let variables = [
         ("GATEWAY_INTERFACE", Some(&b"CGI/1.1"[..])),
-        ("PARSER_VERSION", Some(crate::env::VERSION.as_bytes())),
+        ("PARSER_VERSION", Some(version.as_bytes())),
         ("DOCUMENT_ROOT", Some(&root)),
         ("PATH_TRANSLATED", request.page.map(|page| page.as_os_str().as_bytes())),
         ("SCRIPT_NAME", Some(program.as_os_str().as_bytes())),

@@ -37,7 +37,7 @@ const DOC: &str =
 | `name`, `size` | The name without its folder, and the size in bytes. |
 | `mode` | `text` or `binary`. |
 | `text` | The content as a string, up to its first zero byte. In text mode each line ends with `^#0A`. An upload in UTF-16 is decoded. |
-| `content-type` | By default what `$MIME-TYPES` says of the name. |
+| `content-type` | By default what `$MIME-TYPES` says of the name. Of an upload it is `application/octet-stream`. |
 | `cdate`, `mdate`, `adate` | The dates of a file from the disk. |
 | `status`, `stderr` | Of a program. An HTTP answer has a `status` too. |
 | `HEADER-NAME` | A header of an HTTP answer or a CGI program. |
@@ -77,7 +77,7 @@ impl Mode {
         if self == Self::Text { "text" } else { "binary" }
     }
 
-    fn default_type(self) -> Text {
+    pub(crate) fn default_type(self) -> Text {
         if self == Self::Text { "text/plain" } else { "application/octet-stream" }.into()
     }
 }
@@ -121,7 +121,7 @@ impl File {
         let text = is_utf16.then(|| decode_marked(&content, rt.charset, rt.charset).ok()?.map(Text::tainted)).flatten();
         let text = text.filter(|text| !text.contains(&0)).map_or_else(OnceCell::new, OnceCell::from);
         let file = Self::new(rt, Mode::Binary, Some(&Text::tainted(name)), content)?;
-        Ok(Self { name: Text::tainted(rt.escape(&file.name, Taint::FileSpec)?), text, ..file })
+        Ok(Self { name: Text::tainted(&file.name), text, ..file })
     }
 
     fn holding(rt: &Runtime, mode: Mode, name: Option<&Text>, content: Text) -> Result<Self> {
@@ -185,7 +185,9 @@ impl File {
     fn rename(&mut self, rt: &Runtime, path: &Text) -> Result<()> {
         let name = path.slice(memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1)..path.len());
         self.content_type = rt.mime_type(&name)?.into();
-        self.name = if name.is_empty() { NO_NAME.into() } else { name.with_taint(Taint::FileSpec) };
+        let name = name.with_taint(Taint::FileSpec);
+        let escaped = Text::from_vec(rt.escape(&name, Taint::FileSpec)?.into_owned(), Taint::FileSpec);
+        self.name = if name.is_empty() { NO_NAME.into() } else { escaped };
         Ok(())
     }
 

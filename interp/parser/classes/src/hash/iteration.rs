@@ -93,7 +93,7 @@ pub const METHODS: Methods = {
             let map = this.map();
             if selection.is_reversed { map.previous(&mut walk) } else { map.next(&mut walk) }.map(owned)
         };
-        rt.as_loop(|rt| {
+        Selection::run(rt, |rt| {
             while selected.len() < selection.limit
                 && let Some((key, value)) = next()
             {

@@ -283,7 +283,7 @@ pub const METHODS: Methods = {
     fn string(rt: &mut Runtime, value: Arg, options: Option<Arg>) -> Result<Text> {
         let style = Options::of(rt, options).and_then(|options| Style::read(rt, options))?;
         let value = value.evaluate(rt)?;
-        let escaping = Escaping { default: Taint::Json, source: rt.charset, client: rt.client_charset, sql: None };
+        let escaping = rt.escaping(Taint::Json).without_sql();
         let mut writer = Writer { style: &style, escaping, out: Vec::with_capacity(256), depth: 0 };
         writer.value(rt, &|| Text::EMPTY, &value)?;
         Text::check_size(writer.out.len())?;

@@ -6,7 +6,7 @@ use parser3_host::charset::{Charset, transcode};
 use parser3_host::exchange::Mode;
 use parser3_host::files::normalize_line_ends;
 use parser3_mail::{Content, Message, Part};
-use parser3_runtime::{Array, Error, Key, Map, Result, Runtime, Text, Value};
+use parser3_runtime::{Array, Error, Key, Legacy, Map, Result, Runtime, Text, Value};
 
 use crate::date::Date;
 use crate::file::File;
@@ -61,7 +61,11 @@ fn add_headers(rt: &Runtime, fields: &mut Map, headers: &[(String, String)], nam
         raw.insert(name, value);
     }
     fields.insert("raw", raw);
-    fields.insert("elements", elements);
+    if rt.keeps(Legacy::FreeNames) {
+        fields.remove(&"elements".into());
+    } else {
+        fields.insert("elements", elements);
+    }
     for &(field, header) in named {
         if let Some((_, value)) = headers.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(header)) {
             fields

@@ -47,8 +47,8 @@ pub const METHODS: Methods = {
     /// ```output
     /// 891568578
     /// ```
-    fn crc32(#[or("parameter must be string")] text: Text) -> f64 {
-        crc32fast::hash(&text).into()
+    fn crc32(rt: &mut Runtime, #[or("parameter must be string")] text: Text) -> Value {
+        rt.checksum(crc32fast::hash(&text))
     }
 
     /// The `md5`, `sha1`, `sha256` or `sha512` hash of a text or a file. With `$.hmac`, a key that is a text or a

@@ -2,9 +2,7 @@
 
 use std::cell::RefCell;
 
-use parser3_runtime::{
-    Arg, Args, Array, CodeArg, Error, Methods, Result, Runtime, Subject, Value, Written, format_number, methods,
-};
+use parser3_runtime::{Arg, Args, Array, CodeArg, Error, Methods, Result, Runtime, Subject, Value, Written, methods};
 
 struct Switch {
     subject: Subject,
@@ -99,7 +97,8 @@ pub const METHODS: Methods = {
         let value = expression.evaluate(rt)?.to_scalar(rt)?;
         match format.map(|format| format.text("fmt must be string")).transpose()? {
             Some(format) if !format.is_blank() => {
-                format_number(value.to_double(rt)?, format.trim_ascii()).map(Value::Text)
+                let number = value.to_double(rt)?;
+                rt.format_number(number, format.trim_ascii()).map(Value::Text)
             }
             _ => Ok(value),
         }

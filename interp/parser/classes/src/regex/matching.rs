@@ -49,17 +49,27 @@ fn find(rt: &mut Runtime, text: &Text, pattern: &Pattern) -> Result<Value> {
     Ok(if pattern.only_counts { count.into() } else { table_of(rows).into() })
 }
 
-/// `None` if nothing matched.
-fn replace(rt: &mut Runtime, text: &Text, pattern: &Pattern, replacement: Arg) -> Result<Option<Text>> {
+fn replace(
+    rt: &mut Runtime,
+    text: &Text,
+    pattern: &Pattern,
+    replacement: Arg,
+    otherwise: Option<CodeArg>,
+) -> Result<Value> {
     let mut matches = pattern.matches(rt, text)?;
     if !matches.advance(rt)? {
-        return Ok(None);
+        return match (otherwise, matches.kept_from(0)) {
+            (Some(otherwise), _) => otherwise.evaluate(rt),
+            (None, 0) => Ok(text.clone().into()),
+            (None, start) => Ok(text.slice(start..text.len()).into()),
+        };
     }
     let found = table_of(Vec::new());
     let mut replace_all = |rt: &mut Runtime| {
         let (mut replaced, mut copied) = (TextBuilder::with_capacity(text.len() + text.len() / 4), 0);
         loop {
             let whole = matches.search.whole();
+            copied = matches.kept_from(copied);
             replaced.push_part(text, copied..whole.start.max(copied));
             copied = whole.end.max(copied);
             if replacement.as_code().is_some() {
@@ -69,8 +79,8 @@ fn replace(rt: &mut Runtime, text: &Text, pattern: &Pattern, replacement: Arg) -
             }
             replaced.push(&replacement.evaluate(rt)?.into_text()?);
             if !matches.advance(rt)? {
-                replaced.push_part(text, copied..text.len());
-                return replaced.finish().map(Some);
+                replaced.push_part(text, matches.kept_from(copied)..text.len());
+                return replaced.finish().map(Value::Text);
             }
         }
     };
@@ -123,10 +133,6 @@ pub const MATCHING: Methods = {
         if !replacement.is_junction() && replacement.as_string().is_none() {
             return Err(Error::runtime("replacement option should be junction or string"));
         }
-        match (replace(rt, this, &pattern, replacement)?, otherwise) {
-            (Some(replaced), _) => Ok(replaced.into()),
-            (None, Some(otherwise)) => otherwise.evaluate(rt),
-            (None, None) => Ok(this.clone().into()),
-        }
+        replace(rt, this, &pattern, replacement, otherwise)
     }
 };

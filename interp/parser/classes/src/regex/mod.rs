@@ -7,7 +7,8 @@ use std::rc::Rc;
 pub use matching::MATCHING;
 use parser3_pattern::{Flags, Search, SearchError};
 use parser3_runtime::{
-    Arg, Error, Key, Methods, Native, NativeClass, Result, Runtime, Taint, Text, ThreadCache, Value, message, methods,
+    Arg, Error, Key, Legacy, Methods, Native, NativeClass, Result, Runtime, Taint, Text, ThreadCache, Value, message,
+    methods,
 };
 
 pub static CLASS: NativeClass = NativeClass {
@@ -88,18 +89,20 @@ impl Pattern {
 
     fn matches<'a>(&'a self, rt: &mut Runtime, subject: &'a [u8]) -> Result<Matches<'a>> {
         let search = Search::new(&self.compiled, subject, rt.deadline()).map_err(|error| self.failure(rt, error))?;
-        Ok(Matches { pattern: self, search, is_over: false })
+        Ok(Matches { pattern: self, search, subject, last_start: 0, last_end: 0, is_over: false })
     }
 
     /// The text between the matches, without an empty last piece.
     pub fn split(&self, rt: &mut Runtime, text: &Text) -> Result<Vec<Text>> {
         let (mut pieces, mut start) = (Vec::new(), 0);
         let mut matches = self.matches(rt, text)?;
-        while start < text.len() && matches.advance(rt)? {
+        while (start < text.len() || rt.keeps(Legacy::EmptyMatchEndsSearch)) && matches.advance(rt)? {
             let found = matches.search.whole();
+            start = matches.kept_from(start);
             pieces.push(text.slice(start..found.start.max(start)));
             start = found.end.max(start);
         }
+        start = matches.kept_from(start);
         pieces.extend((start < text.len()).then(|| text.slice(start..text.len())));
         Ok(pieces)
     }
@@ -120,6 +123,10 @@ impl Pattern {
 struct Matches<'a> {
     pattern: &'a Pattern,
     search: Search<'a>,
+    subject: &'a [u8],
+    /// Where the last search that found something started, and where its match ended. Only 3.4 keeps track.
+    last_start: usize,
+    last_end: usize,
     is_over: bool,
 }
 
@@ -130,7 +137,30 @@ impl Matches<'_> {
             return Ok(false);
         }
         rt.tick()?;
+        if rt.keeps(Legacy::EmptyMatchEndsSearch) {
+            return self.advance_until_empty(rt);
+        }
         self.search.advance().map_err(|error| self.pattern.failure(rt, error))
+    }
+
+    /// Where the text after a match that ended at `end` starts: line ends that were passed over are left out.
+    #[inline]
+    fn kept_from(&self, end: usize) -> usize {
+        end.max(self.last_start)
+    }
+
+    fn advance_until_empty(&mut self, rt: &mut Runtime) -> Result<bool> {
+        let mut start = self.last_end;
+        while self.search.advance_from(start).map_err(|error| self.pattern.failure(rt, error))? {
+            (self.last_start, self.last_end) = (start, self.search.whole().end);
+            if self.last_end > start || self.subject.get(start) != Some(&b'\n') {
+                self.is_over |= self.last_end == start;
+                return Ok(true);
+            }
+            start += 1;
+            rt.tick()?;
+        }
+        Ok(false)
     }
 }
 

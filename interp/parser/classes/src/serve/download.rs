@@ -8,7 +8,7 @@ use parser3_host::exchange::Header;
 use parser3_host::files::describe_os_error;
 use parser3_host::time::http_date;
 use parser3_pipeline::{Answer, Content};
-use parser3_runtime::{Error, Hash, Result, Runtime, Text, message};
+use parser3_runtime::{Error, Hash, Legacy, Result, Runtime, Text, message};
 
 use super::send::{describe_file, with_headers};
 use crate::date::Date;
@@ -52,9 +52,15 @@ pub fn prepare(rt: &mut Runtime, fields: &Hash, description: &Hash) -> Result<An
     let (file, size) = (File::open(&path).map_err(failure)?, metadata.len());
 
     let name = field("name").map_or(Ok(written), |name| name.into_text())?;
-    let name: Text = name.slice(memchr::memrchr(b'/', &name).map_or(0, |slash| slash + 1)..name.len());
+    let folder_end = memchr::memrchr2(b'/', b'\\', &name).filter(|_| !rt.keeps(Legacy::PlainDownloadName));
+    let name: Text = name.slice(folder_end.map_or(0, |slash| slash + 1)..name.len());
     let type_of = if name.is_empty() { path.as_os_str().as_encoded_bytes() } else { &name };
-    describe_file(rt, fields, Some(&name).filter(|name| !name.is_empty()), rt.mime_type(type_of)?.into());
+    let content_type = rt.mime_type(type_of)?.into();
+    if name.is_empty() {
+        fields.set(&"CONTENT-TYPE".into(), content_type);
+    } else {
+        describe_file(rt, fields, Some(&name), content_type);
+    }
     let modified = match field("mdate") {
         Some(date) => date.downcast::<Date>().ok_or_else(|| Error::runtime("mdate must be a date"))?.unix(),
         None => metadata.mtime(),

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use parser3_host::charset::transcode;
 use parser3_host::exchange::Mode;
 use parser3_pipeline::{Answer, Content};
-use parser3_runtime::{Hash, Map, Result, Runtime, Taint, Text, Value};
+use parser3_runtime::{Hash, Legacy, Map, Result, Runtime, Taint, Text, Value};
 
 use super::{download, headers};
 use crate::file::{self, File};
@@ -70,7 +70,13 @@ fn for_client(rt: &Runtime, text: &Text, bytes: Cow<'_, [u8]>) -> Answer {
 pub fn describe_file(rt: &Runtime, fields: &Hash, name: Option<&Text>, content_type: Value) {
     let is_download = fields.map().contains(&"DOWNLOAD".into());
     let mut disposition = Map::from_iter([("value", if is_download { "attachment" } else { "inline" })]);
-    if let Some(name) = name {
+    if let Some(name) = name.filter(|_| rt.keeps(Legacy::PlainDownloadName)) {
+        // A quote would end the name, and let the rest of it pass for parameters.
+        disposition.insert(
+            "filename",
+            Text::from_vec(name.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"%22"[..]), Taint::AsIs),
+        );
+    } else if let Some(name) = name {
         let name = name.clone().with_taint(Taint::Uri);
         let mut extended = parser3_runtime::TextBuilder::default();
         extended.push_clean([rt.client_charset.name(), "''"].concat());

@@ -1,6 +1,6 @@
 //! Lengths, parts and positions, all in characters.
 
-use parser3_runtime::{Arg, Error, Key, Methods, Result, Runtime, Text, Value, methods};
+use parser3_runtime::{Arg, Error, Key, Legacy, Methods, Result, Runtime, Text, Value, methods};
 
 pub fn not_negative(name: &str, number: i32) -> Result<usize> {
     usize::try_from(number).map_err(|_| Error::runtime(format!("{name}({number}) must be >=0")))
@@ -120,7 +120,8 @@ pub const METHODS: Methods = {
             (None, None) => (Side::Both, side),
             (None, Some(_)) => return Err(Error::runtime("'kind' must be one of left, both, right").source_text(side)),
         };
-        trimmed(rt, this, side, if set.is_empty() { b" \t\n\r" } else { &set })
+        let white_space: &[u8] = if rt.keeps(Legacy::TrimKeepsReturns) { b" \t\n" } else { b" \t\n\r" };
+        trimmed(rt, this, side, if set.is_empty() { white_space } else { &set })
     }
 
     /// The text in upper case.

@@ -1,6 +1,6 @@
 //! Cutting a string into a table or an array.
 
-use parser3_runtime::{Arg, Array, Error, Methods, Result, Runtime, Table, Text, Value, methods};
+use parser3_runtime::{Arg, Array, Error, Legacy, Methods, Result, Runtime, Table, Text, Value, methods};
 
 use crate::regex::Pattern;
 
@@ -52,7 +52,9 @@ pub const METHODS: Methods = {
     ) -> Result<Value> {
         let options =
             options.map_or(Ok(Text::EMPTY), |options| options.value("options must not be code")?.to_text())?;
-        let has = |letter: &u8| options.iter().any(|option| option.eq_ignore_ascii_case(letter));
+        let ignored = rt.keeps(Legacy::SplitMakesTables).then_some(&b'a');
+        let has =
+            |letter: &u8| Some(letter) != ignored && options.iter().any(|option| option.eq_ignore_ascii_case(letter));
         if [&b"lr"[..], b"hva"].iter().any(|rivals| rivals.iter().filter(|letter| has(letter)).count() > 1) {
             return Err(Error::runtime("conflicting split options").source_text(options));
         }

@@ -63,7 +63,7 @@ pub const METHODS: Methods = {
             }
             None => None,
         };
-        let item_of = |(position, row): (usize, &Row)| {
+        let item_of = |rt: &mut Runtime, (position, row): (usize, &Row)| {
             rt.tick()?;
             this.set_current(position);
             match (column, item) {
@@ -72,7 +72,7 @@ pub const METHODS: Methods = {
                 (None, None) => Ok(Value::from(cells_by_name(&grid, row))),
             }
         };
-        visiting(this, || grid.rows.iter().enumerate().map(item_of).collect())
+        visiting(rt, this, |rt| grid.rows.iter().enumerate().map(|row| item_of(rt, row)).collect())
     }
 
     /// The first text on odd rows and the second on even ones, to stripe a list.

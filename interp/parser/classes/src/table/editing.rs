@@ -1,6 +1,6 @@
 //! Adding and removing rows, and renaming columns.
 
-use parser3_runtime::{Arg, Columns, Error, Key, Map, Methods, Result, Row, Runtime, Table, Text, methods};
+use parser3_runtime::{Arg, Columns, Error, Key, Legacy, Map, Methods, Result, Row, Runtime, Table, Text, methods};
 
 use super::navigating::visiting;
 use super::parsing::has_structure;
@@ -33,7 +33,7 @@ fn add_row(rt: &mut Runtime, table: &Table, source: Arg, position: impl Fn() -> 
     } else {
         let fields =
             source.evaluate(rt)?.to_hash(rt)?.ok_or_else(|| Error::runtime("row must be string, code or hash"))?;
-        visiting(table, || {
+        visiting(rt, table, |rt| {
             table.set_current(insert(Row::default()));
             fields.map().iter().try_for_each(|(name, value)| rt.set_field(&table.clone().into(), name, value.clone()))
         })?;
@@ -43,7 +43,7 @@ fn add_row(rt: &mut Runtime, table: &Table, source: Arg, position: impl Fn() -> 
 
 fn check_size(rt: &Runtime, size: usize) -> Result<()> {
     let limit = rt.config.max_array_size;
-    if size > limit {
+    if size > limit && !rt.keeps(Legacy::UnboundedTables) {
         return Err(Error::runtime(format!("table size ({size}) exceeds limit $MAIN:LIMITS.max_array_size ({limit})")));
     }
     Ok(())

@@ -1,15 +1,19 @@
 //! The current row, and going through all of them.
 
-use parser3_runtime::{Arg, CodeArg, Delimiter, Error, Key, Methods, Result, Runtime, Table, Text, Written, methods};
+use parser3_runtime::{
+    Arg, CodeArg, Delimiter, Error, Key, Legacy, Methods, Result, Runtime, Table, Text, Written, methods,
+};
 
 use crate::entries::{Bindings, index_text};
 
 /// Runs `work`, which moves about the table, and returns to the row that was current.
 #[inline]
-pub fn visiting<T>(table: &Table, work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn visiting<T>(rt: &mut Runtime, table: &Table, work: impl FnOnce(&mut Runtime) -> Result<T>) -> Result<T> {
     let current = table.current();
-    let result = work();
-    table.set_current(current);
+    let result = work(rt);
+    if !result.as_ref().is_err_and(|error| error.exception().is_some() && rt.keeps(Legacy::FailureKeepsRow)) {
+        table.set_current(current);
+    }
     result
 }
 
@@ -30,7 +34,7 @@ fn each_row(
         next += 1;
         enter(rt, next - 1).map(|()| true)
     };
-    visiting(table, || rt.repeat(advance, |rt| body.write(rt), &Delimiter::of(delimiter))).map(|()| Written)
+    visiting(rt, table, |rt| rt.repeat(advance, |rt| body.write(rt), &Delimiter::of(delimiter))).map(|()| Written)
 }
 
 #[methods]

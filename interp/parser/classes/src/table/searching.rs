@@ -55,7 +55,7 @@ pub const METHODS: Methods = {
             _ if options.is_some() => {
                 return Err(Error::runtime("locate by expression only has parameters: expression and, maybe, options"));
             }
-            _ => visiting(this, || {
+            _ => visiting(rt, this, |rt| {
                 locate_where(rt, this, column_or_condition.code("must be expression")?, value_or_options)
             })?,
         };
@@ -84,7 +84,7 @@ pub const METHODS: Methods = {
             }
             Ok(())
         };
-        visiting(this, || rt.as_loop(select))?;
+        visiting(rt, this, |rt| Selection::run(rt, select))?;
         Ok(Table::new(this.grid().columns.clone(), rows))
     }
 

@@ -164,7 +164,7 @@ pub const METHODS: Methods = {
         let (settings, grid) = (Settings::read(rt, options)?, this.grid().clone());
         let item = Item::of(rt, &grid, values, settings.kind)?;
         drop(grid);
-        let hash = Hash::from(visiting(this, || index(rt, this, key, &item, settings.allows_duplicates))?);
+        let hash = Hash::from(visiting(rt, this, |rt| index(rt, this, key, &item, settings.allows_duplicates))?);
         hash.set_default_value(hash.remove(&"_default".into()));
         Ok(hash)
     }

@@ -20,11 +20,17 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
 
 pub fn trials() -> Vec<Trial> {
     let pages = entries(&root()).into_iter().flat_map(|area| entries(&area));
-    let trial = |page: PathBuf| {
-        let name = page.strip_prefix(root()).unwrap_or(&page).with_extension("");
-        Trial::test(format!("cases/{}", name.display()), move || check(&page))
+    let trials = |page: PathBuf| {
+        let name = format!("cases/{}", page.strip_prefix(root()).unwrap_or(&page).with_extension("").display());
+        let (usual, old) = (page.with_extension("out"), page.with_extension("3.4.out"));
+        let old = old.exists().then(|| (format!("{name}/3.4"), old, "CGI_PARSER_COMPATIBILITY=3.4"));
+        let runs = [(name, usual, "")].into_iter().chain(old);
+        runs.map(move |(name, expected, variable)| {
+            let page = page.clone();
+            Trial::test(name, move || check(&page, variable, &expected))
+        })
     };
-    pages.filter(|page| page.extension().is_some_and(|extension| extension == "html")).map(trial).collect()
+    pages.filter(|page| page.extension().is_some_and(|extension| extension == "html")).flat_map(trials).collect()
 }
 
 fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
@@ -36,7 +42,7 @@ fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn check(page: &Path) -> Result<(), Failed> {
+fn check(page: &Path, variable: &str, expected: &Path) -> Result<(), Failed> {
     let site = tempfile::tempdir()?;
     copy_folder(page.parent().ok_or("a case is in a folder")?, site.path())?;
     let mut visit = Visit::new(site.path(), page.file_name().and_then(|name| name.to_str()).ok_or("a name in UTF-8")?);
@@ -48,9 +54,10 @@ fn check(page: &Path) -> Result<(), Failed> {
     }
     let servers = Servers::start_for(&fs::read(page)?, site.path())?;
     visit.describe(servers.variables().as_bytes());
-    let (actual, expected) = (servers.hide_addresses(visit.run()?), page.with_extension("out"));
+    visit.describe(variable.as_bytes());
+    let actual = servers.hide_addresses(visit.run()?);
     if env::var_os("BLESS").is_some() {
-        fs::write(&expected, &actual)?;
+        fs::write(expected, &actual)?;
     }
     crate::compare(&fs::read(expected)?, &actual)
 }

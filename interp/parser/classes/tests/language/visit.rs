@@ -8,6 +8,7 @@ use std::{env, ffi::OsStr};
 
 use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Body, Exchange, Mode, Request, Response, Settings};
+use parser3_host::header;
 
 pub struct Visit {
     pub config: PathBuf,
@@ -82,7 +83,18 @@ impl Visit {
             .stdout(Stdio::piped())
             .spawn()?;
         child.stdin.take().map(|mut stdin| stdin.write_all(self.body.get_ref())).transpose()?;
-        Ok(child.wait_with_output()?.stdout)
+        let printed = child.wait_with_output()?.stdout;
+        // 3.4 ends its headers with bare line feeds.
+        Ok(match header::split_head(&printed) {
+            Some((head, body)) => header::lines(head)
+                .chain([&b""[..]])
+                .flat_map(|line| [line, b"\r\n"])
+                .chain([body])
+                .flatten()
+                .copied()
+                .collect(),
+            None => printed,
+        })
     }
 }
 

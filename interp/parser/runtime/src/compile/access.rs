@@ -44,7 +44,7 @@ impl ClassName {
     #[inline(always)]
     pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self.builtin {
-            Some(class) if !rt.hides_builtin => out.assign(Value::Builtin(class)),
+            Some(class) if !rt.hides_builtin && !rt.yields_class(class) => out.assign(Value::Builtin(class)),
             _ if let Some(Value::Class(class)) = rt.classes.get(&self.name) => out.assign(Value::Class(class.clone())),
             _ => out.assign(rt.class(&self.name).at(&self.place)?),
         }

@@ -16,7 +16,7 @@ use crate::class::{Method, NativeMethod, Returns};
 use crate::error::{Place, Traced};
 use crate::value::Register;
 use crate::vm::{Change, Gave, Invocation, Operand, SinkKind, Use};
-use crate::{Callable, Result, Runtime, Text, Value};
+use crate::{Callable, Legacy, Result, Runtime, Text, Value};
 
 pub(crate) enum Argument {
     Value(Bracketed),
@@ -58,7 +58,7 @@ impl CallSite {
         let outcome = match method {
             Callable::Native(method) => self.call_native(rt, method, this, is_constructor, out),
             Callable::Parser(method) => {
-                let purpose = if sink == Some(SinkKind::Code) { Use::Value } else { Use::Output };
+                let purpose = if sink == Some(SinkKind::Code) { Use::Operand } else { Use::Output };
                 self.call_parser(rt, method, this, if is_constructor { Use::Construction } else { purpose }, out)
             }
         };
@@ -209,9 +209,9 @@ impl CallSite {
         if !rt.slot(slot).or_void().is_number() {
             return self.write(rt);
         }
-        let operand = self.operand(rt)?;
+        let (operand, is_whole) = (self.operand(rt)?, rt.keeps(Legacy::WholeChanges));
         match rt.slot_mut(slot).own_mut() {
-            Some(number) => change.apply(number, operand).at(&self.place),
+            Some(number) => change.apply(number, operand, is_whole).at(&self.place),
             _ => Ok(()),
         }
     }
@@ -231,7 +231,7 @@ impl CallSite {
         // The operand may have changed the number.
         let now = holder.record().and_then(|record| record.get(&located.name));
         let mut number = now.filter(|now| now.as_number().is_some()).unwrap_or(old);
-        change.apply(&mut number, operand).at(&self.place)?;
+        change.apply(&mut number, operand, rt.keeps(Legacy::WholeChanges)).at(&self.place)?;
         rt.overwrite_field(&holder, &located.name, number);
         Ok(())
     }

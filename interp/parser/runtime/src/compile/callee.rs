@@ -77,6 +77,7 @@ impl Lookup {
     pub fn member(&self, rt: &mut Runtime, this: &mut Value, name: &Key) -> Result<Callable> {
         let method = match &*this {
             Value::Object(_) | Value::Class(_) => self.unhidden(rt, this, name),
+            _ if rt.yields_method(this, name) => None,
             _ => rt.library.class_of(this).and_then(|class| self.native(class, name)).map(Callable::Native),
         };
         method.map_or_else(|| member_in_field(rt, this, name), Ok)
@@ -164,8 +165,8 @@ impl Callee {
                     let method = match operator.parser(rt, &rt.main, name) {
                         Some(method) => Callable::Parser(method),
                         None => match operator.native(rt.library.operators, name) {
-                            Some(method) => Callable::Native(method),
-                            None => return not_operator(rt, name, own, this),
+                            Some(method) if !rt.yields_operator(name) => Callable::Native(method),
+                            _ => return not_operator(rt, name, own, this),
                         },
                     };
                     this.assign(Value::Class(rt.main.clone()));

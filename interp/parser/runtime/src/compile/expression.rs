@@ -7,7 +7,7 @@ use super::pure_arithmetic::Formula;
 use super::{Compiled, Compiler, Producer, with_stack};
 use crate::error::{Place, Traced};
 use crate::value::{Register, number};
-use crate::{Result, Runtime, Text, Value};
+use crate::{Legacy, Result, Runtime, Text, Value, legacy};
 
 #[repr(u8)]
 pub(crate) enum Expression {
@@ -173,7 +173,7 @@ impl Expression {
     fn into_int(self, place: Place) -> Compiled<i64> {
         match self {
             Self::Int(compute) => compute,
-            Self::Double(number) => Box::new(move |rt| number.get(rt).map(number::truncate)),
+            Self::Double(number) => Box::new(move |rt| number.get(rt).map(|number| rt.whole_part(number))),
             other => Box::new(move |rt| other.with(rt, |value, rt| value.to_wide_int(rt).at(&place))),
         }
     }
@@ -301,7 +301,11 @@ impl Compiler {
             Binary::Integer(operator) => {
                 let (left, right) = (left.into_int(place.clone()), right.into_int(place.clone()));
                 return Expression::Int(Box::new(move |rt| {
-                    number::integer_arithmetic(operator, left(rt)?, right(rt)?).at(&place)
+                    let (left, right) = (left(rt)?, right(rt)?);
+                    match rt.keeps(Legacy::NarrowIntegers) {
+                        true => legacy::integer_arithmetic(operator, left, right).at(&place),
+                        false => number::integer_arithmetic(operator, left, right).at(&place),
+                    }
                 }));
             }
             Binary::Numbers(comparison) => {

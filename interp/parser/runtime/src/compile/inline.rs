@@ -18,7 +18,7 @@ use super::{Block, Compiled, Compiler, Expression, Producer};
 use crate::error::{Place, Traced};
 use crate::value::Register;
 use crate::vm::SinkKind;
-use crate::{Delimiter, Key, Result, Runtime, Subject, Text, Value, Variable, format_number};
+use crate::{Delimiter, Key, Result, Runtime, Subject, Text, Value, Variable};
 
 /// A set of the operators that are compiled in place.
 #[derive(Clone, Copy, Default)]
@@ -320,7 +320,10 @@ impl Compiler {
             #[inline(always)]
             move |rt: &mut Runtime, out: &mut Value| match &format {
                 None => expression.scalar(rt, out),
-                Some(format) => format_number(expression.double(rt)?, format).map(|text| out.assign(text.into())),
+                Some(format) => {
+                    let number = expression.double(rt)?;
+                    rt.format_number(number, format).map(|text| out.assign(text.into()))
+                }
             },
         )
     }

@@ -8,7 +8,7 @@ use super::program::{Methods, Program, Step};
 use crate::class::{CallKind, Class, ClassOptions, Linkage, Method};
 use crate::error::{Place, Traced};
 use crate::vm::Use;
-use crate::{Error, Key, Map, Result, Runtime, Text, Value, message};
+use crate::{Error, Key, Legacy, Map, Result, Runtime, Text, Value, message};
 
 /// The part of a source that belongs to one class.
 struct Section {
@@ -230,9 +230,10 @@ impl<'a> Installation<'a> {
 
     fn initialize(&self, rt: &mut Runtime, section: &Section) -> Result<()> {
         let class = &section.class;
+        let given = if rt.keeps(Legacy::OwnAutoOnly) { 1 } else { 2 };
         let call = |rt: &mut Runtime, method: &Rc<Method>| {
             let arguments = [self.program.file.clone().into(), class.name().clone().into()];
-            let arguments = arguments.into_iter().take(method.tree.parameters.len());
+            let arguments = arguments.into_iter().take(method.tree.parameters.len().min(given));
             rt.call_for(Use::Initialization, method, Value::Class(class.clone()), arguments).map(drop)
         };
         if let Some(conf) = &section.conf {
@@ -241,10 +242,9 @@ impl<'a> Installation<'a> {
                 rt.configure()?;
             }
         }
+        let inherits = section.is_new && class.base().is_some() && !rt.keeps(Legacy::OwnAutoOnly);
         let inherited = || class.method(&"auto".into());
-        if let Some(auto) =
-            section.auto.clone().or_else(|| (section.is_new && class.base().is_some()).then(inherited)?)
-        {
+        if let Some(auto) = section.auto.clone().or_else(|| inherits.then(inherited)?) {
             call(rt, &auto)?;
         }
         if section.is_new {

@@ -21,6 +21,8 @@ pub struct Escaping<'a> {
     pub source: Charset,
     /// The charset in which `uri` spells bytes. Where it is not UTF-8, `json` escapes all but ASCII.
     pub client: Charset,
+    /// How `html` writes one.
+    pub apostrophe: Apostrophe,
     pub sql: Option<&'a dyn SqlQuoting>,
 }
 
@@ -87,6 +89,16 @@ fn push_xml_entity(byte: u8, out: &mut Vec<u8>) {
 }
 
 impl Escaping<'_> {
+    pub fn without_sql(self) -> Escaping<'static> {
+        Escaping {
+            default: self.default,
+            source: self.source,
+            client: self.client,
+            apostrophe: self.apostrophe,
+            sql: None,
+        }
+    }
+
     pub fn apply<'t>(&self, text: &'t Text) -> Result<Cow<'t, [u8]>> {
         let taint = text.uniform_taint().map(|taint| self.resolve(taint));
         if matches!(taint, Some(Taint::Clean | Taint::Symbol | Taint::AsIs)) {
@@ -157,7 +169,7 @@ impl Escaping<'_> {
             | Taint::OptimizedAsIs => {
                 out.extend_from_slice(text);
             }
-            Taint::Html | Taint::OptimizedHtml => html::push_bytes(text, Apostrophe::Named, out),
+            Taint::Html | Taint::OptimizedHtml => html::push_bytes(text, self.apostrophe, out),
             Taint::Xml | Taint::OptimizedXml => XML.escape(text, out, push_xml_entity),
             Taint::FileSpec => FILE_SPEC.escape(text, out, |byte, out| push_hex(b'_', byte, out)),
             Taint::HttpHeader => HTTP_HEADER.escape(text, out, |_, out| out.push(b' ')),

@@ -3,7 +3,7 @@
 //! An object decides that for itself in `@GET[kind]`, which is why most of these need the runtime.
 
 use super::{Hash, Key, Map, Table, Value, number};
-use crate::{Error, Result, Runtime, Text, message};
+use crate::{Error, Legacy, Result, Runtime, Text, legacy, message};
 
 impl Value {
     /// The text of a string, a number or void.
@@ -61,7 +61,9 @@ impl Value {
     #[inline(never)]
     fn other_to_double(&self, rt: &mut Runtime) -> Result<f64> {
         match self {
-            Self::Text(text) => number::parse_double(text),
+            Self::Text(text) => {
+                number::parse_double(text).or_else(|error| rt.loose_number(text, number::parse_double).ok_or(error))
+            }
             Self::Void => Ok(0.0),
             Self::Bool(truth) => Ok(u8::from(*truth).into()),
             _ => match self.measure() {
@@ -73,12 +75,17 @@ impl Value {
         }
     }
 
-    /// Within 53 bits. A string must be a whole number.
+    /// Within 53 bits, or the 32 of Parser 3.4. A string must be a whole number.
     pub fn to_wide_int(&self, rt: &mut Runtime) -> Result<i64> {
         match self {
             Self::Int(number) => Ok(*number),
-            Self::Double(number) => Ok(number::truncate(*number)),
-            Self::Text(text) => number::parse_int(text),
+            Self::Double(number) => Ok(rt.whole_part(*number)),
+            Self::Text(text) => {
+                let number =
+                    number::parse_int(text).or_else(|error| rt.loose_number(text, number::parse_int).ok_or(error))?;
+                let is_too_wide = rt.keeps(Legacy::NarrowIntegers) && i32::try_from(number).is_err();
+                if is_too_wide { Err(out_of_range(text)) } else { Ok(number) }
+            }
             Self::Void => Ok(0),
             Self::Bool(truth) => Ok((*truth).into()),
             _ => match self.measure() {
@@ -94,11 +101,11 @@ impl Value {
     #[inline]
     pub fn to_int(&self, rt: &mut Runtime) -> Result<i32> {
         if let Self::Double(number) = self {
-            return Ok(*number as i32);
+            return Ok(if rt.keeps(Legacy::NarrowIntegers) { legacy::narrow(*number) } else { *number as i32 });
         }
         let wide = self.to_wide_int(rt)?;
         i32::try_from(wide).map_err(|_| match self {
-            Self::Text(text) => Error::new("number.format", "out of range (int)").source_text(text.clone()),
+            Self::Text(text) => out_of_range(text),
             _ => Error::new("number.format", format!("{wide} is out of regular int range")),
         })
     }
@@ -205,4 +212,9 @@ impl Value {
         };
         native.lineage().any(|class| class.name.as_bytes() == name)
     }
+}
+
+#[cold]
+fn out_of_range(text: &Text) -> Error {
+    Error::new("number.format", "out of range (int)").source_text(text.clone())
 }

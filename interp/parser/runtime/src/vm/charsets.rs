@@ -7,15 +7,23 @@ use std::path::PathBuf;
 
 use parser3_host::cache::FileCache;
 use parser3_host::charset::Charset;
+use parser3_host::html::Apostrophe;
 
 use super::Runtime;
-use crate::{Error, Escaping, Result, Taint, Text, Value};
+use crate::{Error, Escaping, Legacy, Result, Taint, Text, Value};
 
 static CHARSET_FILES: FileCache<Charset> = FileCache::new("charsets", 4 << 20);
 
 impl Runtime<'_> {
     pub fn escaping(&self, default: Taint) -> Escaping<'_> {
-        Escaping { default, source: self.charset, client: self.client_charset, sql: self.sql_quoting.as_deref() }
+        let apostrophe = if self.keeps(Legacy::PlainApostrophe) { Apostrophe::Plain } else { Apostrophe::Named };
+        Escaping {
+            default,
+            source: self.charset,
+            client: self.client_charset,
+            apostrophe,
+            sql: self.sql_quoting.as_deref(),
+        }
     }
 
     /// The bytes of `text` with every part escaped, the merely tainted ones for `default`.

@@ -24,6 +24,9 @@ impl Runtime<'_> {
             Some(Value::Builtin(class)) if let Some(guard) = class.guard => {
                 guard(self).map(|()| Some(Value::Builtin(class)))
             }
+            Some(Value::Builtin(class)) if self.yields_class(class) => {
+                Ok(self.autouse(name)?.or(Some(Value::Builtin(class))))
+            }
             Some(class) => Ok(Some(class)),
             None => self.autouse(name),
         }
@@ -57,7 +60,8 @@ impl Runtime<'_> {
 
     /// The built-in classes, `MAIN`, and then the loaded ones.
     pub fn all_classes(&self) -> Map {
-        let mut all: Map = self.library.classes.iter().map(|&class| (class.name, Value::Builtin(class))).collect();
+        let builtins = self.library.classes.iter().filter(|class| !self.yields_class(class));
+        let mut all: Map = builtins.map(|&class| (class.name, Value::Builtin(class))).collect();
         all.insert("MAIN", self.main.clone());
         all.extend(self.classes.clone().into_entries());
         all

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Caller, Runtime};
 use crate::class::{Class, Method, Role};
-use crate::{Array, BoundMethod, Callable, Error, Hash, Key, Result, Value, message};
+use crate::{Array, BoundMethod, Callable, Error, Hash, Key, Legacy, Result, Value, message};
 
 /// The record that holds the hook switches, and the new fields, of an object or a class.
 #[inline(always)]
@@ -99,6 +99,9 @@ impl Runtime<'_> {
                 if let Some(method) = self.native_method(holder, name) =>
             {
                 Ok(method)
+            }
+            Value::Int(_) | Value::Double(_) | Value::Bool(_) if self.keeps(Legacy::NumbersHaveFields) => {
+                Ok(Value::Void)
             }
             _ => Err(Error::runtime(message!("element cannot be fetched from ", holder.type_name()))),
         }

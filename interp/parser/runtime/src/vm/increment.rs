@@ -5,7 +5,7 @@ use parser3_syntax::tree::Arithmetic;
 use super::{Caller, Runtime};
 use crate::class::NativeClass;
 use crate::value::number;
-use crate::{Array, Key, Native, Result, Value};
+use crate::{Array, Key, Legacy, Native, Result, Value, legacy};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Change {
@@ -29,10 +29,11 @@ impl Change {
         })
     }
 
-    /// An `int` stays one. What is no number stays as it is.
+    /// An `int` stays one. What is no number stays as it is. `is_whole` is [`Legacy::WholeChanges`].
     #[inline(always)]
-    pub(crate) fn apply(self, number: &mut Value, operand: f64) -> Result<()> {
+    pub(crate) fn apply(self, number: &mut Value, operand: f64, is_whole: bool) -> Result<()> {
         match number {
+            _ if is_whole => return legacy::change(self, number, operand),
             Value::Double(number) => *number = self.result(*number, operand)?,
             Value::Int(number) => {
                 let operand = if self == Self::Remainder { operand.trunc() } else { operand };
@@ -44,7 +45,7 @@ impl Change {
     }
 
     #[inline(always)]
-    fn result(self, number: f64, operand: f64) -> Result<f64> {
+    pub(crate) fn result(self, number: f64, operand: f64) -> Result<f64> {
         let operator = match self {
             Self::Add => return number::checked_arithmetic(Arithmetic::Add, number, operand),
             Self::Subtract => Arithmetic::Subtract,
@@ -78,14 +79,15 @@ impl Runtime<'_> {
 
     /// Changes the number that a method was called on, and gives what it was before.
     pub fn change_number(&mut self, this: &Value, change: Change, operand: f64) -> Result<Value> {
+        let is_whole = self.keeps(Legacy::WholeChanges);
         let Some(NumberPlace { holder, name, .. }) = this.downcast() else {
-            return change.apply(&mut this.clone(), operand).map(|()| this.clone());
+            return change.apply(&mut this.clone(), operand, is_whole).map(|()| this.clone());
         };
         let old = self.field(holder, name)?;
         let old = self.evaluate(old)?;
         if old.as_number().is_some() {
             let mut new = old.clone();
-            change.apply(&mut new, operand)?;
+            change.apply(&mut new, operand, is_whole)?;
             self.overwrite_field(holder, name, new);
         }
         Ok(old)

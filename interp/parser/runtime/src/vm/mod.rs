@@ -37,6 +37,7 @@ pub use options::Options;
 use output::Output;
 pub(crate) use output::{Level, SinkKind};
 use parser3_host::charset::Charset;
+use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Exchange, Mode};
 use parser3_host::profile::Profiling;
 use parser3_host::time::Zone;
@@ -89,6 +90,7 @@ pub struct Runtime<'x> {
     pub(crate) found_along_path: Map,
 
     exchange: &'x mut dyn Exchange,
+    pub(crate) compatibility: Compatibility,
     pub config: Config,
     /// `$request:charset`, that of every string.
     pub charset: Charset,
@@ -161,6 +163,7 @@ impl<'x> Runtime<'x> {
             serial,
             used: Map::new(),
             found_along_path: Map::new(),
+            compatibility: exchange.compatibility(),
             config: Config::default(),
             charset: Charset::utf8(),
             client_charset: Charset::utf8(),

@@ -25,6 +25,8 @@ pub(crate) enum SinkKind {
     /// `{...}`, which passes `$.name[value]` on to the sink around the place where it was written.
     Code,
     Method,
+    /// A method that takes a number as it takes an object: [`crate::Legacy::WrittenNumberIsResult`].
+    Operand,
     /// `@main[]`, which takes no object.
     Page,
     /// A constructor, whose object counts as written already.
@@ -77,6 +79,11 @@ impl Output {
         self.sink.keys_go_to
     }
 
+    #[inline(always)]
+    pub fn holds_numbers(&self) -> bool {
+        self.sink.kind == SinkKind::Operand
+    }
+
     #[inline]
     pub fn open(&mut self, kind: SinkKind) -> Opened {
         let outer = self.sink;
@@ -84,7 +91,9 @@ impl Output {
         let keys_go_to = match kind {
             SinkKind::Brackets => level,
             SinkKind::Code => outer.keys_go_to,
-            SinkKind::Method | SinkKind::Page | SinkKind::Construction | SinkKind::Discard => Level::METHOD,
+            SinkKind::Method | SinkKind::Operand | SinkKind::Page | SinkKind::Construction | SinkKind::Discard => {
+                Level::METHOD
+            }
         };
         self.sink = Sink { level, keys_go_to, kind };
         Opened { outer, mark: self.mark() }
@@ -213,14 +222,18 @@ impl Runtime<'_> {
     pub(crate) fn write_from(&mut self, value: &mut Value) -> Result<()> {
         match value {
             Value::Text(text) if !text.is_empty() => self.output.text.push(text),
-            _ if let Some(number) = value.as_number() => self.output.text.push_number(value, number),
+            _ if let Some(number) = value.as_number()
+                && !self.output.holds_numbers() =>
+            {
+                self.output.text.push_number(value, number)
+            }
             _ => return self.write_other(std::mem::take(value)),
         }
         Ok(())
     }
 
     fn write_other(&mut self, value: Value) -> Result<()> {
-        match value.text() {
+        match value.text().filter(|_| !value.is_number()) {
             Some(text) if !text.is_empty() => self.output.text.push(&text),
             Some(_) if self.output.sink.kind == SinkKind::Brackets => {
                 self.output.note_nothing(if value.is_void() { Content::Void } else { Content::Blank });

@@ -12,7 +12,7 @@ use super::{RESULT_SLOT, Runtime, SinkKind, Slot};
 use crate::class::{CallKind, Method, Returns};
 use crate::compile::{Argument, Block, Body};
 use crate::error::Jump;
-use crate::{Error, Map, Result, Text, Value, message};
+use crate::{Error, Legacy, Map, Result, Text, Value, message};
 
 /// What a call is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +21,8 @@ pub(crate) enum Use {
     Output,
     /// For its value.
     Value,
+    /// For its value in an expression.
+    Operand,
     /// To set up `$self`, which is its value unless it sets `$result`.
     Construction,
     /// To set up a class, which any kind of method may do.
@@ -138,6 +140,11 @@ impl Runtime<'_> {
             _ => {}
         }
         self.slots[base + 1..base + body.parameters_end].iter_mut().for_each(|slot| slot.set(Value::Void));
+        if let (Rest::Variadic(_), Some(&slot)) = (&tree.rest, body.parameter_slots.last())
+            && self.keeps(Legacy::UnsetRest)
+        {
+            self.slots[base + slot].unset();
+        }
         for (slot, value) in body.parameter_slots.iter().zip(given) {
             self.slots[base + slot].set(value);
         }
@@ -169,9 +176,14 @@ impl Runtime<'_> {
     /// Runs a method that may give either `$result` or its output.
     #[inline(never)]
     fn run_collecting(&mut self, method: &Method, body: &Body, purpose: Use, out: &mut Value) -> Result<Gave> {
-        let opened = self.output.open(if purpose == Use::Page { SinkKind::Page } else { SinkKind::Method });
+        let heeds_result = self.heeds_result(method.returns(self.serial));
+        let opened = self.output.open(match purpose {
+            Use::Page => SinkKind::Page,
+            Use::Operand if self.keeps(Legacy::WrittenNumberIsResult) => SinkKind::Operand,
+            _ => SinkKind::Method,
+        });
         let outcome = self.run_until_return(&body.writing);
-        let (has_object, has_result) = (self.output.close(&opened, out), self.take_result(out));
+        let (has_object, has_result) = (self.output.close(&opened, out), heeds_result && self.take_result(out));
         if has_result {
             self.output.text.truncate(opened.mark);
         }
@@ -195,7 +207,7 @@ impl Runtime<'_> {
             object.fields().0.hooks.setter_is_off.set(false);
         }
         outcome?;
-        let has_result = self.take_result(out);
+        let has_result = self.heeds_result(returns) && self.take_result(out);
         if returns == Returns::Unsettled {
             method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
         }
@@ -203,6 +215,11 @@ impl Runtime<'_> {
             out.copy_receiver(self.this());
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn heeds_result(&self, returns: Returns) -> bool {
+        !(self.keeps(Legacy::LateResultIsIgnored) && returns == Returns::Output)
     }
 
     /// False, and `out` stays as it is, if `$result` is unset.

@@ -1,5 +1,6 @@
 use fastrand::Rng;
 use parser3_host::charset::Charset;
+use parser3_host::html::Apostrophe;
 use parser3_runtime::{Escaping, Taint, Text, TextBuilder};
 
 type Model = Vec<(u8, Taint)>;
@@ -67,8 +68,13 @@ fn the_index_of_characters_agrees_with_counting() {
 
 #[test]
 fn a_page_is_escaped_and_folded_as_if_byte_by_byte() {
-    let escaping =
-        Escaping { default: Taint::OptimizedHtml, source: Charset::utf8(), client: Charset::utf8(), sql: None };
+    let escaping = Escaping {
+        default: Taint::OptimizedHtml,
+        source: Charset::utf8(),
+        client: Charset::utf8(),
+        apostrophe: Apostrophe::Named,
+        sql: None,
+    };
     for (text, model) in (0..100).flat_map(family) {
         let (mut expected, mut follows_space) = (Vec::new(), true);
         for (byte, taint) in model {
