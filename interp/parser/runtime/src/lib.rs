@@ -39,8 +39,8 @@ pub use load::{ProcessOptions, ThreadCache, UseOptions};
 pub use parser3_macros::methods;
 pub use text::{Escaping, SqlQuoting, Taint, Text, TextBuilder};
 pub use value::{
-    Array, BoundMethod, Callable, Closure, Columns, Grid, Hash, Items, Key, Map, Native, Object, Row, Table, Value,
-    Walk, format_number,
+    Array, BoundMethod, Callable, Closure, Columns, Grid, Hash, HashWalk, Items, Key, Map, Native, Object, Row, Table,
+    Value, Walk, format_number,
 };
 pub use vm::{
     Arg, Args, Caller, Change, CodeArg, Config, Delimiter, FromArg, Options, Runtime, StackFrame, Subject, Variable,

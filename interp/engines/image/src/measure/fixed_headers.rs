@@ -20,6 +20,10 @@ pub(super) fn bmp(reader: &mut Reader<'_>) -> Result<(u32, u32)> {
     require(head.starts_with(b"BM"), "not BMP file - wrong signature")?;
     let size = u64::from(Little.number(&head[2..6]));
     require(size == reader.size, "not BMP file - length header and file size do not match")?;
+    const CORE_HEADER_SIZE: u32 = 12;
+    if Little.number(&head[14..18]) == CORE_HEADER_SIZE {
+        return Ok((Little.number(&head[18..20]), Little.number(&head[20..22])));
+    }
     // A negative height means that the rows run from the top.
     Ok((Little.number(&head[18..22]), Little.number(&head[22..]).cast_signed().unsigned_abs()))
 }

@@ -112,8 +112,6 @@ pub const METHODS: Methods = {
 
     /// A new array with the items, and the holes, in the opposite order.
     fn reverse(this: &Array) -> Array {
-        let items = this.items();
-        let first = items.iter().position(Option::is_some).unwrap_or(items.len());
-        Array::from(items[first..].iter().rev().cloned().collect::<Vec<_>>())
+        Array::from(this.items().iter().rev().cloned().collect::<Vec<_>>())
     }
 };

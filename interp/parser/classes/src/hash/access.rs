@@ -22,7 +22,7 @@ pub const METHODS: Methods = {
     fn delete(this: &Hash, #[or("key must be string")] key: Option<Key>) {
         match key {
             Some(key) => drop(this.remove(&key)),
-            None => drop(this.edit().take()),
+            None => this.clear(),
         }
     }
 

@@ -30,10 +30,9 @@ pub const METHODS: Methods = {
         #[or("body must be code")] body: CodeArg,
         delimiter: Option<Arg>,
     ) -> Result<Written> {
-        let (bindings, mut walk) = (Bindings::new(rt, &key, &value), Walk::default());
+        let (bindings, walk) = (Bindings::new(rt, &key, &value), this.walk());
         let advance = |rt: &mut Runtime| {
-            let Some((key, value)) = this.map().next(&mut walk).map(|(key, value)| (key_text(key), value.clone()))
-            else {
+            let Some((key, value)) = walk.next(|key, value| (key_text(key), value.clone())) else {
                 return Ok(false);
             };
             bindings.set(rt, || key, value).map(|()| true)
@@ -61,9 +60,7 @@ pub const METHODS: Methods = {
         let entries: Vec<_> = this.map().iter().map(owned).collect();
         let select = |rt: &mut Runtime, at: usize| bindings.set(rt, || key_text(&entries[at].0), entries[at].1.clone());
         let order = sorting::order(rt, entries.len(), select, order_by, direction)?;
-        let mut map = this.edit();
-        map.take();
-        map.extend(order.into_iter().map(|at| entries[at].clone()));
+        this.reorder(order.into_iter().map(|at| entries[at].clone()));
         Ok(())
     }
 

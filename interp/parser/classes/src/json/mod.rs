@@ -1,5 +1,6 @@
 //! The `json` class.
 
+mod arrays;
 mod parsing;
 mod scanner;
 mod style;
@@ -9,7 +10,13 @@ use parser3_runtime::{BoundMethod, Callable, NativeClass, Value};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[parsing::METHODS, writing::METHODS],
-    ..NativeClass::new("json", "Values to and from JSON.")
+    get: Some(arrays::get),
+    put: Some(arrays::put),
+    ..NativeClass::new(
+        "json",
+        "Values to and from JSON. After `$json:array[hash]`, `^json:parse` makes hashes of arrays for the rest of the \
+         request, and `$json:array[array]` switches back.",
+    )
 };
 
 /// A method written in Parser with this many parameters.

@@ -1,8 +1,8 @@
 //! `^json:parse`. It keeps its own stack, so depth costs no recursion.
 
 use parser3_runtime::{
-    Arg, Array, BoundMethod, Error, Items, Key, Legacy, Map, Methods, Options, Result, Runtime, Taint, Text, Value,
-    message, methods,
+    Arg, Array, BoundMethod, Error, Items, Key, Map, Methods, Options, Result, Runtime, Taint, Text, Value, message,
+    methods,
 };
 
 use super::hook;
@@ -35,7 +35,7 @@ impl Settings {
     fn read(rt: &mut Runtime, mut options: Options) -> Result<Self> {
         let bad_object = || Error::runtime("$.object must be parser method with 2 parameters");
         let (on_array, arrays_are_hashes) = match options.take("array") {
-            None => (None, rt.keeps(Legacy::JsonArraysAreHashes)),
+            None => (None, super::arrays::are_hashes(rt)),
             Some(method) if let Some(method) = hook(&method, 2) => (Some(method), true),
             Some(kind) => match kind.text().unwrap_or_default().as_bytes() {
                 b"array" => (None, false),

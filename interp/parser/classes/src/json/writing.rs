@@ -1,8 +1,8 @@
 //! `^json:string`
 
 use parser3_runtime::{
-    Arg, BoundMethod, Error, Escaping, Grid, Hash, Key, Map, Methods, Native, Options, Result, Runtime, Taint, Text,
-    Value, Walk, message, methods,
+    Arg, BoundMethod, Error, Escaping, Grid, Hash, Key, Map, Methods, Options, Result, Runtime, Taint, Text, Value,
+    Walk, message, methods,
 };
 
 use super::style::{DateFormat, Fallback, FileContent, Layout, Style};
@@ -10,7 +10,6 @@ use crate::base64::Base64;
 use crate::date::Date;
 use crate::entries::{index_text, key_text};
 use crate::file::File;
-use crate::image::Image;
 use crate::xml::Xdoc;
 
 const MAX_DEPTH: usize = 128;
@@ -140,8 +139,9 @@ impl Writer<'_> {
         if let Some(document) = value.downcast::<Xdoc>() {
             return self.string(&document.text(rt, self.style.xdoc.clone().map(Options::from).unwrap_or_default())?);
         }
-        if let Some(image) = value.downcast::<Image>() {
-            let fields = image.entries(rt)?.unwrap_or_default();
+        if let Value::Native(object) = value
+            && let Some(fields) = object.entries(rt)?
+        {
             return self.object(rt, &fields.into());
         }
         if !self.style.skips_unknown {

@@ -58,7 +58,7 @@ pub const METHODS: Methods = {
         let outcome = cases.evaluate(rt);
         let chosen = switches.0.borrow_mut().pop().and_then(|switch| switch.found.or(switch.default));
         outcome?;
-        Args::of_values(chosen, |chosen| chosen.iter().try_for_each(|code| code.write(rt))).map(|()| Written)
+        Args::of_values(chosen, |chosen| chosen.iter().try_for_each(|code| code.write_in_place(rt))).map(|()| Written)
     }
 
     /// One or more values of a `^switch`, and their code. `DEFAULT` stands for all the rest.

@@ -80,7 +80,11 @@ pub const METHODS: Methods = {
         #[or("finally_code must be code")] finally: Option<CodeArg>,
     ) -> Result<Written> {
         let outcome = try_catch(rt, body, handler);
-        finally.map_or(Ok(()), |finally| rt.write_or_undo(|rt| finally.write(rt))).and(outcome).map(|()| Written)
+        let afterwards = finally.map_or(Ok(()), |finally| rt.write_or_undo(|rt| finally.write(rt)));
+        // An exception outweighs a jump. Of two of a kind, the later counts.
+        let is_exception = |outcome: &Result<()>| outcome.as_ref().is_err_and(|error| error.exception().is_some());
+        if is_exception(&outcome) && !is_exception(&afterwards) { outcome } else { afterwards.and(outcome) }
+            .map(|()| Written)
     }
 
     /// Throws an exception of a type, with a source and a comment, or from a hash of the three.

@@ -10,17 +10,6 @@ use parser3_syntax::tree::Rest;
 
 use super::classes::base_of;
 
-/// Our methods are grouped by topic. Pages see them in the order that the original gives, with our additions last.
-fn listed_methods(class: &'static NativeClass) -> Vec<&'static str> {
-    let listing = |class: &NativeClass| {
-        include_str!("order.txt").lines().find_map(|line| line.strip_prefix(class.name)?.strip_prefix(": "))
-    };
-    let order = class.lineage().find_map(listing).unwrap_or_default();
-    let mut names: Vec<_> = class.all_methods().map(|method| method.name).collect();
-    names.sort_by_key(|name| order.split(' ').position(|listed| listed == *name).unwrap_or(usize::MAX));
-    names
-}
-
 fn method_of(rt: &Runtime, class: &Value, name: &Key) -> Option<Callable> {
     match rt.bound(class.clone(), name)? {
         Value::Method(bound) => Some(bound.method.clone()),
@@ -97,7 +86,7 @@ pub const METHODS: Methods = {
         let (class, mut options) = (rt.class(&class)?, options.unwrap_or_default());
         let is_reversed = options.bool(rt, "reverse")?.unwrap_or(true);
         options.finish()?;
-        let natives = |class| listed_methods(class).into_iter().map(|name| (name, "native"));
+        let natives = |class: &'static NativeClass| class.all_methods().map(|method| (method.name, "native"));
         let mut all = Map::new();
         match &class {
             Value::Builtin(class) => all.extend(natives(class)),

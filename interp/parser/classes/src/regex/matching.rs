@@ -58,6 +58,10 @@ fn replace(
 ) -> Result<Value> {
     let mut matches = pattern.matches(rt, text)?;
     if !matches.advance(rt)? {
+        if replacement.as_code().is_some() {
+            // `$match` is assigned all the same, which a `@SET_DEFAULT` sees.
+            with_variable(rt, &"match".into(), Value::Void, |_| Ok(()))?;
+        }
         return match (otherwise, matches.kept_from(0)) {
             (Some(otherwise), _) => otherwise.evaluate(rt),
             (None, 0) => Ok(text.clone().into()),

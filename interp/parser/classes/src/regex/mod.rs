@@ -177,6 +177,10 @@ impl Native for Pattern {
         })
     }
 
+    fn number(&self) -> Option<Value> {
+        None
+    }
+
     fn scalar(&self) -> Option<Value> {
         Some(self.compiled.size().into())
     }

@@ -45,8 +45,8 @@ fn trimmed(rt: &mut Runtime, text: &Text, side: Side, set: &[u8]) -> Result<Text
 #[methods]
 pub const METHODS: Methods = {
     /// The number of characters.
-    fn length(rt: &mut Runtime, this: &Text) -> usize {
-        this.character_count(rt.charset)
+    fn length(rt: &mut Runtime, this: &Text) -> f64 {
+        this.character_count(rt.charset) as f64
     }
 
     /// The first `count` characters, or all of them if it is negative.

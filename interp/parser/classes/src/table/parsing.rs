@@ -27,7 +27,7 @@ impl Format {
 /// Whether separators in text of this taint divide it. Those in a visitor's text do not.
 #[inline]
 pub fn has_structure(taint: Taint) -> bool {
-    matches!(taint, Taint::Clean | Taint::Symbol | Taint::AsIs)
+    matches!(taint, Taint::Clean | Taint::Symbol | Taint::AsIs | Taint::OptimizedClean)
 }
 
 #[derive(Clone, Copy, PartialEq)]

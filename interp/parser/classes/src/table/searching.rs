@@ -85,7 +85,7 @@ pub const METHODS: Methods = {
             Ok(())
         };
         visiting(rt, this, |rt| Selection::run(rt, select))?;
-        Ok(Table::new(this.grid().columns.clone(), rows))
+        Ok(this.selection(rows))
     }
 
     /// Sorts the rows by the text of `{code}` or the number of an `(expression)`, `asc` (the default) or `desc`. The

@@ -16,7 +16,7 @@ pub(crate) struct Linkage {
     pub is_main: bool,
     pub all_local: bool,
     pub calls: Option<CallKind>,
-    /// What `BASE` stands for.
+    /// The base of the class in whose text the method stands.
     pub base: Option<Text>,
 }
 

@@ -73,10 +73,6 @@ impl Class {
         std::iter::successors(Some(self), |class| class.base().map(|base| &**base))
     }
 
-    pub(crate) fn derives_from(&self, ancestor: &Self) -> bool {
-        self.lineage().skip(1).any(|class| std::ptr::eq(class, ancestor))
-    }
-
     /// The caller has made sure that there is no base yet, and that this closes no circle.
     pub(crate) fn set_base(self: &Rc<Self>, base: Rc<Self>) {
         base.derived.borrow_mut().push(Rc::downgrade(self));

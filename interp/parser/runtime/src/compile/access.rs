@@ -1,11 +1,13 @@
 //! The last step of a path such as `$class:name` or `$a.b.[c]`: finding its holder and its name.
 
+use std::rc::Rc;
+
 use super::Producer;
 use super::getter::Getter;
-use crate::class::NativeClass;
+use crate::class::{Class, NativeClass};
 use crate::error::{Place, Traced};
 use crate::value::{Register, number};
-use crate::{Error, Hash, Key, Result, Runtime, Value};
+use crate::{Error, Hash, Key, Result, Runtime, Text, Value};
 
 /// The last step of a path, with all before it as its holder.
 pub(crate) struct Access {
@@ -37,6 +39,8 @@ pub(crate) enum Name {
 pub(crate) struct ClassName {
     pub name: Key,
     pub builtin: Option<&'static NativeClass>,
+    /// The base of the class in whose text the name stands.
+    pub base: Option<Text>,
     pub place: Place,
 }
 
@@ -50,16 +54,21 @@ impl ClassName {
         }
         Ok(())
     }
-}
 
-impl Runtime<'_> {
-    /// What runs as `$self` in `^class:method[]`: the current one if it derives from the class, else the class.
+    /// Whether the name, which has led to `class`, stands in the text of a class that derives from it. Only then does
+    /// `^class:method[]` run on `$self`.
     #[inline]
-    pub(super) fn this_through(&self, class: &Value) -> Value {
-        match (self.this().user_class(), class) {
-            (Some(own), Value::Class(ancestor)) if own.derives_from(ancestor) => self.this().clone(),
-            _ => class.clone(),
-        }
+    pub fn is_ancestor(&self, rt: &Runtime, class: &Class) -> bool {
+        let (Some(base), Some(own)) = (&self.base, rt.this().user_class()) else { return false };
+        own.lineage()
+            .skip(1)
+            .skip_while(|ancestor| ancestor.name() != base)
+            .any(|ancestor| std::ptr::eq(ancestor, class))
+    }
+
+    /// What a getter or a setter runs on.
+    pub fn this(&self, rt: &Runtime, class: &Rc<Class>) -> Value {
+        if self.is_ancestor(rt, class) { rt.this().clone() } else { Value::Class(class.clone()) }
     }
 }
 
@@ -186,7 +195,7 @@ impl Access {
     #[inline]
     pub(super) fn fetch_from(&self, rt: &mut Runtime, holder: Option<&Value>, name: &Key) -> Result<Value> {
         match (holder, &self.holder) {
-            (Some(named @ Value::Class(class)), Holder::Class(_)) => rt.member(&rt.this_through(named), class, name),
+            (Some(Value::Class(class)), Holder::Class(named)) => rt.member(&named.this(rt, class), class, name),
             (Some(holder), _) => rt.field(holder, name),
             (None, _) => rt.get_variable(name),
         }

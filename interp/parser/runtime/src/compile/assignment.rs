@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::rc::Rc;
 
-use parser3_syntax::tree::{self, Assigned, Assignment, Path, Root, Step};
+use parser3_syntax::tree::{self, Assigned, Assignment};
 
 use super::access::{Access, Holder, Name, whole_index};
 use super::block::Bracketed;
@@ -68,28 +68,9 @@ impl Source {
     }
 }
 
-/// In `$a.b[...]` and `$a.$b[...]` the variables are read after the value is made; in other paths, before.
-fn value_comes_first(target: &Path) -> bool {
-    match (&target.root, &target.steps[..]) {
-        (Root::Scope, [Step::Name(_)] | [Step::Name(_), Step::Name(_)]) => true,
-        (Root::Scope, [Step::Name(_), Step::Joined { prefix: None, variables }]) => variables.len() == 1,
-        _ => false,
-    }
-}
-
 impl Compiler {
     pub(super) fn assignment(&mut self, Assignment { target, value }: &Assignment) -> Compiled<()> {
-        if !value_comes_first(target) {
-            let access = self.access(&target.root, &target.steps, true);
-            let source = self.source(value);
-            self.last = access.place.clone();
-            return Box::new(move |rt| {
-                let (mut holder, mut name, mut value) = (Register::new(), Register::new(), Register::new());
-                let has_holder = access.produce_parts(rt, &mut holder, &mut name)?;
-                source.produce(rt, &access.place, &mut value)?;
-                access.store(rt, has_holder.then_some(&holder), &name, &mut value)
-            });
-        }
+        // The value is made before any part of the path is read.
         let source = self.source(value);
         match self.access(&target.root, &target.steps, true) {
             Access { holder: Holder::Scope, name: Name::Fixed(name), place } => match self.scope.variable(&name) {
@@ -140,8 +121,8 @@ impl Access {
         }
         self.name.with_key_of(name, &self.place, |name| {
             match (holder, &self.holder) {
-                (Some(named @ Value::Class(class)), Holder::Class(_)) => {
-                    rt.set_static(&rt.this_through(named), class, name, take(value))
+                (Some(Value::Class(class)), Holder::Class(named)) => {
+                    rt.set_static(&named.this(rt, class), class, name, take(value))
                 }
                 (Some(holder), _) => rt.move_to_field(holder, name, value),
                 (None, _) => rt.set_variable(name, take(value)),

@@ -8,7 +8,7 @@ use super::{Compiled, Compiler, with_stack};
 use crate::error::{Place, Traced};
 use crate::value::Register;
 use crate::vm::SinkKind;
-use crate::{Result, Runtime, Text, Value};
+use crate::{Error, Result, Runtime, Text, Value};
 
 #[repr(u8)]
 enum Statement {
@@ -80,11 +80,18 @@ impl Compiler {
 fn write_variable(getter: Getter, place: Place) -> Compiled<()> {
     Box::new(move |rt| {
         let mut value = Register::new();
-        getter.fetch(rt, &mut value)?;
+        getter.fetch(rt, &mut value).inspect_err(|error| write_what_is_left(rt, error))?;
         match &*value {
             Value::Code(closure) => rt.write_closure(closure),
             _ => rt.write_from(&mut value),
         }
         .at(&place)
     })
+}
+
+#[cold]
+fn write_what_is_left(rt: &mut Runtime, error: &Error) {
+    if let Some(text) = rt.left_by_jump.take().filter(|_| error.exception().is_none()) {
+        rt.write_text(&text);
+    }
 }

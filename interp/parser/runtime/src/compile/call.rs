@@ -40,7 +40,7 @@ impl CallSite {
     fn run(&self, rt: &mut Runtime, sink: Option<SinkKind>, out: &mut Value) -> Result<()> {
         let mut this = Register::new();
         let method = self.callee.find(rt, &self.place, &mut this)?;
-        self.call(rt, &method, &mut this, sink, out).at(&self.place)
+        self.call(rt, &method, &mut this, sink, out).map_err(|error| self.callee.trace(error, &method, &self.place))
     }
 
     #[inline(always)]
@@ -55,6 +55,7 @@ impl CallSite {
         let is_constructor = matches!(self.callee, Callee::Constructor { .. });
         let may_write = !matches!(method, Callable::Parser(method) if is_constructor || method.returns(rt.serial) == Returns::Result);
         let opened = sink.filter(|_| may_write || self.passes_block).map(|kind| rt.output.open(kind));
+        let mark = rt.output.mark();
         let outcome = match method {
             Callable::Native(method) => self.call_native(rt, method, this, is_constructor, out),
             Callable::Parser(method) => {
@@ -68,7 +69,12 @@ impl CallSite {
             (Some(opened), Ok(Gave::Value)) => rt.output.discard(&opened),
             (Some(opened), outcome) => return rt.output.collect(&opened, outcome.map(drop), out),
             (None, Ok(Gave::Value)) => {}
-            (None, outcome) => return outcome.map(drop),
+            (None, outcome) => {
+                if matches!(method, Callable::Parser(_)) && rt.output.mark() == mark {
+                    rt.output.note_silence();
+                }
+                return outcome.map(drop);
+            }
         }
         match sink {
             None => rt.write_from(out)?,
@@ -206,12 +212,16 @@ impl CallSite {
     /// `^local.inc(expression)`
     #[inline(always)]
     fn change_local(&self, rt: &mut Runtime, slot: usize, change: Change) -> Result<()> {
-        if !rt.slot(slot).or_void().is_number() {
-            return self.write(rt);
-        }
+        let Some(before) = rt.slot(slot).or_void().as_number() else { return self.write(rt) };
+        let changes = rt.numbers_changed;
         let (operand, is_whole) = (self.operand(rt)?, rt.keeps(Legacy::WholeChanges));
+        let is_changed = rt.numbers_changed != changes;
+        rt.numbers_changed = rt.numbers_changed.wrapping_add(1);
         match rt.slot_mut(slot).own_mut() {
-            Some(number) => change.apply(number, operand, is_whole).at(&self.place),
+            // If the operand has assigned the variable, the number to change is no longer in it.
+            Some(number) if is_changed || number.as_number() == Some(before) => {
+                change.apply(number, operand, is_whole).at(&self.place)
+            }
             _ => Ok(()),
         }
     }
@@ -226,10 +236,14 @@ impl CallSite {
             let method = lookup.member(rt, &mut this, name).at(&self.place)?;
             return self.call(rt, &method, &mut this, None, &mut Register::new()).at(&self.place);
         }
+        let changes = rt.numbers_changed;
         let operand = self.operand(rt)?;
         let holder = located.holder.unwrap_or_else(|| rt.scope_holder(&located.name));
-        // The operand may have changed the number.
+        // The operand may have changed the number, or put another in its place.
         let now = holder.record().and_then(|record| record.get(&located.name));
+        if rt.numbers_changed == changes && now.as_ref().is_some_and(|now| now.as_number() != old.as_number()) {
+            return Ok(());
+        }
         let mut number = now.filter(|now| now.as_number().is_some()).unwrap_or(old);
         change.apply(&mut number, operand, rt.keeps(Legacy::WholeChanges)).at(&self.place)?;
         rt.overwrite_field(&holder, &located.name, number);

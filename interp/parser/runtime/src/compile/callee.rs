@@ -189,11 +189,27 @@ impl Callee {
         }
     }
 
+    /// A stack trace shows a computed name as it came out.
+    #[cold]
+    pub fn trace(&self, error: Error, method: &Callable, place: &Place) -> Error {
+        match self {
+            Self::Bare { name, .. }
+            | Self::Member { name, .. }
+            | Self::Static { name, .. }
+            | Self::Constructor { name, .. }
+                if !matches!(name, Name::Fixed(_)) =>
+            {
+                error.at_name(place, &method.name())
+            }
+            _ => error.at(place),
+        }
+    }
+
     fn find_other(&self, rt: &mut Runtime, place: &Place, this: &mut Value) -> Result<Callable> {
         match self {
             Self::Static { class, name, lookup } => {
                 class.produce(rt, this)?;
-                name.with_key(rt, place, |rt, name| static_method(rt, name, lookup, this))
+                name.with_key(rt, place, |rt, name| static_method(rt, class, name, lookup, this))
             }
             Self::Constructor { class, name, lookup } => {
                 class.produce(rt, this)?;
@@ -216,10 +232,16 @@ impl Callee {
 
 /// `this` starts as the class that is named.
 #[inline(always)]
-fn static_method(rt: &mut Runtime, name: &Key, lookup: &Lookup, this: &mut Value) -> Result<Callable> {
+fn static_method(
+    rt: &mut Runtime,
+    named: &ClassName,
+    name: &Key,
+    lookup: &Lookup,
+    this: &mut Value,
+) -> Result<Callable> {
     let Value::Class(class) = &*this else { return lookup.member(rt, this, name) };
     let class = class.clone();
-    if rt.this().user_class().is_some_and(|own| own.derives_from(&class)) {
+    if named.is_ancestor(rt, &class) {
         this.copy_from(rt.this());
     }
     if let Some(method) = lookup.unshadowed(rt, &class, name) {

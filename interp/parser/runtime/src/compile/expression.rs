@@ -1,8 +1,9 @@
 //! Expressions. Each compiles to code for the type that it is known to have, so numbers and truths stay bare.
 
-use parser3_syntax::tree::{self, Arithmetic, Binary, Comparison, Unary};
+use parser3_syntax::tree::{self, Arithmetic, Binary, Comparison, Integer, Unary};
 
 use super::getter::Getter;
+use super::operands::Operands;
 use super::pure_arithmetic::Formula;
 use super::{Compiled, Compiler, Producer, with_stack};
 use crate::error::{Place, Traced};
@@ -82,9 +83,16 @@ impl Expression {
         Ok(())
     }
 
+    /// The number in a variable, if that takes no more than finding it.
+    #[inline(always)]
+    pub fn peek_number(&self, rt: &Runtime) -> Option<f64> {
+        let Self::Any(Term::Variable(getter), _) = self else { return None };
+        getter.peek_deeper(rt, Value::as_number)
+    }
+
     /// Gives what `convert` makes of the value.
     #[inline(always)]
-    fn with<T>(&self, rt: &mut Runtime, convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>) -> Result<T> {
+    pub fn with<T>(&self, rt: &mut Runtime, convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>) -> Result<T> {
         let mut value = Register::new();
         self.produce(rt, &mut value)?;
         convert(&value, rt)
@@ -290,9 +298,31 @@ impl Compiler {
         })
     }
 
+    /// `&&`, or `||` if the left operand `decides` when it holds. The right one is code of its own, with its own line in
+    /// a stack trace.
+    fn short_circuit(&mut self, decides: bool, left: Expression, right: &tree::Expression) -> Compiled<bool> {
+        let (left, place) = (left.into_truth(self.place()), self.place());
+        let right = self.argument_scope(self.depth, false, |this| {
+            this.is_careful = self.is_careful;
+            this.expression(right).into_truth(Place::default())
+        });
+        match decides {
+            true => Box::new(move |rt| Ok(left(rt)? || right(rt).at(&place)?)),
+            false => Box::new(move |rt| Ok(left(rt)? && right(rt).at(&place)?)),
+        }
+    }
+
     fn binary(&mut self, operator: Binary, left: &tree::Expression, right: &tree::Expression) -> Expression {
         let (left, left_place) = (self.expression(left), self.place());
+        if matches!(operator, Binary::And | Binary::Or) {
+            return Expression::Truth(self.short_circuit(operator == Binary::Or, left, right));
+        }
         let (right, place) = (self.expression(right), self.place());
+        let converts = !matches!(operator, Binary::Strings(_) | Binary::Is);
+        if converts && matches!(left, Expression::Any(..)) && !matches!(right, Expression::Double(Number::Constant(_)))
+        {
+            return Operands { left, right, place }.joined_by(operator);
+        }
         Expression::Truth(match operator {
             Binary::Arithmetic(operator) => {
                 let (left, right) = (left.into_number(place.clone()), right.into_number(place.clone()));
@@ -302,10 +332,7 @@ impl Compiler {
                 let (left, right) = (left.into_int(place.clone()), right.into_int(place.clone()));
                 return Expression::Int(Box::new(move |rt| {
                     let (left, right) = (left(rt)?, right(rt)?);
-                    match rt.keeps(Legacy::NarrowIntegers) {
-                        true => legacy::integer_arithmetic(operator, left, right).at(&place),
-                        false => number::integer_arithmetic(operator, left, right).at(&place),
-                    }
+                    integer_arithmetic(rt, operator, left, right).at(&place)
                 }));
             }
             Binary::Numbers(comparison) => {
@@ -314,16 +341,20 @@ impl Compiler {
             Binary::Strings(comparison) => compare_strings(comparison, left, right, place),
             Binary::And | Binary::Or | Binary::Xor => {
                 let (left, right) = (left.into_truth(left_place), right.into_truth(place));
-                match operator {
-                    Binary::And => Box::new(move |rt| Ok(left(rt)? && right(rt)?)),
-                    Binary::Or => Box::new(move |rt| Ok(left(rt)? || right(rt)?)),
-                    _ => Box::new(move |rt| Ok(left(rt)? != right(rt)?)),
-                }
+                Box::new(move |rt| Ok(left(rt)? != right(rt)?))
             }
             Binary::Is => Box::new(move |rt| {
                 left.with(rt, |value, rt| right.with_text(rt, &place, |class, _| Ok(value.is_a(class))))
             }),
         })
+    }
+}
+
+#[inline(always)]
+pub(super) fn integer_arithmetic(rt: &Runtime, operator: Integer, left: i64, right: i64) -> Result<i64> {
+    match rt.keeps(Legacy::NarrowIntegers) {
+        true => legacy::integer_arithmetic(operator, left, right),
+        false => number::integer_arithmetic(operator, left, right),
     }
 }
 
@@ -345,7 +376,7 @@ fn compare_numbers(comparison: Comparison, left: Number, right: Number) -> Compi
 }
 
 #[inline(always)]
-fn satisfies<T: PartialOrd + ?Sized>(comparison: Comparison, left: &T, right: &T) -> bool {
+pub(super) fn satisfies<T: PartialOrd + ?Sized>(comparison: Comparison, left: &T, right: &T) -> bool {
     match comparison {
         Comparison::Equal => left == right,
         Comparison::NotEqual => left != right,

@@ -67,7 +67,7 @@ impl Getter {
     /// The value, with code in it run.
     #[inline(always)]
     pub fn get(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
-        self.fetch(rt, out)?;
+        self.fetch(rt, out).inspect_err(|_| rt.left_by_jump = None)?;
         if matches!(out, Value::Code(_)) { rt.run_code_in(out).map_err(|error| self.trace(error)) } else { Ok(()) }
     }
 

@@ -14,6 +14,7 @@ mod callee;
 mod expression;
 mod getter;
 mod inline;
+mod operands;
 mod path;
 mod pure_arithmetic;
 mod scope;

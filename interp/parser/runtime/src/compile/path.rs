@@ -90,7 +90,7 @@ impl Compiler {
             name = base.clone().into();
         }
         let builtin = self.scope.library.class(&name).filter(|class| class.guard.is_none());
-        ClassName { name, builtin, place: self.place() }
+        ClassName { name, builtin, base: self.scope.base.clone(), place: self.place() }
     }
 
     pub(super) fn name(&mut self, step: &Step) -> Name {

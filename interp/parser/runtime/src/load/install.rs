@@ -199,7 +199,7 @@ impl<'a> Installation<'a> {
         let class = self.section.class.clone();
         let base = match (methods.uses_base, class.base()) {
             (Some(at), None) => return Err(self.error("no base class declared", at)),
-            (uses_base, base) => uses_base.and(base).map(|base| base.name().clone()),
+            (_, base) => base.map(|base| base.name().clone()),
         };
         let options = class.options.get();
         let linkage = Linkage {

@@ -44,7 +44,7 @@ impl Value {
             Self::Hash(hash) => Some(hash.len().into()),
             Self::Array(array) => Some(array.count().into()),
             Self::Table(table) => Some(table.len().into()),
-            Self::Native(object) => object.scalar(),
+            Self::Native(object) => object.number(),
             _ => None,
         }
     }
@@ -161,6 +161,7 @@ impl Value {
         match self {
             Self::Void | Self::Text(_) => Ok(Self::Double(number::finite(self.to_double(rt)?)?)),
             Self::Code(_) | Self::Method(_) | Self::Class(_) | Self::Builtin(_) => Ok(Self::Bool(self.to_bool(rt)?)),
+            Self::Native(object) if let Some(scalar) = object.scalar() => Ok(scalar),
             _ => match self.measure() {
                 Some(measure) => Ok(measure),
                 None => rt

@@ -11,6 +11,8 @@ pub(crate) struct Record {
     pub map: RefCell<Map>,
     pub default: RefCell<Option<Box<Value>>>,
     pub is_watched: Cell<bool>,
+    /// How many are in progress.
+    pub walks: Cell<u32>,
     /// Of an object.
     pub class: Option<Rc<Class>>,
     pub hooks: Hooks,
@@ -94,10 +96,6 @@ impl Hash {
         if value.is_container() {
             cycles::watch_record(&self.0);
         }
-    }
-
-    pub fn remove(&self, key: &Key) -> Option<Value> {
-        self.0.map.borrow_mut().remove(key)
     }
 
     /// What `_default` holds.

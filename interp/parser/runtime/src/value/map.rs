@@ -350,6 +350,17 @@ impl Map {
         self.visit(start + self.entries[start..].iter().position(Entry::is_live)?, walk)
     }
 
+    /// The key of the entry that `walk` visited last, unless that has been removed.
+    pub(super) fn key_at(&self, walk: Walk) -> Option<&Key> {
+        let position = self.entries.binary_search_by_key(&walk.serial, |entry| entry.serial).ok()?;
+        Some(self.entries[position].live()?.0)
+    }
+
+    /// A walk that has just visited this key.
+    pub(super) fn walk_at(&self, key: &Key) -> Option<Walk> {
+        self.position(key).map(|position| Walk { position, serial: self.entries[position].serial })
+    }
+
     /// The entry before the one that `walk` visited last, starting from the end.
     pub fn previous(&self, walk: &mut Walk) -> Option<(&Key, &Value)> {
         let end = self.entries.partition_point(|entry| walk.serial == 0 || entry.serial < walk.serial);

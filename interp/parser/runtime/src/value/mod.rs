@@ -11,6 +11,7 @@ mod native;
 pub(crate) mod number;
 mod printf;
 mod table;
+mod walk;
 
 use std::rc::Rc;
 
@@ -22,6 +23,7 @@ pub(crate) use moves::Register;
 pub use native::Native;
 pub use printf::format_number;
 pub use table::{Columns, Grid, Row, Table};
+pub use walk::HashWalk;
 
 use crate::Text;
 use crate::class::{Class, NativeClass};

@@ -37,6 +37,11 @@ pub trait Native: Any {
         None
     }
 
+    /// What arithmetic takes it for. A file is true, but `$file + 1` is an error.
+    fn number(&self) -> Option<Value> {
+        self.scalar().filter(|scalar| !matches!(scalar, Value::Bool(_)))
+    }
+
     /// Its truth in `&&`, `||` and `!`.
     fn truth(&self) -> Option<bool> {
         match self.scalar()? {

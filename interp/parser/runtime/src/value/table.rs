@@ -1,7 +1,7 @@
 //! Tables: rows of strings, with a current row.
 
-use std::cell::{Cell, Ref, RefCell, RefMut};
-use std::rc::Rc;
+use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
+use std::rc::{Rc, Weak};
 
 use super::{Array, Hash, Key, Map, Value};
 use crate::{Error, Result, Text};
@@ -88,7 +88,14 @@ fn no_column(name: &Key, names: &[Key]) -> Error {
 struct State {
     grid: RefCell<Grid>,
     current: Cell<usize>,
+    /// Set once `^table.select` has shared the table's rows.
+    relatives: OnceCell<Relatives>,
+    /// Where a shared row was found last. The next is most often close by.
+    last_shared: Cell<usize>,
 }
+
+/// Tables that may hold the same rows: one, those selected from it, those selected from them, and so on.
+type Relatives = Rc<RefCell<Vec<Weak<State>>>>;
 
 #[derive(Clone, Default)]
 pub struct Table(Rc<State>);
@@ -184,15 +191,46 @@ impl Table {
                 let mut cells = row.to_vec();
                 cells.resize(cells.len().max(position + 1), Text::EMPTY);
                 cells[position] = cell;
-                *row = cells.into();
+                let (new, old) = (Row::from(cells), row.clone());
+                *row = new.clone();
+                drop(grid);
+                self.replace_in_relatives(&old, &new);
             }
         }
         Ok(())
+    }
+
+    /// A table of some of this one's rows. A cell that is assigned in either changes in both.
+    pub fn selection(&self, rows: Vec<Row>) -> Self {
+        let selection = Self::new(self.grid().columns.clone(), rows);
+        let relatives = self.0.relatives.get_or_init(|| Rc::new(vec![Rc::downgrade(&self.0)].into()));
+        let mut all = relatives.borrow_mut();
+        if all.len() == all.capacity() {
+            all.retain(|table| table.strong_count() > 0);
+            let alive = all.len();
+            all.reserve(alive);
+        }
+        all.push(Rc::downgrade(&selection.0));
+        selection.0.relatives.get_or_init(|| relatives.clone());
+        selection
+    }
+
+    fn replace_in_relatives(&self, old: &Row, new: &Row) {
+        let Some(relatives) = self.0.relatives.get() else { return };
+        for table in relatives.borrow().iter().filter_map(Weak::upgrade).filter(|table| !Rc::ptr_eq(table, &self.0)) {
+            let mut grid = table.grid.borrow_mut();
+            let (count, start) = (grid.rows.len(), table.last_shared.get());
+            let around = (0..count.max(start + 1)).flat_map(|step| [start + step, start.wrapping_sub(step + 1)]);
+            if let Some(position) = around.filter(|&at| at < count).find(|&at| Rc::ptr_eq(&grid.rows[at], old)) {
+                grid.rows_mut()[position] = new.clone();
+                table.last_shared.set(position);
+            }
+        }
     }
 }
 
 impl From<Grid> for Table {
     fn from(grid: Grid) -> Self {
-        Self(Rc::new(State { grid: grid.into(), current: Cell::new(0) }))
+        Self(Rc::new(State { grid: grid.into(), ..State::default() }))
     }
 }

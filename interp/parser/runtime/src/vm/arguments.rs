@@ -142,6 +142,15 @@ impl<'a> Arg<'a> {
         }
     }
 
+    /// Like [`Arg::write`], for code that was kept and stands where it would run anyway, as a `^case` does. Void that
+    /// it writes stays void.
+    pub fn write_in_place(self, rt: &mut Runtime) -> Result<()> {
+        match self.operand {
+            Operand::Value(Value::Code(closure)) if !closure.is_expression() => rt.run_in_place(closure),
+            _ => self.write(rt),
+        }
+    }
+
     /// The argument as a value that may be kept. Code is not run.
     #[inline]
     pub fn keep(self, rt: &mut Runtime) -> Value {

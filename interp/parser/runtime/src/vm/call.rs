@@ -49,14 +49,17 @@ impl Runtime<'_> {
         self.slots[base + 1..].iter_mut().zip(arguments).for_each(|(slot, argument)| slot.set(argument));
         let call = Invocation { method, body, this: &mut this, base, given, purpose, depth: 1, early: None };
         Register::value_of(|out| {
+            let opened = self.output.open(SinkKind::Discard);
             let outcome = self.invoke(call, out);
+            self.output.close(&opened, &mut Register::new());
             self.release_slots(base);
             match outcome {
                 Ok(Gave::Value) => Ok(()),
                 Ok(Gave::Output) => self.output.text.move_to(mark, out),
-                // What a getter wrote before a jump stays written.
-                Err(error) if error.exception().is_none() && method.name().starts_with(b"GET_") => Err(error),
                 Err(error) => {
+                    if error.exception().is_none() {
+                        self.left_by_jump = self.output.text.take(mark).ok();
+                    }
                     self.output.text.truncate(mark);
                     Err(error)
                 }

@@ -60,6 +60,11 @@ impl Runtime<'_> {
         }
     }
 
+    /// Runs `work` so that the method which it calls has no `$caller`.
+    pub(super) fn without_caller<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.in_frame(self.id_of(0), work)
+    }
+
     /// The variables of the running code, as `$caller` would show them.
     pub(super) fn scope(&self) -> Value {
         Value::native(Caller(self.frame_id()))

@@ -33,6 +33,13 @@ impl Runtime<'_> {
         })
     }
 
+    pub(crate) fn run_in_place(&mut self, closure: &Closure) -> Result<()> {
+        match &*closure.code {
+            Code::Block(block) if closure.frame == self.frame_id() => self.descend(1, |rt| block.run(rt)),
+            _ => self.write_closure(closure),
+        }
+    }
+
     pub(crate) fn write_closure(&mut self, closure: &Closure) -> Result<()> {
         let Code::Block(block) = &*closure.code else {
             let mut value = Register::new();

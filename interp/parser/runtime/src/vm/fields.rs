@@ -220,8 +220,11 @@ impl Runtime<'_> {
         let may_be_property = class.may_have_property(name);
         for class in class.lineage() {
             if class.own_statics().map().contains(name) {
-                let shares = is_static || !self.config.object_prototype;
-                (if shares { class.own_statics() } else { fields }).set(name, value);
+                // An object gets a field of its own, as if the name were new.
+                if !is_static && self.config.object_prototype {
+                    break;
+                }
+                class.own_statics().set(name, value);
                 return Ok(());
             }
             if may_be_property && let Some(setter) = class.find_own(name, Role::Setter) {
@@ -259,15 +262,12 @@ impl Runtime<'_> {
     ) -> Result<Option<T>> {
         let Value::Object(object) = value else { return Ok(None) };
         let Some(getter) = object.class().method(&"GET".into()) else { return Ok(None) };
-        let answer = match getter.tree.parameters.len() {
-            0 => self.call_parser(&getter, value.clone(), [])?,
-            _ => self.call_accessor(
-                value,
-                &getter,
-                [kind.into()],
-                "scalar getter method can't have more than 1 parameter",
-            )?,
-        };
+        let answer = self.without_caller(|rt| match getter.tree.parameters.len() {
+            0 => rt.call_parser(&getter, value.clone(), []),
+            _ => {
+                rt.call_accessor(value, &getter, [kind.into()], "scalar getter method can't have more than 1 parameter")
+            }
+        })?;
         self.descend(1, |rt| convert(&answer, rt)).map(Some)
     }
 

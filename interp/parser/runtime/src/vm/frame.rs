@@ -56,8 +56,8 @@ impl Frame {
 
 /// A variable of the calling code, for a built-in method to assign again and again.
 pub struct Variable {
-    name: Key,
-    slot: Option<usize>,
+    pub(super) name: Key,
+    pub(super) slot: Option<usize>,
 }
 
 impl Variable {
@@ -72,21 +72,6 @@ impl Variable {
             None => rt.set_unslotted(&self.name, value)?,
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    pub(super) fn update_int(&self, rt: &mut Runtime, number: i64) {
-        match self.slot {
-            Some(slot) => {
-                if let Some(Value::Int(old)) = rt.slot_mut(slot).own_mut() {
-                    *old = number;
-                }
-            }
-            None if matches!(self.stored(rt), Some(Value::Int(_))) => {
-                rt.overwrite_variable(&self.name, Value::Int(number))
-            }
-            None => {}
-        }
     }
 
     /// The value as it is stored: code is not run, and neither is a getter.

@@ -51,7 +51,11 @@ impl Change {
             Self::Subtract => Arithmetic::Subtract,
             Self::Multiply => Arithmetic::Multiply,
             Self::Divide => Arithmetic::Divide,
-            Self::Remainder => Arithmetic::Remainder,
+            // Unlike `%`, this keeps the sign of a zero.
+            Self::Remainder => {
+                return number::checked_arithmetic(Arithmetic::Remainder, number, operand)
+                    .map(|rest| rest.copysign(number));
+            }
         };
         number::checked_arithmetic(operator, number, operand)
     }
@@ -95,6 +99,7 @@ impl Runtime<'_> {
 
     /// Replaces a number where reading `$holder.name` finds it. One that a getter or code gave is not stored anywhere.
     pub(crate) fn overwrite_field(&mut self, holder: &Value, name: &Key, value: Value) {
+        self.numbers_changed = self.numbers_changed.wrapping_add(1);
         let is_number = |old: Option<Value>| old.is_some_and(|old| old.as_number().is_some());
         match holder {
             Value::Hash(hash) if is_number(hash.get(name)) => hash.set(name, value),

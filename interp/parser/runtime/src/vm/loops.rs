@@ -78,6 +78,7 @@ impl Runtime<'_> {
         let outcome = self.pass_on(&opened, outcome);
         if self.output.mark() == opened.mark {
             self.output.text.truncate(start);
+            self.output.note_empty();
             return outcome;
         }
         let is_first = !std::mem::replace(has_written, true);
@@ -124,8 +125,8 @@ impl Runtime<'_> {
         self.repeat(advance, body, delimiter)
     }
 
-    /// `^for`. Once the body has assigned the variable anything but an `int`, or an inner `^for` has counted
-    /// with it, the loop leaves it alone.
+    /// `^for`. The original puts one number in the variable, and changes it each round. So once the body has assigned
+    /// the variable, or an inner `^for` has counted with it, the loop leaves it alone. `^i.inc[]` assigns nothing.
     #[inline]
     pub fn repeat_counting(
         &mut self,
@@ -138,19 +139,10 @@ impl Runtime<'_> {
             return Err(endless_loop());
         }
         counter.set(self, Value::Int(0))?;
-        self.counting_loops = self.counting_loops.wrapping_add(1);
-        let (mut numbers, mut loops_seen, mut is_ours) = (first..last + 1, self.counting_loops, true);
-        let advance = |rt: &mut Self| {
-            let Some(number) = numbers.next() else { return Ok(false) };
-            if loops_seen != rt.counting_loops {
-                loops_seen = rt.counting_loops;
-                is_ours &= matches!(counter.stored(rt), Some(Value::Int(now)) if now == number - 1);
-            }
-            if is_ours {
-                counter.update_int(rt, number);
-            }
-            Ok(true)
-        };
-        self.repeat(advance, body, delimiter)
+        let (mut numbers, mut counting) = (first..last + 1, counter.start_counting(self));
+        let advance = |rt: &mut Self| Ok(numbers.next().map(|number| counting.put(rt, number)).is_some());
+        let outcome = self.repeat(advance, body, delimiter);
+        counting.finish(self);
+        outcome
     }
 }

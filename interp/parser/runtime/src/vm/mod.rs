@@ -7,6 +7,7 @@ mod charsets;
 mod classes;
 mod closures;
 mod config;
+mod counter;
 mod fields;
 mod frame;
 mod increment;
@@ -71,6 +72,11 @@ pub struct Runtime<'x> {
     loops: u32,
     /// How many `^for` loops have started.
     counting_loops: u32,
+    field_counters: Vec<counter::FieldCounter>,
+    /// How many times `^number.inc[]` and its like have changed a number in its place.
+    pub(crate) numbers_changed: u32,
+    /// What a getter had given when a jump ended it. It is written if the getter was read to be written.
+    pub(crate) left_by_jump: Option<Text>,
 
     pub(crate) library: &'static Library,
     pub(crate) main: Rc<Class>,
@@ -153,6 +159,9 @@ impl<'x> Runtime<'x> {
             output: Output::new(),
             loops: 0,
             counting_loops: 0,
+            field_counters: Vec::new(),
+            numbers_changed: 0,
+            left_by_jump: None,
             library,
             classes: Map::new(),
             every_class: Vec::new(),

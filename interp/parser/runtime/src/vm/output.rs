@@ -154,6 +154,24 @@ impl Output {
         if self.close(opened, out) { Ok(()) } else { self.text.move_to(opened.mark, out) }
     }
 
+    /// Something has written an empty string, so brackets that get nothing else but void hold a string.
+    #[inline]
+    pub fn note_empty(&mut self) {
+        if self.sink.kind == SinkKind::Brackets {
+            self.note_nothing(Content::Blank);
+        }
+    }
+
+    /// The same for a method that has written nothing, which counts only ahead of the void.
+    #[inline]
+    pub fn note_silence(&mut self) {
+        if self.sink.kind == SinkKind::Brackets
+            && self.contents.last().is_none_or(|(level, _)| *level != self.sink.level)
+        {
+            self.contents.push((self.sink.level, Content::Blank));
+        }
+    }
+
     fn note_nothing(&mut self, content: Content) {
         match self.contents.last_mut() {
             Some((level, held @ Content::Void)) if *level == self.sink.level => *held = Content::Blank,

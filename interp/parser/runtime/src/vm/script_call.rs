@@ -1,13 +1,14 @@
 //! Running a method that is written in Parser.
 
-use super::call::wrong_call_kind;
 use std::ops::Range;
 use std::rc::Rc;
 
 use parser3_host::profile::Kind;
 use parser3_syntax::tree::Rest;
 
+use super::call::wrong_call_kind;
 use super::frame::Frame;
+use super::output::is_exception;
 use super::{RESULT_SLOT, Runtime, SinkKind, Slot};
 use crate::class::{CallKind, Method, Returns};
 use crate::compile::{Argument, Block, Body};
@@ -132,7 +133,7 @@ impl Runtime<'_> {
         given.resize(tree.parameters.len(), Value::Void);
         match (&tree.rest, rest.first()) {
             (Rest::Variadic(_), Some(_)) => given.push(rest.into_iter().enumerate().collect::<Map>().into()),
-            (Rest::Named(names), Some(named)) if named.as_string().is_none_or(|text| !text.is_blank()) => {
+            (Rest::Named(names), Some(named)) if !stands_for_nothing(named) => {
                 let named = named.to_hash(self)?;
                 let named = named.ok_or_else(|| Error::runtime("named parameter must have hash representation"))?;
                 given.extend(names.iter().map(|name| named.get(&Text::clean(name).into()).unwrap_or_default()));
@@ -156,8 +157,11 @@ impl Runtime<'_> {
         match (method.returns(self.serial), purpose) {
             (returns, Use::Construction) => self.run_constructor(method, body, returns, out).map(|()| Gave::Value),
             (Returns::Result, _) => {
-                self.run_silently(method, body, SinkKind::Discard)?;
-                self.take_result(out);
+                let outcome = self.run_silently(method, body, SinkKind::Discard);
+                let has_result = self.take_result(out);
+                if let Err(error) = outcome {
+                    return Err(self.leave_early(error, has_result.then_some(out)));
+                }
                 Ok(Gave::Value)
             }
             (Returns::Output, Use::Output) => self.run_until_return(&body.writing).map(|()| Gave::Output),
@@ -187,16 +191,30 @@ impl Runtime<'_> {
         if has_result {
             self.output.text.truncate(opened.mark);
         }
-        outcome?;
+        if is_exception(&outcome) {
+            return outcome.map(|()| Gave::Output);
+        }
         if method.returns(self.serial) == Returns::Unsettled {
             method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
         } else if method.returns(self.serial) == Returns::Result && !has_result {
             // A call from within this one has settled it meanwhile.
             self.output.text.truncate(opened.mark);
             out.assign(Value::Void);
-            return Ok(Gave::Value);
+            return outcome.map(|()| Gave::Value);
         }
-        Ok(if has_result || has_object { Gave::Value } else { Gave::Output })
+        match (outcome, has_result || has_object) {
+            (Ok(()), has_value) => Ok(if has_value { Gave::Value } else { Gave::Output }),
+            (Err(jump), has_value) => Err(self.leave_early(jump, has_value.then_some(out))),
+        }
+    }
+
+    /// A method that a jump ends still gives its value, which is written. Whoever was collecting it drops it.
+    #[cold]
+    fn leave_early(&mut self, error: Error, value: Option<&mut Value>) -> Error {
+        match value {
+            Some(value) if error.exception().is_none() => self.write_from(value).err().unwrap_or(error),
+            _ => error,
+        }
     }
 
     #[inline(never)]
@@ -206,8 +224,10 @@ impl Runtime<'_> {
         if let Value::Object(object) = self.this() {
             object.fields().0.hooks.setter_is_off.set(false);
         }
-        outcome?;
         let has_result = self.heeds_result(returns) && self.take_result(out);
+        if let Err(error) = outcome {
+            return Err(self.leave_early(error, has_result.then_some(out)));
+        }
         if returns == Returns::Unsettled {
             method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
         }
@@ -237,6 +257,11 @@ impl Runtime<'_> {
             outcome => outcome,
         }
     }
+}
+
+/// Whether a value passes for an empty hash of named arguments.
+fn stands_for_nothing(value: &Value) -> bool {
+    matches!(value, Value::Table(table) if table.is_empty()) || value.as_string().is_some_and(Text::is_blank)
 }
 
 #[cold]

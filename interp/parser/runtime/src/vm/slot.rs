@@ -11,6 +11,8 @@ enum State {
     #[default]
     Unset,
     Set,
+    /// Set by a `^for`, and not assigned since.
+    Counter,
     /// An `(expression)` argument that was worked out at the call. The language works it out on each use, but it
     /// reads only the caller's locals, and the caller has made no closure that could change them. The one other way
     /// to reach them is `$caller`, which first turns these slots into closures.
@@ -22,6 +24,7 @@ enum State {
 pub(crate) struct Slot {
     value: Register,
     state: State,
+    counting_loop: u32,
 }
 
 impl Slot {
@@ -38,7 +41,7 @@ impl Slot {
     /// The value, if it is the variable's own to change.
     #[inline(always)]
     pub fn own_mut(&mut self) -> Option<&mut Value> {
-        (self.state == State::Set).then_some(&mut self.value)
+        matches!(self.state, State::Set | State::Counter).then_some(&mut self.value)
     }
 
     /// The place for a new value.
@@ -57,6 +60,20 @@ impl Slot {
     pub fn set_early(&mut self, number: f64, is_int: bool) {
         self.state = State::Early;
         if is_int { self.value.assign(Value::Int(number as i64)) } else { self.value.assign(Value::Double(number)) }
+    }
+
+    pub fn mark_as_counter(&mut self, counting_loop: u32) {
+        (self.state, self.counting_loop) = (State::Counter, counting_loop);
+    }
+
+    /// Gives the slot the loop's next number, if it is still that loop's.
+    #[inline(always)]
+    pub fn count(&mut self, counting_loop: u32, number: i64) {
+        if let (State::Counter, true, Value::Int(old)) =
+            (self.state, self.counting_loop == counting_loop, &mut *self.value)
+        {
+            *old = number;
+        }
     }
 
     pub fn is_early(&self) -> bool {
