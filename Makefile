@@ -13,7 +13,7 @@ serve: build
 
 bench: build
 	ci/install-packages bench
-	for kind in scripts web cold growth memory; do bench/run $$kind || exit; done
+	bench/run all $(BENCH_OPTIONS)
 
 test: lint
 	cargo test --locked

@@ -6,21 +6,24 @@ import subprocess
 import sys
 import time
 
+from . import report, sites, web
 from .processes import cgi_environment
-from .servers import QUERY, site
+from .traffic import QUERY
 
 PAGES = ["hello/index", "shop/app"]
 STARTS_PER_ROUND = 100
 
 
 def run(args: argparse.Namespace) -> None:
-    with site(args.mysql_driver) as folder:
+    report.heading("Starts as CGI, in milliseconds:", "Page", "Original", "Ours", "Ratio")
+    with sites.temporary(args) as folder:
         for page in args.only or PAGES:
             env = cgi_environment(folder / "site", f"{page}.html", folder / "auto.p") | {"QUERY_STRING": QUERY[1:]}
-            seconds: dict[str, list[float]] = {args.original: [], args.ours: []}
+            seconds: dict[str, list[float]] = {"original": [], "ours": []}
             bodies = set()
             for _ in range(args.rounds * STARTS_PER_ROUND):
-                for program, samples in seconds.items():
+                for name, samples in seconds.items():
+                    program = folder / "cgi-bin" / name / "parser3.cgi"
                     started = time.perf_counter()
                     done = subprocess.run([program], env=env, capture_output=True, check=True)
                     samples.append(time.perf_counter() - started)
@@ -28,4 +31,4 @@ def run(args: argparse.Namespace) -> None:
             if len(bodies) != 1:
                 sys.exit(f"{page}: the body differs from the original's")
             original, ours = (statistics.median(samples) * 1000 for samples in seconds.values())
-            print(f"{page:12} original {original:5.2f} ms | ours {ours:5.2f} ms | {original / ours:.2f}x")
+            report.row(web.PAGES.get(page, page), f"{original:.1f}", f"{ours:.1f}", report.times(original / ours))

@@ -4,11 +4,22 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import BENCH
+from . import BENCH, report
 from .processes import Timing, cgi_environment, time_program
 
 SIZE = 100_000
 FACTOR = 10
+JOBS = {
+    "append": "Appending to a string",
+    "hash": "Hash insert and delete",
+    "json": "JSON, written and read",
+    "match": "A global `match` with replacement",
+    "mid-and-pos": "`mid` and `pos` along UTF-8 text",
+    "source": "A source file",
+    "sql": "An SQLite result",
+    "table": "Table append, sort and join",
+    "upload": "An upload",
+}
 
 
 def upload(size: int) -> bytes:
@@ -23,20 +34,18 @@ def measure(args: argparse.Namespace, job: Path, size: int, folder: Path) -> Tim
     env |= {"CONTENT_TYPE": "multipart/form-data; boundary=cut", "CONTENT_LENGTH": str(len(body))}
     methods = (f"@m{n}[a]\n^if($a > {n}){{<b>$a</b>}}\n" for n in range(size // 10 if job.stem == "source" else 0))
     (folder / "big.p").write_text("".join(methods))
-    timing = time_program([str(args.ours)], folder, args.rounds, env, body)
+    timing = time_program([str(args.ours.program)], folder, args.rounds, env, body)
     if timing.output.startswith(b"Status"):
         raise SystemExit(f"{job.name}: {timing.output!r}")
     return timing
 
 
 def run(args: argparse.Namespace) -> None:
+    report.heading(f"Growth from the size {SIZE:,} to {FACTOR * SIZE:,}:", "Job", "Time", "Memory")
     with tempfile.TemporaryDirectory() as folder:
         for job in sorted((BENCH / "growth").glob("*.html")):
             if args.only and job.stem not in args.only:
                 continue
             small, large = (measure(args, job, size, Path(folder)) for size in (SIZE, FACTOR * SIZE))
-            print(
-                f"{job.stem:12} {small.seconds:6.3f} s {small.megabytes:4.0f} MB |"
-                f" {large.seconds:6.3f} s {large.megabytes:4.0f} MB |"
-                f" time {large.seconds / small.seconds:4.1f}x, memory {large.megabytes / small.megabytes:4.1f}x"
-            )
+            growth = large.seconds / small.seconds, large.megabytes / small.megabytes
+            report.row(JOBS[job.stem], *map(report.times, growth))

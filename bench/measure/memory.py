@@ -4,11 +4,16 @@ import argparse
 import re
 from pathlib import Path
 
-from .servers import QUERY, apache, parser_directives, site
-from .web import load
+from . import report, servers, sites
+from .traffic import QUERY, load
 
-PAGES = ["garbage/cycles", "garbage/xml", "garbage/exceptions", "garbage/distinct"]
-STAGES = 5
+PAGES = {
+    "garbage/cycles": "Cycles",
+    "garbage/xml": "XML trees",
+    "garbage/exceptions": "Exceptions",
+    "garbage/distinct": "New code and a new pattern in every request",
+}
+STAGES = 4
 
 
 def resident_megabytes(parent: str) -> float:
@@ -19,12 +24,15 @@ def resident_megabytes(parent: str) -> float:
 
 
 def run(args: argparse.Namespace) -> None:
-    with site(args.mysql_driver) as folder:
+    stages = [args.requests * stage // STAGES for stage in range(1, STAGES + 1)]
+    report.heading("The largest child, in megabytes, after so many requests:", "Page", *map(report.count, stages))
+    with sites.temporary(args) as folder:
+        setup = servers.module("ours", args.mpm or "event", args.ours.module, folder)
         for page in args.only or PAGES:
-            with apache(folder, "ours", args.mpm, parser_directives(args.ours, folder), db_port=0) as port:
+            with servers.apaches(folder, folder / "site", [setup], db_port=0) as hosts:
                 served, sizes = 0, []
-                for stage in range(1, STAGES + 1):
-                    while served < args.requests * stage // STAGES:
-                        served += load(f"http://127.0.0.1:{port}/{page}.html{QUERY}", seconds=1)[0]
+                for stage in stages:
+                    while served < stage:
+                        served += load(f"{hosts['ours']}/{page}.html{QUERY}", seconds=1)[0]
                     sizes.append(resident_megabytes((folder / "ours.pid").read_text().strip()))
-                print(f"{page:18} {served} requests:", *(f"{size:5.1f}" for size in sizes), "MB")
+                report.row(PAGES.get(page, page), *(f"{size:.1f}" for size in sizes))

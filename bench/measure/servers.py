@@ -1,20 +1,17 @@
-"""Apache and MariaDB on loopback, and the site that they serve."""
+"""Apache and MariaDB on loopback."""
 
 import contextlib
 import os
-import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-from . import BENCH
-
-MODULES = Path("/usr/lib/apache2/modules")
-QUERY = "?name=world&kind=home"
+from . import records
+from .builds import MODULES
 
 
 def free_port() -> int:
@@ -50,65 +47,68 @@ def mariadb(folder: Path) -> Iterator[int]:
         "create table bench.goods (id int primary key, title text, kind varchar(20), cents int, stock int);\n"
         f"load data infile '{folder}/site/data/goods.cfg' into table bench.goods"
         " character set utf8mb4 ignore 1 lines;\n"
+        "use bench;\n" + "".join(f"{statement};\n" for statement in records.statements())
     )
     options = [f"--port={port}", f"--socket={folder}/db.sock", f"--init-file={folder}/init.sql"]
     with server(["mariadbd", *common, *options, "--bind-address=127.0.0.1", "--skip-name-resolve"], port):
+        with socket.create_connection(("127.0.0.1", port)) as client:
+            client.recv(1)  # it listens at once, but greets only after the init file
         yield port
 
 
-@contextlib.contextmanager
-def apache(folder: Path, name: str, mpm: str, directives: str, db_port: int) -> Iterator[int]:
+class Setup(NamedTuple):
+    """One way to serve a site."""
+
+    name: str
+    mpm: str
+    directives: str
+
+
+def module(name: str, mpm: str, file: Path, folder: Path) -> Setup:
+    handler = f"AddHandler parser3-handler html\nParserConfig {folder}/auto.p"
+    return Setup(name, mpm, f"LoadModule parser3_module {file}\n{handler}")
+
+
+def php() -> Setup:
+    file = next(MODULES.glob("libphp*.so"))
+    return Setup("php", "prefork", f"LoadModule php_module {file}\nAddHandler application/x-httpd-php php")
+
+
+def cgi(name: str, programs: Path, more: str = "") -> Setup:
+    """`programs` is a folder with `parser3.cgi`."""
+    action = f"ScriptAlias /cgi-bin/ {programs}/\nAction parser /cgi-bin/parser3.cgi\nAddHandler parser html"
+    daemon = f"ScriptSock {programs}/{name}.sock"
+    return Setup(name, "event", f"{load('alias', 'actions', 'cgid')}{daemon}\n{action}\n{more}")
+
+
+def load(*modules: str) -> str:
+    return "".join(f"LoadModule {name}_module {MODULES}/mod_{name}.so\n" for name in modules)
+
+
+def configure(config: Path, root: Path, setup: Setup, db_port: int) -> int:
+    """Writes Apache's configuration, and gives its port."""
     port = free_port()
-    workers = "ThreadsPerChild 16\nStartServers 1" if mpm == "event" else "StartServers 16\nMaxSpareServers 32"
-    modules = [f"mpm_{mpm}", "authz_core", "mime", "env"]
-    config = folder / f"{name}.conf"
+    workers = "ThreadsPerChild 16\nStartServers 1" if setup.mpm == "event" else "StartServers 16\nMaxSpareServers 32"
     config.write_text(
-        "".join(f"LoadModule {module}_module {MODULES}/mod_{module}.so\n" for module in modules)
+        load(f"mpm_{setup.mpm}", "authz_core", "mime", "env")
         + ("User www-data\nGroup www-data\n" if os.geteuid() == 0 else "")
         + f"ServerName localhost\nListen 127.0.0.1:{port}\n"
-        + f"PidFile {folder}/{name}.pid\nErrorLog {folder}/{name}.log\n"
-        + f"DocumentRoot {folder}/site\nTypesConfig /etc/mime.types\nMaxKeepAliveRequests 0\n{workers}\n"
-        + f"SetEnv BENCH_DB_PORT {db_port}\n{directives}\n"
+        + f"PidFile {config.with_suffix('.pid')}\nErrorLog {config.with_suffix('.log')}\n"
+        + f"DocumentRoot {root}\nTypesConfig /etc/mime.types\nMaxKeepAliveRequests 0\n{workers}\n"
+        + f"SetEnv BENCH_DB_PORT {db_port}\nSetEnv BENCH_SERVER {setup.name}\n{setup.directives}\n"
         + "<Directory />\nAllowOverride None\nOptions FollowSymLinks\n</Directory>\n"
     )
-    with server(["apache2", "-f", str(config), "-DFOREGROUND"], port):
-        yield port
-
-
-def write_library(site: Path) -> None:
-    """About 3,000 lines that a page loads and barely uses, as sites built on a framework do."""
-    method = """
-@describe{m}[name;options][locals]
-$options[^hash::create[$options]]
-^if(!def $name){{^throw[library.argument;describe{m};A name is required.]}}
-$parts[^name.split[ ]]
-^switch[$options.style]{{
-    ^case[short]{{$result[^name.left({m} + 1)]}}
-    ^case[list]{{$result[^parts.menu{{<i>$parts.piece</i>}}[, ]]}}
-    ^case[DEFAULT]{{$result[Customer $name of group {c}.{m}]}}
-}}
-"""
-    classes = (f"@CLASS\nLibrary{c}\n" + "".join(method.format(c=c, m=m) for m in range(20)) for c in range(15))
-    (site / "library.p").write_text("\n".join(classes))
+    return port
 
 
 @contextlib.contextmanager
-def site(mysql_driver: str) -> Iterator[Path]:
-    """A folder with the configuration `auto.p` and a copy of `site`."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        shutil.copytree(BENCH / "site", folder / "site", copy_function=shutil.copyfile)
-        write_library(folder / "site")
-        (folder / "auto.p").write_text(
-            "@conf[filespec]\n$SQL[$.drivers[^table::create{protocol\tdriver\tclient\n"
-            f"mysql\t{mysql_driver}\tlibmariadb.so.3}}]]\n"
-        )
-        subprocess.run(["chmod", "-R", "u+w,a+rX", folder], check=True)
-        if os.geteuid() == 0:  # the original reads only files that its own user owns
-            subprocess.run(["chown", "-R", "www-data:www-data", folder], check=True)
-        time.sleep(2)  # PHP's opcache passes over files younger than this
-        yield folder
-
-
-def parser_directives(module: Path, folder: Path) -> str:
-    return f"LoadModule parser3_module {module}\nAddHandler parser3-handler html\nParserConfig {folder}/auto.p"
+def apaches(folder: Path, root: Path, setups: list[Setup], db_port: int) -> Iterator[dict[str, str]]:
+    """The address of a server for each setup."""
+    with contextlib.ExitStack() as stack:
+        hosts = {}
+        for setup in setups:
+            config = folder / f"{setup.name}.conf"
+            port = configure(config, root, setup, db_port)
+            stack.enter_context(server(["apache2", "-f", str(config), "-DFOREGROUND"], port))
+            hosts[setup.name] = f"http://127.0.0.1:{port}"
+        yield hosts

@@ -1,65 +1,53 @@
-"""Pages under Apache. The peers run on the prefork MPM, as they must."""
+"""Small pages under Apache. The peers run on the prefork MPM, as they must."""
 
 import argparse
-import contextlib
-import re
-import statistics
-import subprocess
 import sys
-import urllib.request
 
-from .ratios import summarize
-from .servers import MODULES, QUERY, apache, mariadb, parser_directives, site
+from . import report, servers, sites
+from .report import count, quotient, times
+from .traffic import QUERY, fetch, rates
 
-PAGES = ["hello/index", "shop/page", "shop/sql", "shop/json", "shop/xslt", "shop/app"]
-OTHER_LANGUAGES = ["pml", "fsp"]
-OTHER_HANDLERS = "".join(f"\nAddHandler {language}-handler {language}" for language in OTHER_LANGUAGES)
-
-
-def fetch(url: str) -> bytes:
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=10) as response:
-        return bytes(response.read())
-
-
-def load(url: str, seconds: int) -> tuple[int, float]:
-    """The number of requests that were answered, and their rate."""
-    command = ["wrk", "-t1", "-c8", f"-d{seconds}s", url]
-    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    if "Non-2xx" in report:
-        sys.exit(f"{url}: errors under load\n{report}")
-    return int(re.findall(r"(\d+) requests in", report)[0]), float(re.findall(r"Requests/sec:\s+([\d.]+)", report)[0])
+PAGES = {
+    "hello/index": "hello",
+    "shop/page": "100-row page",
+    "shop/sql": "MariaDB page",
+    "shop/json": "JSON",
+    "shop/xslt": "XSLT",
+    "shop/app": "Page on a 3,000-line library",
+}
+# What else our server is asked for, beside a page.
+EXTRAS = {
+    "hello/index": {"A static file": "hello/static.txt"},
+    "shop/page": {"100-row page in PML": "shop/page.pml", "100-row page in FSP": "shop/page.fsp"},
+}
+OTHER_HANDLERS = "\nAddHandler pml-handler pml\nAddHandler fsp-handler fsp"
 
 
 def run(args: argparse.Namespace) -> None:
-    with contextlib.ExitStack() as stack:
-        folder = stack.enter_context(site(args.mysql_driver))
-        db_port = stack.enter_context(mariadb(folder))
-        php = f"LoadModule php_module {next(MODULES.glob('libphp*.so'))}\nAddHandler application/x-httpd-php php"
-        setups = {
-            "original": ("prefork", parser_directives(args.original, folder)),
-            "php": ("prefork", php),
-            "ours": (args.mpm, parser_directives(args.ours, folder) + OTHER_HANDLERS),
-        }
-        hosts = {
-            name: f"http://127.0.0.1:{stack.enter_context(apache(folder, name, *setup, db_port))}"
-            for name, setup in setups.items()
-        }
-        versus: dict[str, list[float]] = {"original": [], "php": [], "a static file": []}
-        for page in args.only or PAGES:
-            urls = {name: f"{host}/{page}.{'php' if name == 'php' else 'html'}{QUERY}" for name, host in hosts.items()}
-            if not (folder / "site" / f"{page}.php").exists():
-                del urls["php"]
-            if page == "hello/index":
-                urls["a static file"] = f"{hosts['ours']}/hello/static.txt"
-            for language in OTHER_LANGUAGES:
-                if (folder / "site" / f"{page}.{language}").exists():
-                    urls[language] = f"{hosts['ours']}/{page}.{language}{QUERY}"
-            bodies = {name: fetch(url) for name, url in urls.items()}
-            if bodies["ours"] != bodies["original"]:
-                sys.exit(f"{page}: the body differs from the original's")
-            samples = [{name: load(url, args.seconds)[1] for name, url in urls.items()} for _ in range(args.rounds)]
-            rates = {name: statistics.median(sample[name] for sample in samples) for name in urls}
-            print(f"{page:12}", *(f"{name} {rate:6.0f}/s {len(bodies[name]):5} B |" for name, rate in rates.items()))
-            for peer in versus.keys() & rates.keys():
-                versus[peer].append(rates["ours"] / rates[peer])
-        summarize(versus)
+    mpms = [args.mpm] if args.mpm else ["event", "prefork"]
+    results = {}
+    with sites.temporary(args) as folder, servers.mariadb(folder) as db_port:
+        ours = (servers.module(mpm, mpm, args.ours.module, folder) for mpm in mpms)
+        setups = [servers.module("original", "prefork", args.original.module, folder), servers.php()]
+        setups += (setup._replace(directives=setup.directives + OTHER_HANDLERS) for setup in ours)
+        with servers.apaches(folder, folder / "site", setups, db_port) as hosts:
+            for page in args.only or PAGES:
+                urls = {name: f"{hosts[name]}/{page}.html{QUERY}" for name in ["original", *mpms]}
+                if len(set(map(fetch, urls.values()))) != 1:
+                    sys.exit(f"{page}: the body differs from the original's")
+                if (folder / "site" / f"{page}.php").exists():
+                    urls["php"] = f"{hosts['php']}/{page}.php{QUERY}"
+                urls |= {name: f"{hosts[mpms[0]]}/{path}{QUERY}" for name, path in EXTRAS.get(page, {}).items()}
+                results[page] = rates(args, urls)
+    for mpm in mpms:
+        columns = "Page", "Original", "PHP", "Ours", "To the original", "To PHP"
+        report.heading(f"Small pages under {mpm}, in requests a second:", *columns)
+        ratios = [[quotient(rate[mpm], rate.get(peer)) for peer in ("original", "php")] for rate in results.values()]
+        for (page, rate), versus in zip(results.items(), ratios):
+            figures = (count(rate.get(name)) for name in ("original", "php", mpm))
+            report.row(PAGES.get(page, page), *figures, *map(times, versus))
+        report.summary(3, *zip(*ratios))
+    report.heading(f"Other answers of our server under {mpms[0]}:", "Answer", "Requests a second")
+    for page, rate in results.items():
+        for name in EXTRAS.get(page, {}):
+            report.row(name, count(rate[name]))

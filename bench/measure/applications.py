@@ -1,0 +1,54 @@
+"""Two applications of the size that people run, served in each way that people serve them."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from . import report, servers, sites
+from .report import count, times
+from .servers import Setup
+from .traffic import QUERY, fetch, rates
+
+# The setups that are compared: theirs, and ours.
+WAYS = {
+    "Module against module": ("original", "ours"),
+    "CGI against CGI": ("original-cgi", "ours-cgi"),
+    "`ParserReplaceCGI` against CGI": ("original-cgi", "ours-replacing"),
+    "Module against PHP": ("php", "ours"),
+}
+
+
+def setups(args: argparse.Namespace, folder: Path) -> list[Setup]:
+    replacing = f"LoadModule parser3_module {args.ours.module}\nParserReplaceCGI parser3.cgi"
+    return [
+        servers.module("original", "prefork", args.original.module, folder),
+        servers.module("ours", args.mpm or "event", args.ours.module, folder),
+        servers.cgi("original-cgi", folder / "cgi-bin/original"),
+        servers.cgi("ours-cgi", folder / "cgi-bin/ours"),
+        servers.cgi("ours-replacing", folder / "cgi-bin/original", replacing),
+    ]
+
+
+def measure(args: argparse.Namespace, folder: Path, application: str, db_port: int) -> dict[str, float]:
+    root = folder / application / "www"
+    twin = [servers.php()] if (root / "index.php").exists() else []
+    with servers.apaches(folder, root, setups(args, folder) + twin, db_port) as hosts:
+        urls = {name: f"{host}/index.{'php' if name == 'php' else 'html'}{QUERY}" for name, host in hosts.items()}
+        for _ in "with empty caches", "with full ones":
+            bodies = {name: fetch(url) for name, url in urls.items()}
+            for theirs, ours in (way for way in WAYS.values() if way[0] in bodies):
+                # The twin indents its HTML in its own way.
+                ignored = b" \t\n" if theirs == "php" else b""
+                if bodies[ours].translate(None, ignored) != bodies[theirs].translate(None, ignored):
+                    sys.exit(f"{application}: the body from {ours} differs from that of {theirs}")
+        return rates(args, urls)
+
+
+def run(args: argparse.Namespace) -> None:
+    with sites.temporary(args) as folder, servers.mariadb(folder) as db_port:
+        results = {name: measure(args, folder, name, db_port) for name in args.only or sites.APPLICATIONS}
+    report.heading("Applications, in requests a second:", "Way", "Application", "Theirs", "Ours", "Ratio")
+    for way, (theirs, ours) in WAYS.items():
+        for name, rate in results.items():
+            if theirs in rate:
+                report.row(way, name.title(), count(rate[theirs]), count(rate[ours]), times(rate[ours] / rate[theirs]))
