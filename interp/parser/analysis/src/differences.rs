@@ -1,8 +1,7 @@
 //! The differences from the original, of those in `docs/compatibility.md`, that show in a file's source.
 
 use parser3_syntax::tree::{Argument, Assigned, Node, Position, Unit};
-
-use crate::walk::{Use, each_use, spell};
+use parser3_syntax::walk::{Use, each_use, spell};
 
 /// The call or variable that a path names, as written after its `^` or `$`, and the literal text that it is given.
 fn difference(path: &str, text: &str, is_assigned: bool) -> Option<&'static str> {

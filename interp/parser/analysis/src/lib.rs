@@ -16,7 +16,6 @@ mod source;
 mod structure;
 mod survey;
 mod verdict;
-mod walk;
 
 use std::path::{Path, PathBuf};
 

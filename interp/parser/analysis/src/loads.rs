@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use parser3_syntax::tree::{Argument, Assigned, Block, Item, Node, Path, Root, Unit};
-
-use crate::walk::{Use, each_use, spell};
+use parser3_syntax::walk::{Use, each_use, spell};
 
 /// Stands in a name for each part that only a run can work out.
 const COMPUTED: u8 = b'*';

@@ -2,10 +2,23 @@
 
 use ::base64::Engine;
 use ::base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD, URL_SAFE, URL_SAFE_NO_PAD};
-use parser3_runtime::{Error, Options, Result, Runtime};
+use parser3_runtime::{Error, Options, Result, Runtime, Terms, terms};
 
 /// The bytes in a line of 76 digits.
 const LINE_BYTES: usize = 57;
+
+pub(crate) const ALPHABET: Terms = terms! {
+    "$.pad(false)" => "The Base64 text has no `=` at its end.",
+    "$.url-safe(true)" => "The Base64 text has `-` and `_` in place of `+` and `/`.",
+};
+
+pub(crate) const ENCODING: Terms = terms! {
+    "$.wrap(false)" => "When encoding, writes one line instead of lines of 76 characters.",
+};
+
+pub(crate) const DECODING: Terms = terms! {
+    "$.strict(true)" => "When decoding, makes an error of any character that is not Base64, instead of skipping it.",
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Base64 {

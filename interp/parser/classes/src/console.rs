@@ -4,17 +4,17 @@ use std::cell::Cell;
 use std::io::{self, BufRead};
 
 use parser3_host::exchange::Mode;
-use parser3_runtime::{Error, Key, NativeClass, Result, Runtime, Taint, Text, Value};
+use parser3_runtime::{Error, Key, NativeClass, Result, Runtime, Taint, Terms, Text, Value, terms};
+
+const FIELDS: Terms = terms! {
+    "$console:line" => "Reads a line of standard input, or void at its end. Assigning to it writes a line at once.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     get: Some(get),
     put: Some(put),
-    ..NativeClass::new(
-        "console",
-        "For scripts that talk to a terminal or another program. `$console:line` reads a line of standard input, and \
-         is void at its end. `$console:line[text]` writes a line at once, and from then on the script's own output is \
-         not printed. Under a server, there is nothing to read, and a line goes to the server's own output.",
-    )
+    fields: FIELDS,
+    ..NativeClass::new("console", include_str!("console.md"))
 };
 
 #[derive(Default)]

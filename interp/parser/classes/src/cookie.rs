@@ -7,18 +7,22 @@ use parser3_host::exchange::Header;
 use parser3_host::form::parse_cookies;
 use parser3_host::percent::encode_javascript;
 use parser3_host::time::{http_date, unix_now};
-use parser3_runtime::{Hash, Key, Map, NativeClass, Result, Runtime, Taint, Text, Value};
+use parser3_runtime::{Hash, Key, Map, NativeClass, Result, Runtime, Taint, Terms, Text, Value, terms};
 
 use crate::date::expiry;
 use crate::header_value::{attributes, string_or_date};
 
-const DOC: &str = "`$cookie:name` reads a cookie, and `$cookie:fields` is a hash of them all.
+const FIELDS: Terms = terms! {
+    "$cookie:<name>" => "The value of a cookie, as tainted text. Assigning to it sets the cookie, and an empty value deletes it.",
+    "$cookie:fields" => "A hash of all the cookies.",
+};
 
-`$cookie:name[value]` sets one for 90 days and the path `/`, and an empty value deletes it. In a hash, `$.value` is the \
-value and each other key is an attribute: `$.path`, `$.domain`, `$.httponly(true)` and so on. `$.expires` is a date, a \
-number of days, or `session`.";
-
-pub static CLASS: NativeClass = NativeClass { get: Some(get), put: Some(put), ..NativeClass::new("cookie", DOC) };
+pub static CLASS: NativeClass = NativeClass {
+    get: Some(get),
+    put: Some(put),
+    fields: FIELDS,
+    ..NativeClass::new("cookie", include_str!("cookie.md"))
+};
 
 const DEFAULT_LIFE: i64 = 90 * 86_400;
 

@@ -1,12 +1,19 @@
 //! What hashes, arrays and tables share in going through their entries and in picking one.
 
-use parser3_runtime::{Arg, Error, Key, Legacy, Map, Options, Result, Runtime, Taint, Text, Value, Variable};
+use parser3_runtime::{
+    Arg, Error, Key, Legacy, Map, Options, Result, Runtime, Taint, Terms, Text, Value, Variable, terms,
+};
 
 /// The variables that `foreach` and its like set. An empty name stands for none.
 pub struct Bindings {
     key: Option<Variable>,
     value: Option<Variable>,
 }
+
+pub const SELECTING: Terms = terms! {
+    "$.limit(10)" => "Stops after this many are found.",
+    "$.reverse(true)" => "Searches from the end, so the result is in reverse order.",
+};
 
 impl Bindings {
     pub fn new(rt: &Runtime, key: &Key, value: &Key) -> Self {

@@ -1,16 +1,15 @@
 //! The `env` class.
 
-use parser3_runtime::{Key, Legacy, Map, NativeClass, Result, Runtime, Text, Value};
+use parser3_runtime::{Key, Legacy, Map, NativeClass, Result, Runtime, Terms, Text, Value, terms};
 
-pub static CLASS: NativeClass = NativeClass {
-    get: Some(get),
-    put: Some(put),
-    ..NativeClass::new(
-        "env",
-        "`$env:NAME` is a variable of the request's CGI environment, as tainted text, and `$env:fields` is a hash of \
-         them all. `$env:PARSER_VERSION` starts with the version of the language, and names the system.",
-    )
+const FIELDS: Terms = terms! {
+    "$env:<NAME>" => "A CGI variable of the request, such as `REMOTE_ADDR` or `HTTP_USER_AGENT`, as tainted text.",
+    "$env:fields" => "A hash of all the variables.",
+    "$env:PARSER_VERSION" => "The version of the language, followed by the name of the system and of this implementation.",
 };
+
+pub static CLASS: NativeClass =
+    NativeClass { get: Some(get), put: Some(put), fields: FIELDS, ..NativeClass::new("env", include_str!("env.md")) };
 
 pub fn version(rt: &Runtime) -> String {
     let language = if rt.keeps(Legacy::OldVersion) { "3.4.6" } else { "3.5.2b" };

@@ -5,24 +5,25 @@ use std::rc::Rc;
 
 use parser3_host::form::{Charsets, FieldValue, Form, FormError};
 use parser3_host::header;
-use parser3_runtime::{Array, Error, Hash, Key, Legacy, Map, NativeClass, Result, Runtime, Table, Taint, Text, Value};
+use parser3_runtime::{
+    Array, Error, Hash, Key, Legacy, Map, NativeClass, Result, Runtime, Table, Taint, Terms, Text, Value, terms,
+};
 
 use crate::file::{File, Mode};
 
-const DOC: &str = "The fields of the query and of a posted form, in `$request:charset`. `$form:name` is the first \
-    field of that name: a tainted string, or a file if it was uploaded.
+const FIELDS: Terms = terms! {
+    "$form:<name>" => "The first field of that name: a tainted string, or a `file` if it was uploaded.",
+    "$form:fields" => "A hash of the first value of each name.",
+    "$form:elements" => "A hash of arrays, with every value of each name.",
+    "$form:tables" => "A hash of tables, with every string of each name in the column `field`.",
+    "$form:files" => "A hash of hashes, with every file of each name under the keys `0`, `1` and so on.",
+    "$form:nameless" => "A part of the query that has no `=`.",
+    "$form:qtail" => "What follows a second `?` in the URL.",
+    "$form:imap" => "A hash of the `x` and `y` of a click on a server-side image map.",
+};
 
-| Field | Holds |
-| --- | --- |
-| `fields` | A hash of the first value of each name. |
-| `elements` | A hash of arrays, with every value of each name. |
-| `tables` | A hash of tables, with every string of each name in the column `field`. |
-| `files` | A hash of hashes, with every file of each name under `0`, `1` and so on. |
-| `nameless` | A part of the query that has no `=`. |
-| `qtail` | What follows a second `?` in the address. |
-| `imap` | `x` and `y` of a click on a server-side image map. |";
-
-pub static CLASS: NativeClass = NativeClass { get: Some(get), put: Some(put), ..NativeClass::new("form", DOC) };
+pub static CLASS: NativeClass =
+    NativeClass { get: Some(get), put: Some(put), fields: FIELDS, ..NativeClass::new("form", include_str!("form.md")) };
 
 /// The form as it was last decoded. It is decoded again when a charset changes.
 #[derive(Default)]

@@ -7,21 +7,19 @@ use std::rc::{Rc, Weak};
 use parser3_hashfile::{self as store, HashfileError, MAX_RECORD_SIZE};
 use parser3_host::files::{Access, describe_os_error};
 use parser3_runtime::{
-    Arg, CodeArg, Delimiter, Error, Key, Map, Methods, Native, NativeClass, Result, Runtime, Text, Value, Written,
-    methods,
+    Arg, CodeArg, Delimiter, Error, Key, Map, Methods, Native, NativeClass, Result, Runtime, Terms, Text, Value,
+    Written, methods, terms,
 };
 
 use crate::date::expiry;
 use crate::file::{path_error, remove_empty_parents};
 
-const DOC: &str = "Strings by key, in a pair of files that all requests share. `$store.key` reads one, and \
-    `$store.key[text]` writes it. `$store.key[$.value[text] $.expires(days)]` sets its life, in days or as a date. A key \
-    and its value take at most 7,992 bytes together.
+const FIELDS: Terms = terms! {
+    "$hashfile.<key>" => "The string under a key. To make it expire, assign `[$.value[text] $.expires(days)]`, or give a date as `expires`.",
+};
 
-The first write locks the files until `release` or the end of the request, and other requests wait. A read alone holds no \
-lock, so to change a value on the basis of the old one, do both inside `^file:lock`.";
-
-pub static CLASS: NativeClass = NativeClass { methods: &[METHODS], ..NativeClass::new("hashfile", DOC) };
+pub static CLASS: NativeClass =
+    NativeClass { methods: &[METHODS], fields: FIELDS, ..NativeClass::new("hashfile", include_str!("hashfile.md")) };
 
 struct Hashfile(RefCell<store::Hashfile>);
 
@@ -143,6 +141,7 @@ const METHODS: Methods = {
     /// ```output
     /// a=1, b=2
     /// ```
+    #[form("[key;value]{body}[delimiter?]")]
     fn foreach(
         rt: &mut Runtime,
         this: &Hashfile,

@@ -5,12 +5,19 @@ use std::net::{IpAddr, Ipv4Addr};
 use parser3_host::charset::{Charset, transcode};
 use parser3_net::names::{self, IpVersion};
 use parser3_runtime::{
-    Columns, Error, Methods, NativeClass, Options, Result, Runtime, Table, Text, Value, message, methods,
+    Columns, Error, Methods, NativeClass, Options, Result, Runtime, Table, Terms, Text, Value, message, methods, terms,
 };
 
-const DOC: &str = "IP addresses and host names. The option `$.ipv` is `4`, `6` or `any`, and `4` by default.";
+pub static CLASS: NativeClass =
+    NativeClass { methods: &[METHODS], ..NativeClass::new("inet", include_str!("inet.md")) };
 
-pub static CLASS: NativeClass = NativeClass { methods: &[METHODS], ..NativeClass::new("inet", DOC) };
+const VERSION: Terms = terms! {
+    "$.ipv[any]" => "The IP version: `4`, which is the default, `6` or `any`.",
+};
+
+const RESOLVING: Terms = terms! {
+    "$.table(true)" => "Returns every IP address, in a table with the columns `ip` and `version`.",
+};
 
 #[methods]
 const METHODS: Methods = {
@@ -42,14 +49,15 @@ const METHODS: Methods = {
         number.map(f64::from).ok_or_else(|| Error::runtime(message!("Invalid IP address '", address, "' specified.")))
     }
 
-    /// The name of an address, or nothing if it has none.
+    /// The host name of an IP address, or nothing if it has none.
     ///
     /// ```parser
-    /// ^inet:ip2name[127.0.0.1]
+    /// ^inet:ip2name[127.0.0.1;$.ipv[4]]
     /// ```
     /// ```output
     /// localhost
     /// ```
+    #[options(VERSION)]
     fn ip2name(
         rt: &mut Runtime,
         #[or("parameter must be string")] address: Text,
@@ -71,15 +79,17 @@ const METHODS: Methods = {
         Ok(name.map(|name| Text::tainted(transcode(name.as_bytes(), Charset::utf8(), rt.charset))))
     }
 
-    /// The address of a name, which may be international. `$.table(true)` gives all of them, in a table with the
-    /// columns `ip` and `version`.
+    /// The IP address of a host name, which may be international.
     ///
     /// ```parser
     /// ^inet:name2ip[localhost]
+    /// $all[^inet:name2ip[localhost;$.table(true)]]$all.ip is IPv$all.version
     /// ```
     /// ```output
     /// 127.0.0.1
+    /// 127.0.0.1 is IPv4
     /// ```
+    #[options(VERSION, RESOLVING)]
     fn name2ip(
         rt: &mut Runtime,
         #[or("parameter must be string")] name: Text,

@@ -1,9 +1,12 @@
 //! Parser 3's built-in classes and operators, and [`serve`], which runs one request with them.
 //!
-//! Each class is a module with a `CLASS`. The doc comments of its methods are the class reference, and their
-//! examples run as tests: a `parser` block is a page, and the `output` block after it is what the page prints.
+//! Each class is a module with a `CLASS`. The Markdown file beside it, its fields, and the comments, forms and options
+//! of its methods are the class reference. Their examples run as tests: a `parser` block is a page, and the `output`
+//! block after it is what the page prints.
 
 #![forbid(unsafe_code)]
+// The cells of a table in an example are separated by tabs.
+#![allow(clippy::tabs_in_doc_comments)]
 
 mod array;
 mod base64;
@@ -43,11 +46,15 @@ mod table;
 mod xml;
 
 pub use parser3_pipeline::Outcome;
-use parser3_runtime::{Library, NativeClass};
+use parser3_runtime::{Library, NativeClass, Terms, terms};
 pub use serve::{max_body_size, serve};
 
+const JUNCTION_FIELDS: Terms = terms! {
+    "$junction.name" => "The name of a method.",
+};
+
 static JUNCTION: NativeClass =
-    NativeClass::new("junction", "Code or a method as a value. A method's `$m.name` is its name, and `^m[]` calls it.");
+    NativeClass { fields: JUNCTION_FIELDS, ..NativeClass::new("junction", include_str!("junction.md")) };
 
 /// Every built-in class and operator.
 pub static LIBRARY: Library = Library {

@@ -2,23 +2,32 @@
 
 use parser3_runtime::{Error, Methods, NativeClass, Result, Runtime, methods};
 
-pub static CLASS: NativeClass = NativeClass {
-    methods: &[METHODS],
-    ..NativeClass::new(
-        "memory",
-        "A value is freed as soon as nothing refers to it. Values that refer to each other are freed when a request \
-         has grown, when it ends, and on demand.",
-    )
-};
+pub static CLASS: NativeClass =
+    NativeClass { methods: &[METHODS], ..NativeClass::new("memory", include_str!("memory.md")) };
 
 #[methods]
 const METHODS: Methods = {
     /// Frees the values that only refer to each other.
+    ///
+    /// ```parser
+    /// ^for[i](1;3){$big[^for[j](1;1000){text}]^memory:compact[]}done
+    /// ```
+    /// ```output
+    /// done
+    /// ```
     fn compact(rt: &mut Runtime) {
         rt.collect_cycles();
     }
 
-    /// Takes a frequency from 0 to 5, which changes nothing: collection is always automatic.
+    /// Accepts a frequency from 0 to 5, for the sake of old code. It changes nothing, because collection is always
+    /// automatic.
+    ///
+    /// ```parser
+    /// ^memory:auto-compact(1)done
+    /// ```
+    /// ```output
+    /// done
+    /// ```
     #[name("auto-compact")]
     fn auto_compact(#[or("frequency must be int")] frequency: i32) -> Result<()> {
         if (0..=5).contains(&frequency) {

@@ -6,30 +6,29 @@ use std::rc::Rc;
 use parser3_host::charset::transcode;
 use parser3_host::form::{BodyError, read_body};
 use parser3_host::{header, percent};
-use parser3_runtime::{Error, Key, Map, NativeClass, Result, Runtime, Taint, Text, Value};
+use parser3_runtime::{Error, Key, Map, NativeClass, Result, Runtime, Taint, Terms, Text, Value, terms};
 
 use crate::file::{File, Mode};
+
+const FIELDS: Terms = terms! {
+    "$request:uri" => "The path and the query string, as they were sent.",
+    "$request:path" => "The path, with its `%` escapes decoded.",
+    "$request:query" => "What follows the `?`.",
+    "$request:method" => "`GET`, `POST` and so on.",
+    "$request:headers" => "A hash of the headers. Their names are in capitals, with `_` in place of `-`.",
+    "$request:body" => "The body as text, converted to the site's charset.",
+    "$request:body-file" => "The body as a file, unchanged. It is also called `post-body`.",
+    "$request:body-charset" => "The charset that `Content-Type` declares. It is also called `post-charset`.",
+    "$request:charset" => "The charset of the site's files and strings, `UTF-8` by default. You can assign it.",
+    "$request:document-root" => "The folder where paths that start with `/` begin. You can assign it.",
+    "$request:argv" => "In a script, a hash of its name and its arguments, under the keys `0`, `1` and so on.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     get: Some(get),
     put: Some(put),
-    ..NativeClass::new(
-        "request",
-        "What the visitor asked for.
-
-| Field | Value |
-| --- | --- |
-| `uri` | The path and the query, as they were sent |
-| `path` | The path, decoded |
-| `query` | What follows `?` |
-| `method` | `GET`, `POST` and so on |
-| `headers` | A hash by upper-case name, with `_` for `-` |
-| `body`, `body-file` | The body as text and as a file |
-| `body-charset` | The charset that the body declares |
-| `charset` | The charset of the site's files and strings. It can be assigned |
-| `document-root` | Where paths that start with `/` lead. It can be assigned |
-| `argv` | A hash of a script's name and arguments, from key 0 |",
-    )
+    fields: FIELDS,
+    ..NativeClass::new("request", include_str!("request.md"))
 };
 
 #[derive(Default)]

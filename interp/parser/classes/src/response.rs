@@ -1,25 +1,23 @@
 //! The `response` class. What it collects is sent by `serve`.
 
-use parser3_runtime::{Hash, Key, Methods, NativeClass, Result, Runtime, Text, Value, methods};
+use parser3_runtime::{Hash, Key, Methods, NativeClass, Result, Runtime, Terms, Text, Value, methods, terms};
+
+const FIELDS: Terms = terms! {
+    "$response:<header>" => "Assigning to it sets a header, and an empty value removes it. The value is text, a date, or a hash of `value` and attributes.",
+    "$response:status" => "The HTTP status. In a script, a number below 100 is the exit status.",
+    "$response:charset" => "The charset in which the page is sent and forms arrive.",
+    "$response:body" => "Text or a file to send in place of the page. A hash of `file` (a path), `name` and `mdate` sends a file from the disk without loading it, and honours `Range`.",
+    "$response:download" => "The same as `body`, but the browser offers to save it.",
+    "$response:headers" => "A hash of all that has been set, with the names in capitals.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[METHODS],
     get: Some(get),
     put: Some(put),
     entries: Some(|rt| Ok(fields(rt).map().clone())),
-    ..NativeClass::new(
-        "response",
-        "`$response:name[value]` sets a header, and an empty value removes it. The value is text, a date, or a hash of \
-         `value` and attributes. Some names are special:
-
-| Field | Value |
-| --- | --- |
-| `status` | The HTTP status. Below 100, a script's exit status |
-| `charset` | The charset that forms arrive in and the page is sent in |
-| `body` | Text or a file to send in place of the page, or a hash of `file` (a path), `name` and `mdate`, which honours `Range` |
-| `download` | The same, as an attachment |
-| `headers` | A hash of all that has been set |",
-    )
+    fields: FIELDS,
+    ..NativeClass::new("response", include_str!("response.md"))
 };
 
 #[derive(Default)]
@@ -55,7 +53,16 @@ fn put(rt: &mut Runtime, name: &Key, value: Value) -> Result<()> {
 
 #[methods]
 const METHODS: Methods = {
-    /// Forgets every header and the body.
+    /// Removes every header that has been set, and `$response:body`.
+    ///
+    /// ```parser
+    /// $response:location[/elsewhere/]
+    /// ^response:clear[]
+    /// Staying here.
+    /// ```
+    /// ```output
+    /// Staying here.
+    /// ```
     fn clear(rt: &mut Runtime) {
         fields(rt).edit().take();
     }

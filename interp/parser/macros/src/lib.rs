@@ -4,7 +4,10 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Attribute, Error, Expr, FnArg, Item, ItemConst, ItemFn, LitStr, Meta, Pat, Result, ReturnType, Stmt, Type};
+use syn::punctuated::Punctuated;
+use syn::{
+    Attribute, Error, Expr, FnArg, Item, ItemConst, ItemFn, LitStr, Meta, Pat, Result, ReturnType, Stmt, Token, Type,
+};
 
 #[proc_macro_attribute]
 pub fn methods(_: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
@@ -41,7 +44,14 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
     let is_constructor =
         function.attrs.extract_if(.., |attribute| attribute.path().is_ident("constructor")).count() > 0;
     let most = function.attrs.extract_if(.., |attribute| attribute.path().is_ident("at_most")).next();
-    let doc = documentation(&function.attrs);
+    let forms = take_lists::<LitStr>(&mut function.attrs, "form")?.into_iter().map(|form| {
+        let mut parts = form.iter().map(LitStr::value);
+        let (sample, text) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+        quote!(::parser3_runtime::Term { sample: #sample, text: #text })
+    });
+    let forms: Vec<_> = forms.collect();
+    let options: Vec<_> = take_lists::<Expr>(&mut function.attrs, "options")?.into_iter().flatten().collect();
+    let (doc, gives) = (documentation(&function.attrs), class_of(&function.sig.output));
 
     let mut kind = if is_constructor { quote!(Constructor) } else { quote!(Static) };
     let (mut min, mut count, mut is_variadic) = (0usize, 0usize, false);
@@ -72,7 +82,7 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
                 quote!(arguments.skip(#count))
             }
             _ => {
-                parameters.push(spelling(pattern.trim_start_matches("r#").trim_start_matches('_'), &input.ty));
+                parameters.push(spelling(&bound_name(&input.pat), &input.ty));
                 let index = count;
                 count += 1;
                 if is_optional {
@@ -109,6 +119,9 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
                 min_arguments: #min,
                 max_arguments: #max,
                 parameters: #parameters,
+                forms: &[#(#forms),*],
+                options: &[#(#options),*],
+                gives: #gives,
                 doc: #doc,
                 run: |rt, this, arguments| {
                     let _ = (&rt, this, &arguments);
@@ -120,19 +133,48 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
         .collect())
 }
 
-/// A parameter as the reference shows it: in the brackets that its type calls for, if there is just one kind.
+/// A parameter as the reference shows it: in the brackets that its type calls for.
 fn spelling(name: &str, ty: &Type) -> String {
-    let (name, ty) = (name.replace('_', "-"), quote!(#ty).to_string());
-    let has = |words: &[&str]| ty.split(|letter: char| !letter.is_alphanumeric()).any(|word| words.contains(&word));
-    if has(&["i32", "i64", "f64", "bool"]) {
+    let name = name.trim_start_matches("r#").trim_start_matches('_').replace('_', "-");
+    let has = |words: &[&str]| words.iter().any(|word| mentions(ty, word));
+    if has(&["i32", "i64", "f64", "bool", "Number"]) {
         format!("({name})")
     } else if has(&["CodeArg"]) {
         format!("{{{name}}}")
-    } else if has(&["Arg"]) {
-        name
     } else {
         format!("[{name}]")
     }
+}
+
+/// The `x` of `x` and of `Number(x)`.
+fn bound_name(pattern: &Pat) -> String {
+    match pattern {
+        Pat::Ident(pattern) => pattern.ident.to_string(),
+        Pat::TupleStruct(pattern) => pattern.elems.iter().map(bound_name).collect(),
+        _ => "value".to_owned(),
+    }
+}
+
+fn class_of(output: &ReturnType) -> &'static str {
+    #[rustfmt::skip]
+    const CLASSES: [(&str, &str); 9] = [
+        ("Text", "string"), ("Table", "table"), ("Hash", "hash"), ("Map", "hash"), ("Array", "array"), ("File", "file"),
+        ("Date", "date"), ("Image", "image"), ("Xdoc", "xdoc"),
+    ];
+    let ReturnType::Type(_, ty) = output else { return "" };
+    CLASSES.iter().find(|(name, _)| mentions(ty, name) && !mentions(ty, "Option")).map_or("", |(_, class)| class)
+}
+
+fn mentions(ty: &Type, name: &str) -> bool {
+    quote!(#ty).to_string().split(|letter: char| !letter.is_alphanumeric()).any(|word| word == name)
+}
+
+fn take_lists<T: syn::parse::Parse>(
+    attributes: &mut Vec<Attribute>,
+    name: &str,
+) -> Result<Vec<Punctuated<T, Token![,]>>> {
+    let taken = attributes.extract_if(.., |attribute| attribute.path().is_ident(name));
+    taken.map(|attribute| attribute.parse_args_with(Punctuated::parse_terminated)).collect()
 }
 
 fn take_strings(attributes: &mut Vec<Attribute>, name: &str) -> Result<Vec<LitStr>> {

@@ -16,7 +16,9 @@ mod text;
 mod value;
 mod vm;
 
-pub use class::{CallKind, Class, Library, Method, Methods, NativeClass, NativeMethod, Receiver, Returned, Written};
+pub use class::{
+    CallKind, Class, Library, Method, Methods, NativeClass, NativeMethod, Receiver, Returned, Term, Terms, Written,
+};
 pub use error::{Error, Exception, Location, Result, Step};
 pub use legacy::Legacy;
 pub use load::{ProcessOptions, ThreadCache, UseOptions};
@@ -36,6 +38,11 @@ pub use load::{ProcessOptions, ThreadCache, UseOptions};
 ///   [`Args`] takes all the rest, `#[at_most(n)]` on the function limiting the total.
 /// - The function returns any [`Returned`], or a [`Result`] of one.
 /// - `#[constructor]`, `#[name("js-escape")]` and `#[alias("_count")]` go on the function.
+/// - `#[form("::['nameless']{rows}[options?]", "What it does.")]` declares a way to call the method, where the
+///   parameters cannot say it. The start is `.`, `:` or `::`, and may be left out. `?` marks an optional argument, `…`
+///   one that repeats, and quotes a word that is written as it stands. A method's only form needs no text.
+/// - `#[options(PAGING, LAYOUT)]` names the [`Terms`] that the method's hash argument takes. If that argument is called
+///   `options`, they are all that it takes.
 pub use parser3_macros::methods;
 pub use text::{Escaping, SqlQuoting, Taint, Text, TextBuilder};
 pub use value::{

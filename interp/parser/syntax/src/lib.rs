@@ -14,6 +14,7 @@ pub mod numeral;
 mod open_bracket;
 mod source;
 pub mod tree;
+pub mod walk;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
 

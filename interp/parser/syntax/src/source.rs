@@ -7,6 +7,18 @@ use crate::tree::Position;
 
 const TAB_WIDTH: u32 = 8;
 
+impl Position {
+    /// How many bytes of its line come before this position.
+    pub fn offset_in(self, line: &[u8]) -> usize {
+        let mut width = 0;
+        let is_before = |byte: &&u8| {
+            width += if **byte == b'\t' { TAB_WIDTH - width % TAB_WIDTH } else { 1 };
+            width < self.column
+        };
+        line.iter().take_while(is_before).count()
+    }
+}
+
 pub(crate) struct Source {
     bytes: Vec<u8>,
     /// The same text for pest, which needs a `str`: every byte above 127 is `_`, so offsets agree.

@@ -37,8 +37,17 @@ fn part(array: &Array, skipped: usize, count: usize) -> Array {
 
 #[methods]
 pub const METHODS: Methods = {
-    /// The number of items, or with `all` the holes too.
+    /// The number of items. With `all`, the holes are counted too.
+    ///
+    /// ```parser
+    /// $a[x;y]$a.4[z]
+    /// ^a.count[] ^a.count[all]
+    /// ```
+    /// ```output
+    /// 3 5
+    /// ```
     #[alias("_count")]
+    #[form("['all'?]")]
     fn count(this: &Array, #[or("parameter must be string")] what: Option<Text>) -> Result<usize> {
         match what.as_deref() {
             None | Some(b"") => Ok(this.count()),
@@ -48,11 +57,29 @@ pub const METHODS: Methods = {
     }
 
     /// Whether there is an item at an index.
+    ///
+    /// ```parser
+    /// $a[x;y]
+    /// ^if(^a.contains(2)){present}{absent}
+    /// ```
+    /// ```output
+    /// absent
+    /// ```
+    #[form("(index)")]
     fn contains(rt: &mut Runtime, this: &Array, index: Arg) -> Result<bool> {
         Ok(this.get(index_of(rt, index)?).is_some())
     }
 
-    /// A table of the indexes that have items, in one column: `key` unless named.
+    /// A table of the indexes that have items. Its one column is called `key`, unless you name it.
+    ///
+    /// ```parser
+    /// $a[x;y]$a.4[z]
+    /// $indexes[^a.keys[]]
+    /// ^indexes.menu{$indexes.key}[,]
+    /// ```
+    /// ```output
+    /// 0,1,4
+    /// ```
     #[alias("_keys")]
     fn keys(this: &Array, #[or("column name must be string")] column: Option<Text>) -> Table {
         let items = this.items();
@@ -62,9 +89,19 @@ pub const METHODS: Methods = {
         )
     }
 
-    /// The `first` or `last` item, or the one with a number: from 0, or from -1 at the end. Gives its `value` (the
-    /// default), its `key`, or a `hash` of it.
+    /// An item by its position, not counting holes. `part` says what to return: the `value` (the default), the `key`,
+    /// which is its index, or a `hash` of the two.
+    ///
+    /// ```parser
+    /// $a[x;y]$a.4[z]
+    /// ^a.at[first] ^a.at(-1) ^a.at(2)[key]
+    /// ```
+    /// ```output
+    /// x z 4
+    /// ```
     #[alias("_at")]
+    #[form("[end;part?]", "The `first` or the `last` item.")]
+    #[form("(position)[part?]", "The position counts from 0, or from -1 at the end.")]
     fn at(
         rt: &mut Runtime,
         this: &Array,
@@ -78,18 +115,45 @@ pub const METHODS: Methods = {
             .map(|(index, item)| part.of(index_text(index), item)))
     }
 
-    /// Sets the item that `at` would give.
+    /// Replaces an item by its position, not counting holes.
+    ///
+    /// ```parser
+    /// $a[x;y;z]
+    /// ^a.set[first;A]^a.set(-1)[C]
+    /// ^a.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// AyC
+    /// ```
+    #[form("[end;value]", "The `first` or the `last` item.")]
+    #[form("(position)[value]", "The position counts from 0, or from -1 at the end.")]
     fn set(rt: &mut Runtime, this: &Array, which: Arg, value: Arg) -> Result<()> {
         let (ordinal, value) = (existing_ordinal(rt, which, this.count(), "array")?, value.evaluate(rt)?);
         nth(this, ordinal).map_or(Ok(()), |(index, _)| rt.set_item(this, index, value))
     }
 
     /// A new array of the first `count` items.
+    ///
+    /// ```parser
+    /// $a[x;y;z]$b[^a.left(2)]
+    /// ^b.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// xy
+    /// ```
     fn left(this: &Array, #[or("n must be int")] count: i32) -> Array {
         part(this, 0, usize::try_from(count).unwrap_or(0))
     }
 
     /// A new array of the last `count` items.
+    ///
+    /// ```parser
+    /// $a[x;y;z]$b[^a.right(2)]
+    /// ^b.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// yz
+    /// ```
     fn right(this: &Array, #[or("n must be int")] count: i32) -> Array {
         part(this, this.count().saturating_sub(usize::try_from(count).unwrap_or(0)), usize::MAX)
     }
@@ -111,6 +175,14 @@ pub const METHODS: Methods = {
     }
 
     /// A new array with the items, and the holes, in the opposite order.
+    ///
+    /// ```parser
+    /// $a[x;y;z]$b[^a.reverse[]]
+    /// ^b.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// zyx
+    /// ```
     fn reverse(this: &Array) -> Array {
         Array::from(this.items().iter().rev().cloned().collect::<Vec<_>>())
     }

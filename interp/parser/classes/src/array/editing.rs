@@ -1,7 +1,7 @@
 //! Making arrays, and adding and removing items.
 
 use parser3_runtime::{
-    Arg, Args, Array, Error, Hash, Items, Key, Methods, Options, Result, Runtime, Value, message, methods,
+    Arg, Args, Array, Error, Hash, Items, Key, Methods, Options, Result, Runtime, Terms, Value, message, methods, terms,
 };
 
 use super::access::{checked_index, index_of};
@@ -67,26 +67,68 @@ fn trim_holes(items: &mut Items) {
     while items.pop_if(|last| last.is_none()).is_some() {}
 }
 
+const JOINING: Terms = terms! {
+    "$.offset(1)" => "How many items of the source to skip.",
+    "$.limit(10)" => "The most items to append.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
     /// An array of the arguments.
+    ///
+    /// ```parser
+    /// $a[^array::create[x;y]]
+    /// $a.1
+    /// ```
+    /// ```output
+    /// y
+    /// ```
     #[constructor]
+    #[form("[item…?]")]
     fn create(rt: &mut Runtime, this: Option<&Array>, items: Args) -> Result<Option<Array>> {
         editing(this, |array| append_all(rt, array, items))
     }
 
     /// A copy of an array, or of a hash whose keys are indexes.
+    ///
+    /// ```parser
+    /// $a[x;y]
+    /// $b[^array::copy[$a]]$b.0[changed]
+    /// $a.0 $b.0
+    /// ```
+    /// ```output
+    /// x changed
+    /// ```
     #[constructor]
     fn copy(rt: &mut Runtime, this: Option<&Array>, source: Option<Arg>) -> Result<Option<Array>> {
         editing(this, |array| source.map_or(Ok(()), |source| add_indexed(rt, array, source)))
     }
 
-    /// Sets the items that another array, or a hash whose keys are indexes, has.
+    /// Copies the items of another array to the same indexes of this one. A hash whose keys are indexes works too.
+    ///
+    /// ```parser
+    /// $a[x;y]
+    /// ^a.add[$.1[Y] $.2[Z]]
+    /// ^a.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// xYZ
+    /// ```
     fn add(rt: &mut Runtime, this: &Array, source: Arg) -> Result<()> {
         add_indexed(rt, this, source)
     }
 
-    /// Appends the items of another array or the values of a hash. Options: `offset` and `limit`.
+    /// Appends the items of another array, or the values of a hash.
+    ///
+    /// ```parser
+    /// $a[x;y]$b[1;2;3]
+    /// ^a.join[$b;$.offset(1)]
+    /// ^a.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// xy23
+    /// ```
+    #[options(JOINING)]
     fn join(rt: &mut Runtime, this: &Array, other: Arg, options: Option<Options>) -> Result<()> {
         let mut options = options.unwrap_or_default();
         let offset = options.int(rt, "offset")?.map_or(0, |offset| usize::try_from(offset).unwrap_or(0));
@@ -112,6 +154,7 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[alias("push")]
+    #[form(".[item…]")]
     fn append(rt: &mut Runtime, this: Option<&Array>, item: Arg, more: Args) -> Result<Option<Array>> {
         editing(this, |array| {
             item.evaluate(rt).and_then(|item| rt.set_item(array, array.extent(), item))?;
@@ -119,8 +162,18 @@ pub const METHODS: Methods = {
         })
     }
 
-    /// Puts items in at an index, and moves the later ones up.
+    /// Inserts items at an index, and moves the later ones up.
+    ///
+    /// ```parser
+    /// $a[x;z]
+    /// ^a.insert(1)[y]
+    /// ^a.foreach[;item]{$item}
+    /// ```
+    /// ```output
+    /// xyz
+    /// ```
     #[constructor]
+    #[form(".(index)[item…]")]
     fn insert(
         rt: &mut Runtime,
         this: Option<&Array>,
@@ -143,6 +196,16 @@ pub const METHODS: Methods = {
     }
 
     /// Leaves a hole at an index. With no argument, empties the array.
+    ///
+    /// ```parser
+    /// $a[x;y;z]
+    /// ^a.delete(1)
+    /// ^a.foreach[index;item]{$index=$item}[ ]
+    /// ```
+    /// ```output
+    /// 0=x 2=z
+    /// ```
+    #[form("(index?)")]
     fn delete(rt: &mut Runtime, this: &Array, index: Option<Arg>) -> Result<()> {
         let index = index.map(|index| index_of(rt, index)).transpose()?;
         let mut items = this.edit();
@@ -154,7 +217,16 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Takes out the item at an index, and moves the later ones down.
+    /// Removes the item at an index, and moves the later ones down.
+    ///
+    /// ```parser
+    /// $a[x;y;z]
+    /// ^a.remove(1)
+    /// ^a.foreach[index;item]{$index=$item}[ ]
+    /// ```
+    /// ```output
+    /// 0=x 1=z
+    /// ```
     fn remove(this: &Array, #[or("index must be integer")] index: i32) -> Result<()> {
         let (index, mut items) = (checked_index(index)?, this.edit());
         if index < items.len() {
@@ -164,12 +236,30 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Takes out the last item and gives it.
+    /// Removes the last item and returns it.
+    ///
+    /// ```parser
+    /// $a[x;y;z]
+    /// ^a.pop[] leaves ^a.count[]
+    /// ```
+    /// ```output
+    /// z leaves 2
+    /// ```
     fn pop(this: &Array) -> Value {
         this.pop().unwrap_or_default()
     }
 
     /// Closes the holes. With `undef`, also drops the items that are not `def`.
+    ///
+    /// ```parser
+    /// $a[x;;y]$a.9[z]
+    /// ^a.compact[undef]
+    /// ^a.foreach[index;item]{$index=$item}[ ]
+    /// ```
+    /// ```output
+    /// 0=x 1=y 2=z
+    /// ```
+    #[form("['undef'?]")]
     fn compact(rt: &mut Runtime, this: &Array, #[or("parameter must be string")] mode: Option<Key>) -> Result<()> {
         let mode = mode.filter(|mode| !mode.is_empty());
         if let Some(mode) = mode.as_ref().filter(|mode| ***mode != *"undef") {

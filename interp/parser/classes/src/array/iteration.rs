@@ -4,6 +4,7 @@ use parser3_runtime::{
     Arg, Array, CodeArg, Delimiter, Items, Key, Methods, Options, Result, Runtime, Written, methods,
 };
 
+use crate::entries::SELECTING;
 use crate::entries::{Bindings, Selection, index_text};
 use crate::sorting;
 
@@ -46,7 +47,15 @@ pub const METHODS: Methods = {
         each(rt, this, &Bindings::new(rt, &index, &value), false, body, delimiter)
     }
 
-    /// Like `foreach`, but for the holes too, whose value is void.
+    /// Like `foreach`, but it visits the holes too. Their value is void.
+    ///
+    /// ```parser
+    /// $a[x;y]$a.3[z]
+    /// ^a.for[index;item]{$index=$item}[ ]
+    /// ```
+    /// ```output
+    /// 0=x 1=y 2= 3=z
+    /// ```
     fn r#for(
         rt: &mut Runtime,
         this: &Array,
@@ -58,8 +67,20 @@ pub const METHODS: Methods = {
         each(rt, this, &Bindings::new(rt, &index, &value), true, body, delimiter)
     }
 
-    /// Sorts the items by the text of `{code}` or the number of an `(expression)`, `asc` (the default) or `desc`.
-    /// The holes close.
+    /// Sorts the items in place, and closes the holes. The key sees each index and item in the named variables. The
+    /// direction is `asc` (the default) or `desc`.
+    ///
+    /// ```parser
+    /// $a[9;10;8]
+    /// ^a.sort[;item]{$item}^a.foreach[;item]{$item}[,]
+    /// ^a.sort[;item]($item)[desc]^a.foreach[;item]{$item}[,]
+    /// ```
+    /// ```output
+    /// 10,8,9
+    /// 10,9,8
+    /// ```
+    #[form("[index;value]{key}[direction?]", "Compares the keys as text.")]
+    #[form("[index;value](key)[direction?]", "Compares the keys as numbers.")]
     fn sort(
         rt: &mut Runtime,
         this: &Array,
@@ -77,7 +98,18 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// A new array of the items for which the condition holds. Options: `limit` and `reverse`.
+    /// A new array of the items for which the condition is true.
+    ///
+    /// ```parser
+    /// $a[1;5;7;9]
+    /// $large[^a.select[;n]($n > 2)[$.limit(2)]]
+    /// ^large.foreach[;n]{$n}[,]
+    /// ```
+    /// ```output
+    /// 5,7
+    /// ```
+    #[form("[index;value](condition)[options?]")]
+    #[options(SELECTING)]
     fn select(
         rt: &mut Runtime,
         this: &Array,

@@ -13,30 +13,12 @@ use parser3_runtime::{
     CodeArg, Error, Map, Methods, NativeClass, Options, Result, Runtime, Text, Value, Written, message, methods,
 };
 
+use self::options::{ESCAPED_TEXTS, NUMBERS, OWN, PATHS, TEXTS};
 use crate::file::http::{name_in, too_large};
 use crate::file::{Answer, File, Mode};
 
-const DOC: &str =
-    "HTTP and HTTPS through libcurl. A failure has the type `curl.timeout`, `curl.host`, `curl.connect`, \
-    `curl.status`, `curl.ssl` or `curl.fail`.
-
-Options are libcurl's, in small letters and without `CURLOPT_`: `url`, `timeout`, `followlocation`, `useragent`, \
-`userpwd`, `proxy`, `ssl_verifypeer`, `cainfo` and so on. Tainted text in an address, a cookie or `postfields` is \
-escaped as in a URL. These differ from libcurl's, or are not its own:
-
-| Option | Meaning |
-| --- | --- |
-| `httpheader` | A hash of headers. |
-| `httppost` | A multipart form: a hash of strings, tables of one column, and files. |
-| `postfields` | A string or a file. |
-| `resolve` | A hash from `host` or `host:port` to an address. |
-| `http_version` | `1.0`, `1.1`, `2`, `2TLS` or `2ONLY`. |
-| `stderr` | A file for what `$.verbose(true)` reports. |
-| `charset` | Of the request, and of an answer that names none. |
-| `response-charset` | Of the answer, whatever it names. |
-| `mode`, `name`, `content-type` | Of the resulting file. |";
-
-pub static CLASS: NativeClass = NativeClass { methods: &[METHODS], ..NativeClass::new("curl", DOC) };
+pub static CLASS: NativeClass =
+    NativeClass { methods: &[METHODS], ..NativeClass::new("curl", include_str!("curl.md")) };
 
 /// The innermost `^curl:session`.
 #[derive(Default)]
@@ -57,7 +39,8 @@ struct Session {
 
 #[methods]
 const METHODS: Methods = {
-    /// Makes a request and gives the answer as a file, with the `status` and the headers as its fields.
+    /// Makes a request and returns the response as a [file](file.md), with the `status` and the headers as its fields.
+    /// Inside a session, the options stay in force for later requests.
     ///
     /// ```parser
     /// $answer[^curl:load[$.url[http://^untaint{$env:TEST_HTTP}/] $.timeout(5)]]
@@ -66,6 +49,7 @@ const METHODS: Methods = {
     /// ```output
     /// 200
     /// ```
+    #[options(OWN, NUMBERS, TEXTS, ESCAPED_TEXTS, PATHS)]
     fn load(rt: &mut Runtime, options: Option<Options>) -> Result<File> {
         with_session(rt, true, |rt, session| {
             session.configure(rt, options.unwrap_or_default())?;
@@ -97,6 +81,7 @@ const METHODS: Methods = {
     /// ```output
     /// set
     /// ```
+    #[options(OWN, NUMBERS, TEXTS, ESCAPED_TEXTS, PATHS)]
     fn options(rt: &mut Runtime, mut options: Options) -> Result<()> {
         let needs_session =
             |name: &[u8], value: &Value| name != b"library" && (name != b"resolve" || value.text().is_none());
@@ -106,8 +91,19 @@ const METHODS: Methods = {
         options.text("resolve")?.map_or(Ok(()), |resolver| options::check_resolver(&resolver))
     }
 
-    /// A fact about the session's last request, such as `response_code`, `effective_url` or `total_time`. With no
-    /// name, a hash of them all.
+    /// A fact about the session's last request. With no name, it returns a hash of them all.
+    ///
+    /// | Names | Meaning |
+    /// | --- | --- |
+    /// | `response_code`, `content_type`, `http_version`, `scheme` | The status, type, protocol version and URL scheme of the response. |
+    /// | `effective_url`, `primary_ip` | The last URL that was requested, and the server's IP address. |
+    /// | `redirect_count`, `redirect_time`, `redirect_url` | The redirects that were followed, and the target of one that was not. |
+    /// | `namelookup_time`, `connect_time`, `appconnect_time`, `pretransfer_time`, `starttransfer_time`, `total_time` | The seconds from the start until the name was resolved, the connection was made, TLS was set up, the request was ready, the first byte came, and the end. |
+    /// | `request_size`, `header_size`, `size_upload`, `size_download` | The bytes that were sent and received. |
+    /// | `content_length_upload`, `content_length_download` | The declared lengths of the two bodies. |
+    /// | `speed_upload`, `speed_download` | Bytes per second. |
+    /// | `num_connects`, `os_errno`, `ssl_verifyresult` | The new connections, the system's last error, and the result of checking the certificate. |
+    /// | `httpauth_avail`, `proxyauth_avail` | Bit masks of the authentication methods on offer. |
     ///
     /// ```parser
     /// ^curl:session{^curl:info[redirect_count]}

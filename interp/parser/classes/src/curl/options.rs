@@ -4,25 +4,105 @@ use std::os::unix::ffi::OsStrExt;
 
 use parser3_host::files;
 use parser3_net::curl::CurlError;
-use parser3_runtime::{Error, Hash, Options, Result, Runtime, Taint, Text, Value, message};
+use parser3_runtime::{Error, Hash, Options, Result, Runtime, Taint, Terms, Text, Value, message, terms};
 
 use super::{Session, describe, misuse};
 use crate::file::{File, Mode, Remote, charset_option, form_parts};
 use crate::header_value::header_name;
 
-const NUMBERS: &str = "autoreferer connecttimeout connecttimeout_ms cookiesession failonerror followlocation \
-    forbid_reuse fresh_connect http_content_decoding http_transfer_decoding httpauth httpget httpproxytunnel \
-    ignore_content_length ipresolve localport low_speed_limit low_speed_time maxconnects maxfilesize maxredirs nobody port \
-    post postredir proxyauth proxyport proxytype ssl_sessionid_cache ssl_verifyhost ssl_verifypeer sslengine_default \
-    sslversion timeout timeout_ms unrestricted_auth verbose";
-const TEXTS: &str = "accept_encoding customrequest encoding interface keypasswd password proxy proxyuserpwd range \
-    ssl_cipher_list sslcerttype sslengine sslkeytype username userpwd";
-/// Tainted text in these is escaped as in a URL.
-const ESCAPED_TEXTS: &str = "cookie cookielist referer useragent";
-const PATHS: &str = "cainfo capath crlfile issuercert sslcert sslkey";
-
 pub(super) const HTTP_VERSIONS: [(&str, i64); 6] =
     [("1.0", 1), ("1.1", 2), ("2", 3), ("2.0", 3), ("2TLS", 4), ("2ONLY", 5)];
+
+pub(super) const OWN: Terms = terms! {
+    "$.url[https://example.com/]" => "The URL, which must start with `http://` or `https://`. Tainted text in it is URL-encoded.",
+    "$.httpheader[$.accept[text/xml]]" => "A hash of request headers.",
+    "$.postfields[a=1&b=2]" => "The body to POST: a file, or a string whose tainted text is URL-encoded.",
+    "$.copypostfields[a=1&b=2]" => "The same as `postfields`.",
+    "$.httppost[$.title[Cat]]" => "A multipart form to POST: a hash of strings, files, and tables of one column.",
+    "$.http_version[1.1]" => "The protocol: `1.0`, `1.1`, `2`, `2TLS` or `2ONLY`.",
+    "$.resolve[$.[example.com][127.0.0.1]]" => "A hash from `host` or `host:port` to the IP address to use for it.",
+    "$.stderr[curl.log]" => "The file for what `$.verbose(true)` reports. By default that goes to the error log.",
+    "$.charset[windows-1251]" => "The charset of the request, and of a response that names none.",
+    "$.response-charset[UTF-8]" => "The charset of the response, whatever it names.",
+    "$.mode[binary]" => "The mode of the resulting file, `text` by default.",
+    "$.name[report.pdf]" => "The name of the resulting file.",
+    "$.content-type[text/csv]" => "The type of the resulting file. To set the type of the request, use `httpheader`.",
+    "$.library[libcurl.so.4]" => "It is ignored, because the system's libcurl is always used.",
+};
+
+pub(super) const NUMBERS: Terms = terms! {
+    "$.timeout(5)" => "The most seconds for the whole request.",
+    "$.timeout_ms(500)" => "The same in milliseconds.",
+    "$.connecttimeout(2)" => "The most seconds for connecting.",
+    "$.connecttimeout_ms(200)" => "The same in milliseconds.",
+    "$.low_speed_limit(100)" => "Gives up when the transfer is slower than this many bytes a second for `low_speed_time`.",
+    "$.low_speed_time(10)" => "The seconds for `low_speed_limit`.",
+    "$.maxfilesize(1000000)" => "Refuses a response of more bytes than this.",
+    "$.failonerror(true)" => "A status of 400 or more is an error of the type `curl.status`.",
+    "$.followlocation(true)" => "Follows redirects.",
+    "$.maxredirs(5)" => "The most redirects to follow.",
+    "$.autoreferer(true)" => "Sets `Referer` when it follows a redirect.",
+    "$.postredir(7)" => "Keeps the method POST after a redirect. Add 1 for the status 301, 2 for 302 and 4 for 303.",
+    "$.unrestricted_auth(true)" => "Sends the password even after a redirect to another host.",
+    "$.httpget(true)" => "Goes back to the method GET within a session.",
+    "$.post(true)" => "Uses the method POST.",
+    "$.nobody(true)" => "Uses the method HEAD.",
+    "$.port(8080)" => "The port, in place of the one in the URL.",
+    "$.localport(40000)" => "The local port to connect from.",
+    "$.ipresolve(0)" => "1 uses IPv4 only, which is the default, 2 uses IPv6 only, and 0 uses either.",
+    "$.httpauth(2)" => "A bit mask of the authentication methods to allow: 1 is Basic, 2 Digest, 4 Negotiate and 8 NTLM.",
+    "$.cookiesession(true)" => "Starts a new cookie session, so that loaded session cookies are ignored.",
+    "$.http_content_decoding(false)" => "Leaves a compressed response compressed.",
+    "$.http_transfer_decoding(false)" => "Leaves a chunked response as it came.",
+    "$.ignore_content_length(true)" => "Reads until the connection closes, whatever `Content-Length` says.",
+    "$.fresh_connect(true)" => "Opens a new connection instead of reusing one.",
+    "$.forbid_reuse(true)" => "Closes the connection after the request.",
+    "$.maxconnects(5)" => "The most connections that a session keeps open.",
+    "$.proxyport(3128)" => "The port of the proxy.",
+    "$.proxytype(5)" => "The kind of proxy: 0 is HTTP, 2 HTTPS, 4 SOCKS4 and 5 SOCKS5.",
+    "$.proxyauth(1)" => "The same as `httpauth`, for the proxy.",
+    "$.httpproxytunnel(true)" => "Tunnels through the proxy with `CONNECT`.",
+    "$.ssl_verifypeer(false)" => "Accepts any certificate. This makes HTTPS unsafe.",
+    "$.ssl_verifyhost(0)" => "Accepts a certificate that is for another host. This makes HTTPS unsafe.",
+    "$.sslversion(6)" => "The oldest TLS version to allow: 6 is 1.2, and 7 is 1.3.",
+    "$.ssl_sessionid_cache(false)" => "Does not resume TLS sessions.",
+    "$.sslengine_default(true)" => "Makes `sslengine` the default engine.",
+    "$.verbose(true)" => "Reports each step of the request, as `stderr` says.",
+};
+
+pub(super) const TEXTS: Terms = terms! {
+    "$.customrequest[PUT]" => "The HTTP method.",
+    "$.range[0-499]" => "The bytes to ask for.",
+    "$.accept_encoding[gzip]" => "Asks for a compressed response, and unpacks it. An empty value allows every kind that libcurl knows.",
+    "$.encoding[gzip]" => "The old name of `accept_encoding`.",
+    "$.userpwd[ann:secret]" => "The user and the password.",
+    "$.username[ann]" => "The user alone.",
+    "$.password[secret]" => "The password alone.",
+    "$.proxy[proxy.example.com:3128]" => "The proxy to go through.",
+    "$.proxyuserpwd[ann:secret]" => "The user and the password for the proxy.",
+    "$.interface[eth0]" => "The network interface or the local IP address to connect from.",
+    "$.ssl_cipher_list[HIGH]" => "The TLS ciphers to allow.",
+    "$.sslcerttype[PEM]" => "The format of `sslcert`.",
+    "$.sslkeytype[PEM]" => "The format of `sslkey`.",
+    "$.keypasswd[secret]" => "The password of `sslkey`.",
+    "$.sslengine[dynamic]" => "The OpenSSL engine that holds the private key.",
+};
+
+pub(super) const ESCAPED_TEXTS: Terms = terms! {
+    "$.useragent[Shop/1.0]" => "The `User-Agent` header. Tainted text in this and the next three is URL-encoded.",
+    "$.referer[https://example.com/]" => "The `Referer` header.",
+    "$.cookie[user=ann]" => "The `Cookie` header.",
+    "$.cookielist[ALL]" => "A `Set-Cookie:` line to add to the session's cookies. `ALL` deletes them all, and `SESS` those with no expiry date.",
+};
+
+pub(super) const PATHS: Terms = terms! {
+    "$.cainfo[/../certs/ca.pem]" => "A file of the certificate authorities to trust.",
+    "$.capath[/../certs]" => "A folder of the certificate authorities to trust.",
+    "$.crlfile[/../certs/revoked.pem]" => "A file of revoked certificates.",
+    "$.issuercert[/../certs/issuer.pem]" => "The authority that must have issued the server's certificate.",
+    "$.sslcert[/../certs/client.pem]" => "The client's certificate.",
+    "$.sslkey[/../certs/client.key]" => "The client's private key.",
+};
 
 impl Session {
     pub(super) fn configure(&mut self, rt: &mut Runtime, mut options: Options) -> Result<()> {
@@ -43,7 +123,7 @@ impl Session {
 
     /// The outer error is the page's, and the inner one libcurl's.
     fn set(&mut self, rt: &mut Runtime, name: &str, value: &Value) -> Result<Result<(), CurlError>> {
-        let is_among = |names: &str| names.split(' ').any(|known| known == name);
+        let is_among = |kind: Terms| kind.iter().any(|known| known.name() == name);
         let remote = Remote(self.charset.unwrap_or(rt.charset));
         Ok(match name {
             _ if is_among(NUMBERS) => self.curl.set_number(name, value.to_double(rt)? as i64),

@@ -7,10 +7,7 @@ use super::{Date, check_year};
 
 #[methods]
 pub const METHODS: Methods = {
-    /// A table of a month, or of the week that holds `day`. Weeks start on Monday for `rus` and on Sunday for `eng`.
-    ///
-    /// A month has a row for each week, with the columns `0` to `6`, `week` and `year`. A week has a row for each
-    /// day, with the columns `year`, `month`, `day` and `weekday`.
+    /// A table of a month or of a week. Weeks start on Monday for the format `rus`, and on Sunday for `eng`.
     ///
     /// ```parser
     /// $month[^date:calendar[rus](2024;2)]
@@ -19,6 +16,11 @@ pub const METHODS: Methods = {
     /// ```output
     /// 04,11,18,25 25
     /// ```
+    #[form("[format](year;month)", "A row for each week of the month, with the columns `0` to `6`, `week` and `year`.")]
+    #[form(
+        "[format](year;month;day)",
+        "A row for each day of that day's week, with the columns `year`, `month`, `day` and `weekday`."
+    )]
     fn calendar(
         #[or("format must be string")] format: Text,
         #[or("year must be int")] year: i32,
@@ -35,7 +37,7 @@ pub const METHODS: Methods = {
         Ok(if day.is_some() { week(start) } else { whole_month(start, first_weekday) })
     }
 
-    /// The number of days in the date's month, or on the class, in `(year;month)`.
+    /// The number of days in a month.
     ///
     /// ```parser
     /// ^date:last-day(2024;2) $d[^date::create(2023;2)]^d.last-day[]
@@ -45,6 +47,8 @@ pub const METHODS: Methods = {
     /// ```
     #[name("last-day")]
     #[at_most(2)]
+    #[form(".[]", "In the date's own month.")]
+    #[form(":(year;month)", "In any month.")]
     fn last_day(rt: &mut Runtime, this: Option<&Date>, arguments: Args) -> Result<i32> {
         match (this.map(Date::fields), arguments.len()) {
             (Some(Fields { month: 0, .. }), 0) => Ok(0),

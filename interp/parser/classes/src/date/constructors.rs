@@ -7,24 +7,36 @@ use super::{Date, SECONDS_IN_DAY, check_year, date_error, unix_time};
 
 #[methods]
 pub const METHODS: Methods = {
-    /// A date from one of:
-    ///
-    /// - `(year;month;day;hour;minute;second)[zone]`, where all after the month may be left out;
-    /// - `[2001-03-23 12:30:00]` or any start of it, or `[12:30]` for a time of today;
-    /// - ISO 8601 with a zone, which the date keeps;
-    /// - `(days)` since the start of 1970 in UTC;
-    /// - another date.
+    /// Makes a date. A day or a month beyond its range carries over, so 30 February is a day in March.
     ///
     /// ```parser
-    /// $a[^date::create(2024;2;30)]
-    /// ^a.sql-string[date], $b[^date::create[2024-05-01T10:00+03:00]]^b.gmt-string[]
+    /// $a[^date::create(2024;2;30)]^a.sql-string[date]
+    /// $b[^date::create[2024-05-01T10:00+03:00]]^b.gmt-string[]
+    /// $c[^date::create($b + 7)]^c.gmt-string[]
+    /// $copy[^date::create[$a]]$copy.month
     /// ```
     /// ```output
-    /// 2024-03-01, Wed, 01 May 2024 07:00:00 GMT
+    /// 2024-03-01
+    /// Wed, 01 May 2024 07:00:00 GMT
+    /// Wed, 08 May 2024 07:00:00 GMT
+    /// 3
     /// ```
     #[constructor]
     #[alias("set")]
     #[at_most(7)]
+    #[form(
+        "(year;month;day?;hour?;minute?;second?)[zone?]",
+        "From its parts. The zone is a name such as `Asia/Tokyo` or `MSK-3`."
+    )]
+    #[form(
+        "[text]",
+        "From `2001-03-23 12:30:00` or any start of it, from `12:30` for a time of today, or from ISO 8601 with a zone, which the date keeps."
+    )]
+    #[form(
+        "(days)",
+        "From the number of days since the start of 1970 in UTC, which is what arithmetic on dates gives."
+    )]
+    #[form("[date]", "A copy of another date.")]
     fn create(rt: &mut Runtime, moment_or_year: Arg, rest: Args) -> Result<Date> {
         if !rest.is_empty() {
             return from_fields(rt, moment_or_year, rest);
@@ -44,7 +56,7 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// The present second, moved by `days`, which may have a fraction.
+    /// The current date and time, moved by a number of days, which may have a fraction.
     ///
     /// ```parser
     /// ^if(^date::now(-0.5) < ^date::now[]){earlier}
@@ -72,7 +84,7 @@ pub const METHODS: Methods = {
         Ok(Date::new(time::Date::from_fields(midnight, &rt.zone).map_err(date_error)?, None))
     }
 
-    /// As a constructor, the date that is `seconds` after the start of 1970 in UTC. As a method, that number.
+    /// Converts between a date and the number of seconds since the start of 1970 in UTC.
     ///
     /// ```parser
     /// $date[^date::unix-timestamp(86400)]
@@ -83,6 +95,8 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[name("unix-timestamp")]
+    #[form("::(seconds)", "Makes a date from the number.")]
+    #[form(".[]", "Returns the number.")]
     fn unix_timestamp(
         rt: &mut Runtime,
         this: &Value,

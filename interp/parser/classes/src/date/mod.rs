@@ -7,20 +7,28 @@ mod rolling_and_formats;
 use std::cell::{Cell, RefCell};
 
 use parser3_host::time::{self, DateError, IsoStyle, Zone, http_date};
-use parser3_runtime::{Error, Key, Native, NativeClass, Result, Runtime, Text, Value};
+use parser3_runtime::{Error, Key, Native, NativeClass, Result, Runtime, Terms, Text, Value, terms};
 
-const DOC: &str =
-    "A second between the years 0 and 9999. In an expression it is the number of days since the start of \
-    1970 in UTC, with a fraction.
-
-The fields `year`, `month`, `day`, `hour`, `minute` and `second` show local time and can be assigned; a value beyond \
-its range carries into the next field. `weekday` (0 is Sunday), `yearday` (from 0), `week` and `weekyear` (ISO 8601), \
-`daylightsaving` and `TZ` can only be read.";
+const FIELDS: Terms = terms! {
+    "$date.year" => "The year. This field and the next five can be assigned, and a value beyond its range carries over.",
+    "$date.month" => "The month, from 1.",
+    "$date.day" => "The day of the month, from 1.",
+    "$date.hour" => "The hour, from 0 to 23.",
+    "$date.minute" => "The minute.",
+    "$date.second" => "The second.",
+    "$date.weekday" => "The day of the week, where 0 is Sunday.",
+    "$date.yearday" => "The day of the year, from 0.",
+    "$date.week" => "The number of the week, by ISO 8601.",
+    "$date.weekyear" => "The year that this week belongs to.",
+    "$date.daylightsaving" => "1 during daylight saving time, and otherwise 0.",
+    "$date.TZ" => "The date's own time zone. It is empty if the date uses that of the request.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[constructors::METHODS, rolling_and_formats::METHODS, calendar::METHODS],
     reconstruct: Some(reconstruct),
-    ..NativeClass::new("date", DOC)
+    fields: FIELDS,
+    ..NativeClass::new("date", include_str!("date.md"))
 };
 
 pub(crate) const SECONDS_IN_DAY: f64 = 86_400.0;

@@ -4,30 +4,41 @@ use std::io::Read;
 
 use md5::{Digest, Md5};
 use parser3_host::files::{self, FileError, normalize_line_ends};
-use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Text, Value, methods};
+use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Terms, Text, Value, methods, terms};
 
 use super::constructors::in_time;
 use super::{File, Mode};
 use crate::base64::Base64;
+use crate::base64::{ALPHABET, DECODING, ENCODING};
 use crate::hex::hex;
+
+const DECODED: Terms = terms! {
+    "$.content-type[image/png]" => "When decoding, the type of the new file.",
+};
 
 #[methods]
 pub const METHODS: Methods = {
-    /// The MD5 hash of the file, or on the class, of the file at a path.
+    /// The MD5 hash of a file, in hexadecimal.
     ///
     /// ```parser
-    /// $file[^file::create[abc]]^file.md5[]
+    /// $file[^file::create[abc]]
+    /// ^file.save[binary;abc.txt]
+    /// ^file.md5[]
+    /// ^file:md5[abc.txt]
     /// ```
     /// ```output
     /// 900150983cd24fb0d6963f7d28e17f72
+    /// 900150983cd24fb0d6963f7d28e17f72
     /// ```
+    #[form(".[]", "Of a file in memory.")]
+    #[form(":[path]", "Of a file on the disk, which may be of any size.")]
     fn md5(rt: &mut Runtime, this: Option<&File>, path: Option<Arg>) -> Result<Text> {
         let mut hash = Md5::new();
         feed(rt, this, path, "md5", |bytes| hash.update(bytes))?;
         Ok(Text::clean(hex(&hash.finalize())))
     }
 
-    /// The CRC-32 of the file, or on the class, of the file at a path.
+    /// The CRC-32 of a file, as a number.
     ///
     /// ```parser
     /// $file[^file::create[abc]]
@@ -37,27 +48,33 @@ pub const METHODS: Methods = {
     /// ```output
     /// 891568578 891568578
     /// ```
+    #[form(".[]", "Of a file in memory.")]
+    #[form(":[path]", "Of a file on the disk, which may be of any size.")]
     fn crc32(rt: &mut Runtime, this: Option<&File>, path: Option<Arg>) -> Result<Value> {
         let mut hash = crc32fast::Hasher::new();
         feed(rt, this, path, "crc32", |bytes| hash.update(bytes))?;
         Ok(rt.checksum(hash.finalize()))
     }
 
-    /// `^file.base64[options]` encodes the file, and `^file:base64[path;options]` the file at a path. The options are
-    /// `$.wrap(false)`, `$.pad(false)` and `$.url-safe(true)`.
-    ///
-    /// `^file::base64[encoded]` and `^file::base64[text|binary;name;encoded;options]` decode a new file. The options
-    /// are `$.content-type`, `$.strict(true)`, `$.pad(false)` and `$.url-safe(true)`.
+    /// Converts a file to and from Base64.
     ///
     /// ```parser
-    /// $file[^file::base64[text;a.txt;YQ==]]
+    /// $file[^file::base64[text;a.txt;YQ==;$.strict(true)]]
     /// $file.text ^file.base64[$.pad(false)]
+    /// $other[^file::base64[Yg==]]^other.save[binary;b.txt]
+    /// ^file:base64[b.txt]
     /// ```
     /// ```output
     /// a YQ
+    /// Yg==
     /// ```
     #[constructor]
     #[at_most(4)]
+    #[form(".[options?]", "Encodes a file in memory.")]
+    #[form(":[path;options?]", "Encodes a file on the disk.")]
+    #[form("::[encoded]", "Decodes a new binary file.")]
+    #[form("::[mode;name;encoded;options?]", "Decodes a new file with a name. The mode is `text` or `binary`.")]
+    #[options(ALPHABET, ENCODING, DECODING, DECODED)]
     fn base64(rt: &mut Runtime, this: Option<&Value>, arguments: Args) -> Result<Value> {
         let (content, options) = match (this.and_then(Value::downcast::<File>), arguments.get(0)) {
             _ if this.is_some_and(Value::is_void) => return decode(rt, arguments).map(Value::from),

@@ -8,44 +8,55 @@ use parser3_host::files::{
     self, FileError, UTF8_MARK, decode_marked, decode_text, describe_os_error, normalize_line_ends,
 };
 use parser3_host::header;
-use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Text, message, methods};
+use parser3_runtime::{
+    Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Terms, Text, message, methods, terms,
+};
 
 use super::{File, Mode, NO_NAME, charset_option, http};
 
+const IGNORED: Terms = terms! {
+    "$.separator[,]" => "It is ignored, so that the options of `^table::load` can be reused.",
+    "$.encloser[\"]" => "It is ignored too.",
+};
+
+const CREATING: Terms = terms! {
+    "$.name[report.csv]" => "The file's name, in the first form.",
+    "$.mode[binary]" => "Either `text` or `binary`, in the first form. A string makes a text file by default.",
+    "$.content-type[text/csv]" => "The file's type. By default it follows from the name.",
+    "$.from-charset[UTF-8]" => "The charset that the content is in.",
+    "$.to-charset[windows-1251]" => "The charset to convert the content to.",
+    "$.charset[windows-1251]" => "The old name of `to-charset`.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// `[text|binary;path;new name;options]` reads a file. The last two may each be left out.
+    /// Reads a file from the disk, or from a URL that starts with `http://`. For HTTPS, use [curl](curl.md). The mode
+    /// is `text` or `binary`.
     ///
-    /// A text is converted from what its byte-order mark says, or else from `$.charset`. On a site that is not in
-    /// UTF-8, naming the site's own charset leaves a UTF-8 file as it is. `$.offset` and `$.limit` read a part.
-    ///
-    /// A path that starts with `http://` is fetched, and takes these options too:
-    ///
-    /// | Option | Meaning |
-    /// | --- | --- |
-    /// | `method` | `GET` by default. |
-    /// | `timeout` | Seconds for the whole exchange, 2 by default. |
-    /// | `form` | A hash of strings, tables of one column, and files. |
-    /// | `enctype` | `multipart/form-data`, which files need. |
-    /// | `body` | A string or a file, in place of a form. |
-    /// | `headers`, `cookies` | Hashes. |
-    /// | `user`, `password` | Basic authentication. |
-    /// | `any-status` | A status other than 200 is not an error. |
-    /// | `charset` | Of the request, and of an answer that names none. |
-    /// | `response-charset` | Of the answer, whatever it names. |
-    /// | `omit-post-charset` | Leaves the charset out of a form's `Content-Type`. |
+    /// A text is converted to the site's charset from what its byte-order mark says, or else from `$.charset`. On a
+    /// site that is not in UTF-8, naming the site's own charset leaves a UTF-8 file as it is.
     ///
     /// ```parser
-    /// $text[one two]
-    /// ^text.save[load.txt]
-    /// $file[^file::load[text;load.txt;$.offset(4)]]
+    /// $text[one two]^text.save[load.txt]
+    /// $file[^file::load[text;load.txt;other.txt;$.offset(4)]]
     /// $file.name^: $file.text
     /// ```
     /// ```output
-    /// load.txt: two
+    /// other.txt: two
+    /// ```
+    ///
+    /// ```parser
+    /// $answer[^file::load[text;http://^untaint{$env:TEST_HTTP}/search;$.form[$.q[cats]]]]
+    /// $answer.status
+    /// ```
+    /// ```output
+    /// 200
     /// ```
     #[constructor]
     #[at_most(4)]
+    #[form("[mode;path;options?]", "The file keeps its name.")]
+    #[form("[mode;path;name;options?]", "The file gets another name.")]
+    #[options(http::READING, http::REQUESTING, IGNORED)]
     fn load(rt: &mut Runtime, #[or("mode must be string")] mode: Text, path: Arg, rest: Args) -> Result<File> {
         let (mode, path) = (Mode::named(&mode)?, path.file_name()?);
         let options = rest.last().and_then(Arg::as_value).map(|last| last.to_hash(rt)).transpose()?.flatten();
@@ -75,6 +86,7 @@ pub const METHODS: Methods = {
     /// 5
     /// ```
     #[constructor]
+    #[form("[path]")]
     fn stat(rt: &mut Runtime, name: Arg) -> Result<File> {
         let name = name.file_name()?;
         let path = rt.path(&name)?;
@@ -87,20 +99,23 @@ pub const METHODS: Methods = {
         file.add_dates(rt, &metadata).map(|()| file)
     }
 
-    /// `[text|binary;name;content;options]` or `[content;options]` makes a file of a string or of another file.
-    ///
-    /// The options are `$.content-type`, `$.from-charset` and `$.to-charset`, and in the second form `$.name` and
-    /// `$.mode`.
+    /// Makes a file from a string or from another file.
     ///
     /// ```parser
     /// $file[^file::create[да;$.name[answer.txt] $.to-charset[windows-1251]]]
     /// $file.name^: $file.size bytes
+    /// $copy[^file::create[binary;copy.txt;$file]]
+    /// $copy.name^: $copy.mode
     /// ```
     /// ```output
     /// answer.txt: 2 bytes
+    /// copy.txt: binary
     /// ```
     #[constructor]
     #[at_most(4)]
+    #[form("[content;options?]", "The name and the mode are options.")]
+    #[form("[mode;name;content;options?]", "The mode is `text` or `binary`.")]
+    #[options(CREATING)]
     fn create(rt: &mut Runtime, mode_or_content: Arg, rest: Args) -> Result<File> {
         let (content, mut options) = match rest.get(1) {
             Some(content) => (content, Options::of(rt, rest.get(2))?),

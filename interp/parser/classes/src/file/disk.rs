@@ -7,16 +7,32 @@ use std::path::{Path, PathBuf};
 use parser3_host::charset::transcode;
 use parser3_host::files::{self, FileError};
 use parser3_runtime::{
-    Arg, CodeArg, Error, Legacy, Methods, Options, Result, Runtime, Text, Written, message, methods,
+    Arg, CodeArg, Error, Legacy, Methods, Options, Result, Runtime, Terms, Text, Written, message, methods, terms,
 };
 
 use super::constructors::in_time;
 use super::{File, Mode, charset_option};
 
+const APPENDING: Terms = terms! {
+    "$.append(true)" => "Adds to the end of the file instead of replacing it.",
+};
+
+const SAVING: Terms = terms! {
+    "$.charset[windows-1251]" => "The charset to convert a text file to.",
+};
+
+const KEEPING_FOLDERS: Terms = terms! {
+    "$.keep-empty-dirs(true)" => "Keeps the folders that are left empty.",
+};
+
+const DELETING: Terms = terms! {
+    "$.exception(false)" => "A failure, such as a missing file, is not an error.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Writes the file to the disk, making its folders. Readers see the old file or the new one, never a part.
-    /// `$.append(true)` adds to the end, and `$.charset` converts a text.
+    /// Writes the file to the disk, and makes any missing folders. The mode is `text` or `binary`. Other requests see
+    /// the old file or the new one, never a part.
     ///
     /// ```parser
     /// $file[^file::create[ab]]
@@ -27,6 +43,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// YWJhYg==
     /// ```
+    #[options(APPENDING, SAVING)]
     fn save(
         rt: &mut Runtime,
         this: &File,
@@ -43,18 +60,18 @@ pub const METHODS: Methods = {
             .map_err(|error| in_time(rt, error))
     }
 
-    /// Deletes a file, and the folders that this leaves empty, unless `$.keep-empty-dirs(true)`. With
-    /// `$.exception(false)` a failure is not an error.
+    /// Deletes a file, and the folders that this leaves empty.
     ///
     /// ```parser
-    /// $text[x]
-    /// ^text.save[lone/file.txt]
+    /// $text[x]^text.save[lone/file.txt]
     /// ^file:delete[lone/file.txt]
-    /// ^if(!-d lone){gone with its folder}
+    /// ^if(!-d lone){It is gone, with its folder.}
+    /// ^file:delete[missing.txt;$.exception(false)]
     /// ```
     /// ```output
-    /// gone with its folder
+    /// It is gone, with its folder.
     /// ```
+    #[options(KEEPING_FOLDERS, DELETING)]
     fn delete(rt: &mut Runtime, path: Arg, options: Option<Options>) -> Result<()> {
         let mut options = options.unwrap_or_default();
         let (keeps_folders, may_fail) = (options.bool(rt, "keep-empty-dirs")?, options.bool(rt, "exception")?);
@@ -72,18 +89,17 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Moves or renames a file or a folder. It makes the new folders, and deletes the old ones that are left empty,
-    /// unless `$.keep-empty-dirs(true)`.
+    /// Moves or renames a file or a folder. It makes the new folders, and deletes the old ones that are left empty.
     ///
     /// ```parser
-    /// $text[x]
-    /// ^text.save[from/file.txt]
-    /// ^file:move[from/file.txt;to/file.txt]
-    /// ^if(-f "to/file.txt"){moved}
+    /// $text[x]^text.save[from/file.txt]
+    /// ^file:move[from/file.txt;to/file.txt;$.keep-empty-dirs(true)]
+    /// ^if(-f "to/file.txt" && -d from){moved}
     /// ```
     /// ```output
     /// moved
     /// ```
+    #[options(KEEPING_FOLDERS)]
     fn r#move(rt: &mut Runtime, from: Arg, to: Arg, options: Option<Options>) -> Result<()> {
         let (from, to) = from_and_to(rt, from, to)?;
         let mut options = options.unwrap_or_default();
@@ -101,18 +117,18 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Copies a file of any size, making the new folders. `$.append(true)` adds it to the end of the other.
+    /// Copies a file of any size, and makes any missing folders.
     ///
     /// ```parser
-    /// $text[abc]
-    /// ^text.save[first.txt]
+    /// $text[abc]^text.save[first.txt]
     /// ^file:copy[first.txt;second.txt]
-    /// $copy[^file::load[text;second.txt]]
-    /// $copy.text
+    /// ^file:copy[first.txt;second.txt;$.append(true)]
+    /// $copy[^file::load[text;second.txt]]$copy.text
     /// ```
     /// ```output
-    /// abc
+    /// abcabc
     /// ```
+    #[options(APPENDING)]
     fn copy(rt: &mut Runtime, from: Arg, to: Arg, options: Option<Options>) -> Result<()> {
         let (from, to) = from_and_to(rt, from, to)?;
         let mut options = options.unwrap_or_default();

@@ -8,7 +8,7 @@ use parser3_host::files::{FileError, normalize_line_ends};
 use parser3_host::header;
 use parser3_process::{Output, Program, RunError};
 use parser3_runtime::{
-    Arg, Args, Error, Legacy, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods,
+    Arg, Args, Error, Legacy, Methods, Options, Result, Runtime, Taint, Terms, Text, Value, message, methods, terms,
 };
 
 use super::{File, Mode, charset_option};
@@ -18,29 +18,39 @@ const CGI_VARIABLES: &str = "AUTH_TYPE CONTENT_LENGTH CONTENT_TYPE DOCUMENT_ROOT
     PATH_TRANSLATED QUERY_STRING REMOTE_ADDR REMOTE_HOST REMOTE_IDENT REMOTE_PORT REMOTE_USER REQUEST_METHOD REQUEST_URI \
     SCRIPT_FILENAME SCRIPT_NAME SERVER_ADDR SERVER_ADMIN SERVER_NAME SERVER_PORT SERVER_PROTOCOL SERVER_SOFTWARE";
 
+const ENVIRONMENT: Terms = terms! {
+    "$.stdin[text]" => "A string or a file for the program's standard input.",
+    "$.charset[windows-1251]" => "The charset of the program's arguments, input and output.",
+    "$.<NAME>[value]" => "An environment variable, in capitals. Safe mode allows only CGI's own names and those that start with `HTTP_` or `CGI_`.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// `[text|binary;program;environment;arguments...]` runs a program in its own folder, with no shell between. The
-    /// file is what it prints, with its `status` and `stderr`. The mode may be left out, and is then `text`.
-    ///
-    /// `environment` is a hash of variables in capitals, with `$.stdin`, a string or a file, and `$.charset`, that of
-    /// the program's text. An argument is a string, or an array or a table of them.
+    /// Runs a program in its own folder, without a shell. The file holds what the program prints, and has its `status`
+    /// and `stderr`. An argument is a string, or an array or a table of strings.
     ///
     /// ```parser
     /// $run[^file::exec[programs/echo;;one;two]]
     /// $run.status^: $run.text
+    /// $run[^file::exec[binary;programs/tr;$.stdin[abc];a-z;A-Z]]
+    /// $run.text
     /// ```
     /// ```output
     /// 0: one two
+    ///
+    /// ABC
     /// ```
     #[constructor]
     #[at_most(53)]
+    #[form("[program;environment?;argument…?]", "The output is text.")]
+    #[form("[mode;program;environment?;argument…?]", "The mode is `text` or `binary`.")]
+    #[options(ENVIRONMENT)]
     fn exec(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<File> {
         let run = run(rt, mode_or_program, rest)?;
         run.file(rt, &run.output.stdout, &[])
     }
 
-    /// Like `exec`, for a program that prints headers first. They become fields, in capitals.
+    /// Like `exec`, for a program that prints HTTP headers first. The headers become fields, in capitals.
     ///
     /// ```parser
     /// $run[^file::cgi[programs/printf;;X-Answer: 42\n\nbody]]
@@ -51,6 +61,9 @@ pub const METHODS: Methods = {
     /// ```
     #[constructor]
     #[at_most(53)]
+    #[form("[program;environment?;argument…?]", "The output is text.")]
+    #[form("[mode;program;environment?;argument…?]", "The mode is `text` or `binary`.")]
+    #[options(ENVIRONMENT)]
     fn cgi(rt: &mut Runtime, mode_or_program: Arg, rest: Args) -> Result<File> {
         let run = run(rt, mode_or_program, rest)?;
         let Output { stdout, stderr, .. } = &run.output;

@@ -10,7 +10,7 @@ use parser3_host::header::is_type;
 use parser3_host::limits::Deadline;
 use parser3_host::percent::encode_javascript;
 use parser3_net::http::{HttpError, Request};
-use parser3_runtime::{Error, Hash, Options, Result, Runtime, Taint, Text, Value, message};
+use parser3_runtime::{Error, Hash, Options, Result, Runtime, Taint, Terms, Text, Value, message, terms};
 
 use super::http_form::{multipart, urlencoded};
 use super::{Answer, File, Remote, charset_option};
@@ -19,6 +19,27 @@ use crate::header_value::{attributes, header_name, header_value, string_or_date}
 const SCHEME: &[u8] = b"http://";
 const URLENCODED: &str = "application/x-www-form-urlencoded";
 const MULTIPART: &str = "multipart/form-data";
+
+pub(crate) const REQUESTING: Terms = terms! {
+    "$.method[POST]" => "For a URL, the HTTP method, `GET` by default.",
+    "$.timeout(5)" => "For a URL, the seconds that the whole exchange may take, 2 by default.",
+    "$.form[$.q[cats]]" => "For a URL, the fields to send: a hash of strings, files, and tables of one column.",
+    "$.enctype[multipart/form-data]" => "For a URL, how a posted form is encoded. Files need this value.",
+    "$.body[text]" => "For a URL, a string or a file to send in place of a form.",
+    "$.headers[$.accept[text/xml]]" => "For a URL, a hash of request headers.",
+    "$.cookies[$.id[7]]" => "For a URL, a hash of cookies.",
+    "$.user[ann]" => "For a URL, the user for basic authentication.",
+    "$.password[secret]" => "For a URL, the password for basic authentication.",
+    "$.any-status(true)" => "For a URL, accepts a status other than 200, which is otherwise an error of the type `http.status`.",
+    "$.response-charset[UTF-8]" => "For a URL, the charset of the response, whatever it names.",
+    "$.omit-post-charset(true)" => "For a URL, leaves the charset out of a form's `Content-Type`.",
+};
+
+pub(crate) const READING: Terms = terms! {
+    "$.charset[windows-1251]" => "The charset of a text file with no byte-order mark. For a URL, that of the request and of a response that names none.",
+    "$.offset(100)" => "How many bytes to skip. It does not work with a URL.",
+    "$.limit(1000)" => "The most bytes to read. It does not work with a URL.",
+};
 
 pub(crate) fn is_url(name: &[u8]) -> bool {
     name.starts_with(SCHEME)

@@ -6,19 +6,21 @@ use std::os::unix::fs::MetadataExt;
 
 use parser3_host::exchange::Mode;
 use parser3_runtime::{
-    Arg, CodeArg, Columns, Error, Methods, Options, Result, Runtime, Table, Text, Value, Written, methods,
+    Arg, CodeArg, Columns, Error, Methods, Options, Result, Runtime, Table, Terms, Text, Value, Written, methods, terms,
 };
 
 use super::path_parts::{from_root, join, name_or_file};
 use crate::regex::Pattern;
 
+const LISTING: Terms = terms! {
+    "$.filter[\\.txt^$]" => "A regular expression, as text or as a `regex`, that the names must match.",
+    "$.stat(true)" => "Fills the columns `size`, `cdate`, `mdate` and `adate`. The dates are Unix times.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// A table of a folder's entries, in no set order, with the columns `name` and `dir`. It is empty if there is no
-    /// such folder.
-    ///
-    /// The second argument is a pattern for the names, or a hash: `$.filter` is the pattern, and `$.stat(true)` adds
-    /// `size` and the Unix times `cdate`, `mdate` and `adate`.
+    /// A table of a folder's entries, in no set order. The column `name` is the name, and `dir` is 1 for a folder. The
+    /// table is empty if there is no such folder.
     ///
     /// ```parser
     /// $text[abc]
@@ -30,6 +32,9 @@ pub const METHODS: Methods = {
     /// ```output
     /// a.txt 3
     /// ```
+    #[form("[folder;pattern?]", "Lists the names that match a regular expression, or all of them.")]
+    #[form("[folder;options]", "Takes a hash of options.")]
+    #[options(LISTING)]
     fn list(
         rt: &mut Runtime,
         #[or("path must not be code")] folder: &Value,
@@ -67,7 +72,7 @@ pub const METHODS: Methods = {
         Ok(Table::new(Some(Columns::new(["name", "dir", "size", "cdate", "mdate", "adate"])), rows))
     }
 
-    /// The path of a file in its own folder, or else in the nearest folder above that has one of the same name. If
+    /// Looks for a file in its own folder, and then in each folder above, and returns the first path that exists. If
     /// there is none, `otherwise` runs.
     ///
     /// ```parser

@@ -22,26 +22,29 @@ pub(crate) use http_form::{Remote, boundary, form_parts};
 use memchr::memchr;
 use parser3_host::charset::Charset;
 use parser3_host::files::{decode_marked, normalize_line_ends};
-use parser3_runtime::{Error, Key, Map, Native, NativeClass, Options, Result, Runtime, Taint, Text, Value, message};
+use parser3_runtime::{
+    Error, Key, Map, Native, NativeClass, Options, Result, Runtime, Taint, Terms, Text, Value, message, terms,
+};
 pub(crate) use path_parts::extension;
 pub(crate) use response::Answer;
 
 use crate::date::Date;
 
-const DOC: &str =
-    "Bytes with a name: from the disk, an upload, another server, a program or the page itself. A path that \
-    starts with `/` is under the document root, and any other is relative to the page's folder.
-
-| Field | Holds |
-| --- | --- |
-| `name`, `size` | The name without its folder, and the size in bytes. |
-| `mode` | `text` or `binary`. |
-| `text` | The content as a string, up to its first zero byte. In text mode each line ends with `^#0A`. An upload in UTF-16 is decoded. |
-| `content-type` | By default what `$MIME-TYPES` says of the name. Of an upload it is `application/octet-stream`. |
-| `cdate`, `mdate`, `adate` | The dates of a file from the disk. |
-| `status`, `stderr` | Of a program. An HTTP answer has a `status` too. |
-| `HEADER-NAME` | A header of an HTTP answer or a CGI program. |
-| `tables`, `cookies` | Every value of each header of an HTTP answer, and the cookies that it sets. |";
+const FIELDS: Terms = terms! {
+    "$file.name" => "The name, without its folder.",
+    "$file.size" => "The size in bytes.",
+    "$file.mode" => "Either `text` or `binary`.",
+    "$file.text" => "The content as a string, up to its first zero byte. In text mode, each line ends with `^#0A`. An upload in UTF-16 is decoded.",
+    "$file.content-type" => "By default, what `$MIME-TYPES` says of the name. For an upload it is `application/octet-stream`.",
+    "$file.mdate" => "When a file on the disk was last modified, as a date.",
+    "$file.cdate" => "When its content or its permissions last changed.",
+    "$file.adate" => "When it was last read.",
+    "$file.status" => "The exit status of a program, or the status of an HTTP response.",
+    "$file.stderr" => "What a program wrote to standard error.",
+    "$file.<HEADER-NAME>" => "A header of an HTTP response or of a CGI program, in capitals.",
+    "$file.tables" => "A hash with a table for each header of an HTTP response, which has all its values in the column `value`.",
+    "$file.cookies" => "A table of the cookies that an HTTP response sets: `name`, `value`, `expires`, `max-age`, `domain`, `path`, `httponly` and `secure`.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[
@@ -53,7 +56,8 @@ pub static CLASS: NativeClass = NativeClass {
         checksums::METHODS,
         crate::sql::FILE,
     ],
-    ..NativeClass::new("file", DOC)
+    fields: FIELDS,
+    ..NativeClass::new("file", include_str!("file.md"))
 };
 
 pub(crate) const NO_NAME: &str = "noname.dat";

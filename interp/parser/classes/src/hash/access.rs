@@ -7,18 +7,40 @@ use crate::entries::{Part, existing_ordinal, key_text, ordinal};
 #[methods]
 pub const METHODS: Methods = {
     /// The number of keys.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]^h.count[]
+    /// ```
+    /// ```output
+    /// 2
+    /// ```
     #[alias("_count")]
     fn count(this: &Hash) -> usize {
         this.len()
     }
 
-    /// Whether the key is there.
+    /// Whether the hash has the key, even with an empty value.
+    ///
+    /// ```parser
+    /// $h[$.a[]]^if(^h.contains[a]){present}{absent}
+    /// ```
+    /// ```output
+    /// present
+    /// ```
     #[alias("contain")]
     fn contains(this: &Hash, #[or("key must be string")] key: Key) -> bool {
         if key.is_symbol("_default") { this.default_value().is_some() } else { this.map().contains(&key) }
     }
 
     /// Removes a key, or with no argument all of them.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]
+    /// ^h.delete[a]^h.count[] ^h.delete[]^h.count[]
+    /// ```
+    /// ```output
+    /// 1 0
+    /// ```
     fn delete(this: &Hash, #[or("key must be string")] key: Option<Key>) {
         match key {
             Some(key) => drop(this.remove(&key)),
@@ -26,14 +48,23 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// A table of the keys, in one column: `key` unless named.
+    /// A table of the keys. Its one column is called `key`, unless you name it.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]
+    /// $keys[^h.keys[]]
+    /// ^keys.menu{$keys.key}[,]
+    /// ```
+    /// ```output
+    /// a,b
+    /// ```
     #[alias("_keys")]
     fn keys(this: &Hash, #[or("column name must be string")] column: Option<Text>) -> Table {
         Table::of_column(column.unwrap_or_else(|| "key".into()), this.map().keys().map(key_text))
     }
 
-    /// The `first` or `last` entry, or the one with a number: from 0, or from -1 at the end. Gives its `value` (the
-    /// default), its `key`, or a `hash` of it.
+    /// An entry by its position. `part` says what to return: the `value` (the default), the `key`, or a `hash` of the
+    /// two.
     ///
     /// ```parser
     /// $h[$.a[1] $.b[2]]^h.at[first] ^h.at(-1)[key]
@@ -42,6 +73,8 @@ pub const METHODS: Methods = {
     /// 1 b
     /// ```
     #[alias("_at")]
+    #[form("[end;part?]", "The `first` or the `last` entry.")]
+    #[form("(position)[part?]", "The position counts from 0, or from -1 at the end.")]
     fn at(
         rt: &mut Runtime,
         this: &Hash,
@@ -56,7 +89,18 @@ pub const METHODS: Methods = {
             .map(|(key, value)| part.of(key_text(key), value.clone())))
     }
 
-    /// Sets the value of the entry that `at` would give.
+    /// Replaces the value of an entry by its position.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]
+    /// ^h.set[first;one]^h.set(1)[two]
+    /// $h.a $h.b
+    /// ```
+    /// ```output
+    /// one two
+    /// ```
+    #[form("[end;value]", "The `first` or the `last` entry.")]
+    #[form("(position)[value]", "The position counts from 0, or from -1 at the end.")]
     fn set(rt: &mut Runtime, this: &Hash, which: Arg, value: Arg) -> Result<()> {
         let (ordinal, value) = (existing_ordinal(rt, which, this.len(), "hash")?, value.evaluate(rt)?);
         let key = this.map().at(ordinal).map(|(key, _)| key.clone());
@@ -64,14 +108,18 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Gives a key another name in the same place, or does so for each entry of a hash of new names.
+    /// Renames keys, which keep their places.
     ///
     /// ```parser
-    /// $h[$.a[1] $.b[2]]^h.rename[a;z]^h.foreach[k;]{$k}
+    /// $h[$.a[1] $.b[2]]
+    /// ^h.rename[a;x]^h.rename[$.b[y]]
+    /// ^h.foreach[key;]{$key}
     /// ```
     /// ```output
-    /// zb
+    /// xy
     /// ```
+    #[form("[old;new]", "Renames one key.")]
+    #[form("[names]", "Takes a hash from old names to new ones.")]
     fn rename(rt: &mut Runtime, this: &Hash, old: Arg, new: Option<Arg>) -> Result<()> {
         if let Some(new) = new {
             let (old, new) = (old.text("from key must be string")?, new.text("to key must be string")?);
@@ -85,7 +133,17 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// An array of the `keys` or the `values`. With no argument the keys are taken for indexes, as in `^array::copy`.
+    /// An array of the hash's `keys` or `values`. With no argument, the keys are taken as indexes, as in
+    /// `^array::copy`.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]
+    /// $keys[^h.array[keys]]$values[^h.array[values]]
+    /// $keys.1=$values.1
+    /// ```
+    /// ```output
+    /// b=2
+    /// ```
     fn array(rt: &mut Runtime, this: &Hash, #[or("mode must be string")] mode: Option<Text>) -> Result<Array> {
         match mode.as_deref() {
             None => crate::array::from_indexed(rt, this),

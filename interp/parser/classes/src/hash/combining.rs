@@ -1,6 +1,6 @@
 //! Making hashes from hashes.
 
-use parser3_runtime::{Arg, Error, Hash, Map, Methods, Options, Result, Runtime, Value, methods};
+use parser3_runtime::{Arg, Error, Hash, Map, Methods, Options, Result, Runtime, Terms, Value, methods, terms};
 
 pub fn add_all(target: &Hash, source: &Hash) {
     if target.is_same(source) {
@@ -16,9 +16,22 @@ fn entries_of(rt: &mut Runtime, other: Arg) -> Result<Hash> {
     Ok(other.hash(rt, "param")?.unwrap_or_default())
 }
 
+const INTERSECTING: Terms = terms! {
+    "$.order[arg]" => "The entries follow the order of the other hash. The default is `self`.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
     /// An empty hash, or a copy of a hash, of an array's items, or of an object's or a class's fields.
+    ///
+    /// ```parser
+    /// $a[$.n(1)]
+    /// $b[^hash::create[$a]]$b.n(2)
+    /// $a.n $b.n
+    /// ```
+    /// ```output
+    /// 1 2
+    /// ```
     #[constructor]
     fn create(rt: &mut Runtime, #[or("param must be hash")] source: Option<&Value>) -> Result<Hash> {
         let Some(source) = source.map(|source| source.to_hash(rt)).transpose()?.flatten() else {
@@ -43,6 +56,14 @@ pub const METHODS: Methods = {
     }
 
     /// Removes the keys that another hash has.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]^h.sub[$.a[]]
+    /// ^h.foreach[key;]{$key}
+    /// ```
+    /// ```output
+    /// b
+    /// ```
     fn sub(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<()> {
         let keys: Vec<_> = entries_of(rt, other)?.map().keys().cloned().collect();
         keys.iter().for_each(|key| drop(this.remove(key)));
@@ -50,6 +71,15 @@ pub const METHODS: Methods = {
     }
 
     /// A new hash with the entries of both. Where both have a key, this one's value is taken.
+    ///
+    /// ```parser
+    /// $given[$.size[L]]
+    /// $all[^given.union[$.size[M] $.color[red]]]
+    /// $all.size $all.color
+    /// ```
+    /// ```output
+    /// L red
+    /// ```
     fn union(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<Map> {
         let other = entries_of(rt, other)?;
         let mut union = this.map().clone();
@@ -61,7 +91,7 @@ pub const METHODS: Methods = {
         Ok(union)
     }
 
-    /// A new hash of the entries whose keys the other has too. The option `order` is `self` (the default) or `arg`.
+    /// A new hash of the entries whose keys the other hash has too.
     ///
     /// ```parser
     /// $h[$.a[1] $.b[2] $.c[3]]$both[^h.intersection[$.c[] $.a[];$.order[arg]]]^both.foreach[;v]{$v}
@@ -69,6 +99,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// 31
     /// ```
+    #[options(INTERSECTING)]
     fn intersection(rt: &mut Runtime, this: &Hash, other: Arg, options: Option<Options>) -> Result<Map> {
         let (other, mut options) = (entries_of(rt, other)?, options.unwrap_or_default());
         let leader = match options.text("order")?.as_deref() {
@@ -86,12 +117,28 @@ pub const METHODS: Methods = {
     }
 
     /// Whether the two have a key in common.
+    ///
+    /// ```parser
+    /// $roles[$.editor(true)]
+    /// ^if(^roles.intersects[$.admin[] $.editor[]]){allowed}
+    /// ```
+    /// ```output
+    /// allowed
+    /// ```
     fn intersects(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<bool> {
         let other = entries_of(rt, other)?;
         Ok(other.map().keys().any(|key| this.map().contains(key)))
     }
 
     /// A new hash with the entries in the opposite order.
+    ///
+    /// ```parser
+    /// $h[$.a[1] $.b[2]]$back[^h.reverse[]]
+    /// ^back.foreach[key;]{$key}
+    /// ```
+    /// ```output
+    /// ba
+    /// ```
     fn reverse(this: &Hash) -> Hash {
         let reversed = Hash::from(this.map().clone().into_entries().rev().collect::<Map>());
         reversed.set_default_value(this.default_value());

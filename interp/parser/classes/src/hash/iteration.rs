@@ -1,9 +1,11 @@
 //! Running code for each entry.
 
 use parser3_runtime::{
-    Arg, CodeArg, Delimiter, Hash, Key, Map, Methods, Options, Result, Runtime, Value, Walk, Written, methods,
+    Arg, CodeArg, Delimiter, Hash, Key, Map, Methods, Options, Result, Runtime, Terms, Value, Walk, Written, methods,
+    terms,
 };
 
+use crate::entries::SELECTING;
 use crate::entries::{Bindings, Selection, key_text};
 use crate::sorting;
 
@@ -11,6 +13,10 @@ use crate::sorting;
 fn owned((key, value): (&Key, &Value)) -> (Key, Value) {
     (key.clone(), value.clone())
 }
+
+const KEEPING_DEFAULT: Terms = terms! {
+    "$.default(true)" => "Copies `_default` to the new hash.",
+};
 
 #[methods]
 pub const METHODS: Methods = {
@@ -40,14 +46,20 @@ pub const METHODS: Methods = {
         rt.repeat(advance, |rt| body.write(rt), &Delimiter::of(delimiter)).map(|()| Written)
     }
 
-    /// Sorts the entries by the text of `{code}` or the number of an `(expression)`, `asc` (the default) or `desc`.
+    /// Sorts the entries in place. `by` sees each key and value in the named variables. The direction is `asc` (the
+    /// default) or `desc`.
     ///
     /// ```parser
-    /// $h[$.a(10) $.b(9)]^h.sort[;v]($v)^h.foreach[k;]{$k}
+    /// $h[$.b(9) $.a(10)]
+    /// ^h.sort[key;]{$key}^h.foreach[key;]{$key}
+    /// ^h.sort[;value]($value)^h.foreach[key;]{$key}
     /// ```
     /// ```output
+    /// ab
     /// ba
     /// ```
+    #[form("[key;value]{by}[direction?]", "Compares as text.")]
+    #[form("[key;value](by)[direction?]", "Compares as numbers.")]
     fn sort(
         rt: &mut Runtime,
         this: &Hash,
@@ -64,15 +76,18 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// A new hash of the entries for which the condition holds. Options: `limit`; `reverse`; `default`, to copy
-    /// `_default`.
+    /// A new hash of the entries for which the condition is true.
     ///
     /// ```parser
-    /// $h[$.a(1) $.b(5) $.c(7)]$large[^h.select[;v]($v > 2)]^large.foreach[k;]{$k}
+    /// $h[$.a(1) $.b(5) $.c(7)]
+    /// $large[^h.select[;n]($n > 2)[$.reverse(true)]]
+    /// ^large.foreach[key;]{$key}
     /// ```
     /// ```output
-    /// bc
+    /// cb
     /// ```
+    #[form("[key;value](condition)[options?]")]
+    #[options(SELECTING, KEEPING_DEFAULT)]
     fn select(
         rt: &mut Runtime,
         this: &Hash,

@@ -4,7 +4,12 @@ mod access;
 mod combining;
 mod iteration;
 
-use parser3_runtime::{NativeClass, Value};
+use parser3_runtime::{NativeClass, Terms, Value, terms};
+
+const FIELDS: Terms = terms! {
+    "$hash.<key>" => "The value of a key, or void. Assigning to it sets the value.",
+    "$hash._default" => "What every missing key gives in place of void.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[combining::METHODS, access::METHODS, iteration::METHODS, crate::sql::HASH],
@@ -14,10 +19,6 @@ pub static CLASS: NativeClass = NativeClass {
         }
         Ok(())
     }),
-    ..NativeClass::new(
-        "hash",
-        "Values by name, in the order in which they were added. `$h[$.a[1] $.b[2]]` makes one, `$h.a` reads a key and \
-         `$h.a[3]` sets it. The key `_default` holds what absent keys give. Variables share a hash; `^hash::create` \
-         copies it. In an expression it counts as its number of keys.",
-    )
+    fields: FIELDS,
+    ..NativeClass::new("hash", include_str!("hash.md"))
 };

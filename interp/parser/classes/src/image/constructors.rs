@@ -6,29 +6,36 @@ use std::os::unix::ffi::OsStrExt;
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::files::{self, FileErrorKind};
 use parser3_image::{Canvas, ExifValue, Format, MeasureError, Wanted};
-use parser3_runtime::{Arg, Error, Map, Methods, Options, Result, Runtime, Text, Value, message, methods};
+use parser3_runtime::{
+    Arg, Error, Map, Methods, Options, Result, Runtime, Terms, Text, Value, message, methods, terms,
+};
 
 use super::{Image, canvas_error};
 use crate::date::Date;
 use crate::file::{File, charset_option, extension};
 
+const MEASURING: Terms = terms! {
+    "$.exif(true)" => "Reads the EXIF tags of a JPEG file into `$image.exif`.",
+    "$.xmp(true)" => "Reads the XMP text of a JPEG file into `$image.xmp`.",
+    "$.xmp-charset[windows-1251]" => "The charset of the XMP text, UTF-8 by default.",
+    "$.video(true)" => "Measures MP4 and MOV files too.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// The size of a GIF, JPEG, PNG, BMP, TIFF or WebP picture, given as a path or a file. The extension tells the
-    /// format. `$.video(true)` allows MP4 and MOV.
-    ///
-    /// From JPEG, `$.exif(true)` reads the tags into a hash, and `$.xmp(true)` reads the XMP text, which is in
-    /// `$.xmp-charset` or UTF-8.
+    /// Reads the size of a GIF, JPEG, PNG, BMP, TIFF or WebP image, given as a path or as a file. The extension tells
+    /// the format. A file that is not such an image is an error of the type `image.format`.
     ///
     /// ```parser
     /// $blank[^image::create(30;20)]
-    /// $size[^image::measure[^blank.gif[blank.gif]]]
+    /// $size[^image::measure[^blank.gif[blank.gif];$.exif(true)]]
     /// $size.width by $size.height
     /// ```
     /// ```output
     /// 30 by 20
     /// ```
     #[constructor]
+    #[options(MEASURING)]
     fn measure(
         rt: &mut Runtime,
         #[or("data must not be code")] source: &Value,
@@ -71,7 +78,7 @@ pub const METHODS: Methods = {
         Ok(Image::new(Some(name), (found.width.into(), found.height.into()), more, None))
     }
 
-    /// A GIF file, to draw on.
+    /// Loads a GIF file to draw on.
     ///
     /// ```parser
     /// $red[^image::create(2;2;0xFF0000)]
@@ -84,13 +91,14 @@ pub const METHODS: Methods = {
     /// FF0000
     /// ```
     #[constructor]
+    #[form("[path]")]
     fn load(rt: &mut Runtime, name: Arg) -> Result<Image> {
         let name = name.file_name()?;
         let canvas = load_gif(rt, &name)?;
         Ok(Image::new(Some(name), (canvas.width().into(), canvas.height().into()), Map::new(), Some(canvas)))
     }
 
-    /// A blank picture, white by default.
+    /// A blank image, white by default.
     ///
     /// ```parser
     /// $image[^image::create(100;50;0x336699)]$image.width

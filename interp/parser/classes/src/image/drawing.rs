@@ -7,7 +7,7 @@ use super::Image;
 
 #[methods]
 pub const METHODS: Methods = {
-    /// The colour of a point, or with `color`, sets it. Outside the picture it is `0xFFFFFFFF`.
+    /// The colour of a point, or with `color`, sets it. Outside the image it is `0xFFFFFFFF`.
     ///
     /// ```parser
     /// $image[^image::create(5;5;0)]
@@ -257,23 +257,25 @@ pub const METHODS: Methods = {
         this.draw(rt, |canvas| canvas.arc((center_x, center_y), size, 0, 360, color as u32))
     }
 
-    /// Copies a part of another picture to a point, leaving out what is transparent.
-    ///
-    /// `(width;height;tolerance)` may follow, to stretch the part; it is then taken from the source's top left corner.
-    /// Without a height it keeps its shape. A colour whose squared distance from one in the palette is under
-    /// `tolerance`, 150 by default, becomes that one.
+    /// Copies a part of another image to a point, leaving out what is transparent.
     ///
     /// ```parser
-    /// $image[^image::create(5;5;0)]
+    /// $image[^image::create(5;1;0)]
     /// $dot[^image::create(1;1;0x50)]
-    /// ^image.copy[$dot](0;0;1;1;1;1;2)
-    /// ^for[x](0;4){^image.pixel($x;2)}
+    /// ^image.copy[$dot](0;0;1;1;0;0)
+    /// ^image.copy[$dot](0;0;1;1;3;0;2;1)
+    /// ^for[x](0;4){^image.pixel($x;0)}[ ]
     /// ```
     /// ```output
-    /// 0808000
+    /// 80 0 0 80 80
     /// ```
     #[allow(clippy::too_many_arguments)]
     #[at_most(10)]
+    #[form("[source](x;y;width;height;to-x;to-y)", "Keeps the size of the part.")]
+    #[form(
+        "[source](x;y;width;height;to-x;to-y;to-width;to-height?;tolerance?)",
+        "Stretches the part, which is then taken from the source's top left corner. Without a height, it keeps its shape. A colour whose squared distance from one in the palette is under the tolerance, 150 by default, becomes that one."
+    )]
     fn copy(
         rt: &mut Runtime,
         this: &Image,

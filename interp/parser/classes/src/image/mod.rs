@@ -8,17 +8,22 @@ mod text;
 use std::cell::RefCell;
 
 use parser3_image::{Canvas, CanvasError, Font, Pen};
-use parser3_runtime::{Error, Hash, Key, Map, Native, NativeClass, Result, Runtime, Text, Value};
+use parser3_runtime::{Error, Hash, Key, Map, Native, NativeClass, Result, Runtime, Terms, Text, Value, terms};
 
-const DOC: &str = "The size of a picture, or a picture of up to 256 colours to draw on. A colour is a number, \
-    `0xRRGGBB`, and the point (0, 0) is at the top left.
-
-The fields are `src`, `width`, `height`, and from `measure`, `exif` and `xmp`. Setting `line-width` to 2 or 3 makes \
-the pen wider. `line-style` is the pattern of a line, in which a space is a gap.";
+const FIELDS: Terms = terms! {
+    "$image.src" => "The path that the image was loaded from.",
+    "$image.width" => "The width in pixels.",
+    "$image.height" => "The height in pixels.",
+    "$image.exif" => "A hash of the EXIF tags, if `measure` was asked for them.",
+    "$image.xmp" => "The XMP text, if `measure` was asked for it.",
+    "$image.line-width" => "Assign 2 or 3 to draw wider lines.",
+    "$image.line-style" => "Assign a pattern to draw dashed lines. A space in it is a gap.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[constructors::METHODS, output::METHODS, drawing::METHODS, text::METHODS],
-    ..NativeClass::new("image", DOC)
+    fields: FIELDS,
+    ..NativeClass::new("image", include_str!("image.md"))
 };
 
 pub struct Image {

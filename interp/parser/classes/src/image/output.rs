@@ -43,7 +43,7 @@ pub const METHODS: Methods = {
         Ok(Written)
     }
 
-    /// The picture as a GIF file, for `$response:body` or to save.
+    /// The image as a GIF file, for `$response:body` or to save.
     ///
     /// ```parser
     /// $image[^image::create(2;2)]

@@ -1,31 +1,40 @@
 //! Writing on a picture.
 
 use parser3_image::{Font, FontMetrics};
-use parser3_runtime::{Arg, Args, Error, Map, Methods, Options, Result, Runtime, Text, Value, methods};
+use parser3_runtime::{Arg, Args, Error, Map, Methods, Options, Result, Runtime, Terms, Text, Value, methods, terms};
 
 use super::Image;
 use super::constructors::load_gif;
 
+const METRICS: Terms = terms! {
+    "$.space(5)" => "The width of a space. By default it is the width of the file.",
+    "$.width(8)" => "Gives all characters one width, where 0 is the width of the file.",
+    "$.spacing(2)" => "The gap between characters, 1 by default.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Sets the font: a GIF file with the characters of `alphabet` one under another, on a transparent ground.
-    /// As a constructor, it gives an image that can only tell the `length` of a text.
-    ///
-    /// `(space;width)` or a hash may follow. `$.space` is the width of a space, by default that of the file. `$.width`
-    /// gives all characters one width, where 0 is that of the file. `$.spacing` is the gap between them, 1 by default.
+    /// Sets the font. That is a GIF file with the characters of `alphabet` one under another, on a transparent
+    /// background.
     ///
     /// ```parser
     /// $bars[^image::create(3;8;1)]
-    /// $file[^bars.gif[]]
-    /// ^file.save[binary;font.gif]
-    /// ^bars.font[ab;font.gif;$.spacing(2)]
-    /// ^bars.length[ab]
+    /// $file[^bars.gif[]]^file.save[binary;font.gif]
+    /// ^bars.font[ab;font.gif;$.spacing(2)]^bars.length[ab]
+    /// ^bars.font[ab;font.gif](5)^bars.length[a b]
+    /// $ruler[^image::font[ab;font.gif]]^ruler.length[ab]
     /// ```
     /// ```output
     /// 10
+    /// 14
+    /// 8
     /// ```
     #[constructor]
     #[at_most(4)]
+    #[form(".[alphabet;path;options?]", "Takes the widths as options.")]
+    #[form(".[alphabet;path](space;width?)", "Takes the options `space` and `width` as arguments.")]
+    #[form("::[alphabet;path;options?]", "Makes an image that can only tell the `length` of a text.")]
+    #[options(METRICS)]
     fn font(
         rt: &mut Runtime,
         this: &Value,

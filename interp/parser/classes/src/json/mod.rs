@@ -12,11 +12,7 @@ pub static CLASS: NativeClass = NativeClass {
     methods: &[parsing::METHODS, writing::METHODS],
     get: Some(arrays::get),
     put: Some(arrays::put),
-    ..NativeClass::new(
-        "json",
-        "Values to and from JSON. After `$json:array[hash]`, `^json:parse` makes hashes of arrays for the rest of the \
-         request, and `$json:array[array]` switches back.",
-    )
+    ..NativeClass::new("json", include_str!("json.md"))
 };
 
 /// A method written in Parser with this many parameters.

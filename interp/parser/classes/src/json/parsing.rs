@@ -1,8 +1,8 @@
 //! `^json:parse`. It keeps its own stack, so depth costs no recursion.
 
 use parser3_runtime::{
-    Arg, Array, BoundMethod, Error, Items, Key, Map, Methods, Options, Result, Runtime, Taint, Text, Value, message,
-    methods,
+    Arg, Array, BoundMethod, Error, Items, Key, Map, Methods, Options, Result, Runtime, Taint, Terms, Text, Value,
+    message, methods, terms,
 };
 
 use super::hook;
@@ -193,26 +193,32 @@ impl Parser<'_> {
     }
 }
 
+const PARSING: Terms = terms! {
+    "$.depth(20)" => "The deepest nesting to accept. The default and the most is 10,000.",
+    "$.int(false)" => "Leaves whole numbers as strings.",
+    "$.double(false)" => "Leaves other numbers as strings.",
+    "$.distinct[last]" => "Of equal keys, keeps the `first`, the `last`, or `all` with `_2`, `_3` added. By default they are an error.",
+    "$.object[$method]" => "A method of a key and a hash, which returns the value for each JSON object.",
+    "$.array[hash]" => "`hash` makes a hash of each JSON array. A method works as it does for `object`.",
+    "$.taint[as-is]" => "The taint language for the strings.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// The hash or array that a JSON object or array describes. Its strings are tainted. Text from outside must be
-    /// marked as trusted first, as in `^json:parse[^taint[as-is][$request:body]]`.
+    /// The hash or array that a JSON object or array describes. Its strings are tainted, and bad JSON is an error of
+    /// the type `json.parse`.
     ///
-    /// | Option | Meaning |
-    /// | --- | --- |
-    /// | `depth` | The deepest nesting, at most 10,000 |
-    /// | `int`, `double` | `false` leaves such numbers as strings |
-    /// | `distinct` | Of equal keys keep the `first`, the `last`, or `all` with `_2`, `_3` added. By default they are an error |
-    /// | `object` | A method of a key and a hash, which gives the value for each object |
-    /// | `array` | The same for each array, or `hash` to make hashes of them |
-    /// | `taint` | The language for the strings |
+    /// Tainted text is escaped before it is parsed, so that it cannot change the JSON around it. To parse text that
+    /// came from outside, mark it first: `^json:parse[^taint[as-is][$request:body]]`.
     ///
     /// ```parser
-    /// $data[^json:parse[{"sizes": [1, 2.5], "name": "pin"}]]$data.name ^eval($data.sizes.1 * 2)
+    /// $data[^json:parse[{"sizes": [1, 2.5], "name": "pin"};$.depth(5)]]
+    /// $data.name ^eval($data.sizes.1 * 2)
     /// ```
     /// ```output
     /// pin 5
     /// ```
+    #[options(PARSING)]
     fn parse(rt: &mut Runtime, json: Arg, options: Option<Arg>) -> Result<Value> {
         let json = json.text("json must be string")?;
         let settings = Options::of(rt, options).and_then(|options| Settings::read(rt, options))?;

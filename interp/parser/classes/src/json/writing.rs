@@ -1,8 +1,8 @@
 //! `^json:string`
 
 use parser3_runtime::{
-    Arg, BoundMethod, Error, Escaping, Grid, Hash, Key, Map, Methods, Options, Result, Runtime, Taint, Text, Value,
-    Walk, message, methods,
+    Arg, BoundMethod, Error, Escaping, Grid, Hash, Key, Map, Methods, Options, Result, Runtime, Taint, Terms, Text,
+    Value, Walk, message, methods, terms,
 };
 
 use super::style::{DateFormat, Fallback, FileContent, Layout, Style};
@@ -256,23 +256,23 @@ impl Writer<'_> {
     }
 }
 
+const WRITING: Terms = terms! {
+    "$.indent(true)" => "Indents with tabs.",
+    "$.one-line(true)" => "Writes spaces in place of line breaks.",
+    "$.table[array]" => "A row is an `object` (the default), an `array` after a row of names, or `compact`: an array with no names, and a string if it has one cell.",
+    "$.array[object]" => "Holes are left out (`compact`, the default) or are `null` (`array`), or the array becomes an `object`.",
+    "$.date[iso-string]" => "The format of dates: `sql-string` (the default), `gmt-string`, `iso-string` or `unix-timestamp`.",
+    "$.file[base64]" => "Adds a file's content, as `text` or `base64`. The default, `stat`, leaves it out.",
+    "$.xdoc[$.indent[yes]]" => "The options for `^xdoc.string`.",
+    "$.void[string]" => "Writes void as an empty `string` instead of `null`.",
+    "$.skip-unknown(true)" => "Writes `null` for a value that has no JSON form, which is otherwise an error.",
+    "$.<class>[$method]" => "A method of a key, a value and these options, which writes the JSON for objects of that class.",
+    "$._default[to_json]" => "The same for all other objects, or the name of their own method of a key and these options.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
     /// A value as JSON. An object is written as its fields.
-    ///
-    /// | Option | Meaning |
-    /// | --- | --- |
-    /// | `indent` | `true` indents with tabs |
-    /// | `one-line` | `true` puts spaces for line ends |
-    /// | `table` | A row is an `object` (the default), an `array` after a row of names, or `compact` |
-    /// | `array` | Holes are left out (`compact`, the default), are `null` (`array`), or it is an `object` |
-    /// | `date` | `sql-string` (the default), `gmt-string`, `iso-string` or `unix-timestamp` |
-    /// | `file` | Adds the content, as `text` or `base64` |
-    /// | `xdoc` | The options for `^xdoc.string` |
-    /// | `void` | `null` (the default) or an empty `string` |
-    /// | `skip-unknown` | `true` writes `null` for what has no JSON form |
-    /// | a class's name | A method of a key, a value and these options, which writes the JSON for that class |
-    /// | `_default` | The same for all other objects, or the name of their own method of a key and these options |
     ///
     /// ```parser
     /// ^json:string[$.name[pin] $.sizes[^A(1;2.5)] $.sold(false);$.one-line(true)]
@@ -280,6 +280,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// { "name":"pin", "sizes":[ 1, 2.5 ], "sold":false }
     /// ```
+    #[options(WRITING)]
     fn string(rt: &mut Runtime, value: Arg, options: Option<Arg>) -> Result<Text> {
         let style = Options::of(rt, options).and_then(|options| Style::read(rt, options))?;
         let value = value.evaluate(rt)?;

@@ -5,18 +5,20 @@ mod received;
 mod transport;
 
 use compose::Letter;
-use parser3_runtime::{Arg, Error, Key, Methods, NativeClass, Result, Runtime, Taint, Text, Value, methods};
+use parser3_runtime::{
+    Arg, Error, Key, Methods, NativeClass, Result, Runtime, Taint, Terms, Text, Value, methods, terms,
+};
 
-const DOC: &str = "Sending and receiving mail.
+const FIELDS: Terms = terms! {
+    "$mail:received" => "Under `parser3 -m`, the email on standard input. It is a hash of `from`, `to`, `cc`, `reply-to`, `subject`, `date` and `message-id`, all headers in `raw` and `elements`, and the parts `text`, `html`, `file` and `message`, then `text2` and so on. A part has a `content-type` and a `value`.",
+};
 
-`$MAIL.SMTP` in the configuration names a relay as `host` or `host:port`. Otherwise mail goes to the command in \
-`$MAIL.sendmail`, by default `/usr/sbin/sendmail -t -i -f postmaster`, where `postmaster` becomes the sender.
-
-Under `parser3 -m`, `$mail:received` is the message on the standard input: a hash of `from`, `to`, `reply-to`, `subject`, \
-`date`, `message-id`, all headers in `raw` and `elements`, and the parts `text`, `html`, `file` and `message`, then \
-`text2` and so on. A part has its `content-type` and its `value`.";
-
-pub static CLASS: NativeClass = NativeClass { methods: &[METHODS], get: Some(get), ..NativeClass::new("mail", DOC) };
+pub static CLASS: NativeClass = NativeClass {
+    methods: &[METHODS],
+    get: Some(get),
+    fields: FIELDS,
+    ..NativeClass::new("mail", include_str!("mail.md"))
+};
 
 fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     match &name[..] {
@@ -26,20 +28,23 @@ fn get(rt: &mut Runtime, name: &Key) -> Result<Option<Value>> {
     }
 }
 
+const MESSAGE: Terms = terms! {
+    "$.from[shop@example.com]" => "The sender, which is required.",
+    "$.to[ann@example.com]" => "The recipients, separated by commas. `cc` and `bcc` work the same way.",
+    "$.subject[Your order]" => "The subject.",
+    "$.<header>[value]" => "Any other header, such as `reply-to`.",
+    "$.text[Hello]" => "The body as plain text.",
+    "$.html{<p>Hello</p>}" => "The body as HTML. It must be in curly brackets.",
+    "$.file[$attachment]" => "An attachment: a file, or a hash of its `value`, `name`, `content-id` and `format`, which is `base64` or `uue`. More go in `file2`, `file3` and so on.",
+    "$.message[$.subject[Old] $.text[Hi]]" => "An email inside this one, as a hash of the same kind. More go in `message2` and so on.",
+    "$.charset[windows-1251]" => "The charset to convert the headers and the body to.",
+    "$.options[-odb]" => "More arguments for sendmail.",
+    "$.print-debug(true)" => "Returns the text of the email instead of sending it.",
+};
+
 #[methods]
 const METHODS: Methods = {
-    /// Sends a message. Each key of the hash is a header, apart from these:
-    ///
-    /// | Key | Meaning |
-    /// | --- | --- |
-    /// | `text[...]`, `html{...}` | The body, in either form or both. |
-    /// | `file`, `file2`... | A file, or a hash of its `value`, `name`, `content-id` and `format`, `base64` or `uue`. |
-    /// | `message`, `message2`... | A message inside this one, as a hash of the same kind. |
-    /// | `charset` | What the headers and the body are converted to. |
-    /// | `options` | More arguments for sendmail. |
-    /// | `print-debug` | Gives the message's text instead of sending it. |
-    ///
-    /// A part given as a hash with a `value` may have headers of its own.
+    /// Sends an email. A part that is given as a hash with a `value` may have headers of its own.
     ///
     /// ```parser
     /// $sent[^mail:send[$.from[ann@example.com] $.subject[Hi] $.text[Hello] $.print-debug(true)]]
@@ -49,6 +54,7 @@ const METHODS: Methods = {
     /// From: ann@example.com
     /// Subject: Hi
     /// ```
+    #[options(MESSAGE)]
     fn send(rt: &mut Runtime, message: Arg) -> Result<Option<Text>> {
         let fields = message.hash(rt, "message")?.unwrap_or_default();
         let relay = transport::setting(rt, "SMTP")?;

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 use parser3_host::files::normalize_line_ends;
-use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods};
+use parser3_runtime::{
+    Arg, Error, Methods, Options, Result, Runtime, Taint, Terms, Text, Value, message, methods, terms,
+};
 
 use crate::file::{File, Mode};
 
@@ -12,17 +14,25 @@ use crate::file::{File, Mode};
 const MAX_DIGITS: usize = 1 << 20;
 const SECONDS_PER_WORD_PAIR: f64 = 0.5e-9;
 
+const CONVERTING: Terms = terms! {
+    "$.format[file]" => "Returns a file. The default is a `string`, in which every line break becomes `^#0A`.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Rewrites a number, given as a text or a file, in another base. A base is a number from 2 to 16, 256 for bytes,
-    /// or a text of its digits. `$.format[file]` gives a file; in a text, every line end becomes `^#0A`.
+    /// Rewrites a number of any length, given as text or as a file, in another base.
     ///
     /// ```parser
     /// ^math:convert[255](10;16) ^math:convert[A](256;10) ^math:convert[5](10)[-+]
+    /// $file[^math:convert[4142](16;256)[$.format[file]]]$file.text
     /// ```
     /// ```output
     /// FF 65 +-+
+    /// AB
     /// ```
+    #[form("[number](from;to)[options?]", "A base is a number from 2 to 16, or 256 for bytes.")]
+    #[form("[number](from)[digits;options?]", "Either base may instead be the text of its digits.")]
+    #[options(CONVERTING)]
     fn convert(
         rt: &mut Runtime,
         #[or("parameter must be string or file")] number: &Value,

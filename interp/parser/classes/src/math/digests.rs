@@ -5,13 +5,18 @@ use hmac::digest::Digest;
 use hmac::digest::block_api::BlockSizeUser;
 use hmac::{KeyInit, Mac, SimpleHmac};
 use md5::Md5;
-use parser3_runtime::{Error, Methods, Options, Result, Runtime, Taint, Text, Value, message, methods};
+use parser3_runtime::{Error, Methods, Options, Result, Runtime, Taint, Terms, Text, Value, message, methods, terms};
 use sha1::Sha1;
 use sha2::{Sha256, Sha512};
 
 use crate::entropy::random_bytes;
 use crate::file::{File, Mode};
 use crate::hex::hex;
+
+const DIGESTING: Terms = terms! {
+    "$.hmac[key]" => "Computes an HMAC with this key, which is text or a file.",
+    "$.format[base64]" => "The form of the result: `hex`, which is the default, `base64` or `file`.",
+};
 
 #[methods]
 pub const METHODS: Methods = {
@@ -51,8 +56,7 @@ pub const METHODS: Methods = {
         rt.checksum(crc32fast::hash(&text))
     }
 
-    /// The `md5`, `sha1`, `sha256` or `sha512` hash of a text or a file. With `$.hmac`, a key that is a text or a
-    /// file, it is an HMAC. `$.format` is `hex`, `base64` or `file`.
+    /// The hash of a text or a file. The algorithm is `md5`, `sha1`, `sha256` or `sha512`.
     ///
     /// ```parser
     /// ^math:digest[md5;abc;$.hmac[key] $.format[base64]]
@@ -60,6 +64,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// 0v6YBj+HawMZOvtJtJeVkQ==
     /// ```
+    #[options(DIGESTING)]
     fn digest(
         rt: &mut Runtime,
         #[or("parameter must be string")] algorithm: Text,
@@ -92,9 +97,9 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// The hash of a password. The start of `salt` picks the method: `$apr1$` as in `htpasswd`, or any that the
-    /// system's `crypt` has, such as `$6$`. A salt that is only such a start gets a random rest. To check a password,
-    /// give the stored hash as the salt and compare.
+    /// The hash of a password. The start of the salt picks the method: `$apr1$` as in `htpasswd`, or any that the
+    /// system's `crypt` has, such as `$6$`. A salt that is only such a prefix is completed with random characters. To
+    /// check a password, pass the stored hash as the salt and compare the result with it.
     ///
     /// ```parser
     /// $stored[^math:crypt[secret;^$apr1^$]]

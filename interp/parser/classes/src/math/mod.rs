@@ -6,17 +6,20 @@ mod functions;
 mod random;
 
 pub(crate) use functions::finite;
-use parser3_runtime::{Key, NativeClass, Result, Runtime, Value};
+use parser3_runtime::{Key, NativeClass, Result, Runtime, Terms, Value, terms};
 
-const DOC: &str = "Functions of numbers, hashes of text and random identifiers. A result that is not a finite number \
-    is an error of the type `number.format`.
-
-The fields are `$math:PI`, `$math:E`, and `$math:int_min` and `$math:int_max`, the bounds of an `int`.";
+const FIELDS: Terms = terms! {
+    "$math:PI" => "The number π.",
+    "$math:E" => "The base of natural logarithms.",
+    "$math:int_min" => "The smallest `int`.",
+    "$math:int_max" => "The largest `int`.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[functions::METHODS, random::METHODS, digests::METHODS, convert::METHODS],
     get: Some(constant),
-    ..NativeClass::new("math", DOC)
+    fields: FIELDS,
+    ..NativeClass::new("math", include_str!("math.md"))
 };
 
 // The last digits of what pages print depend on these very values.

@@ -3,14 +3,23 @@
 use std::cell::Cell;
 use std::time::SystemTime;
 
-use parser3_runtime::{Error, Methods, Options, Result, Runtime, Text, Value, message, methods};
+use parser3_runtime::{Error, Methods, Options, Result, Runtime, Terms, Text, Value, message, methods, terms};
 
 use crate::entropy::random_bytes;
 use crate::hex::hex;
 
+const CASE: Terms = terms! {
+    "$.lower(true)" => "Uses lower-case letters.",
+};
+
+const HYPHENS: Terms = terms! {
+    "$.solid(true)" => "Leaves out the hyphens.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// A whole number from 0 up to `top`, which is left out.
+    /// A random whole number from 0 to `top - 1`. Like the identifiers below, it comes from the system's secure
+    /// generator.
     ///
     /// ```parser
     /// ^if(^math:random(6) < 6){a face of a die}
@@ -25,7 +34,7 @@ pub const METHODS: Methods = {
         Ok(((u128::from(u64::from_ne_bytes(random_bytes()?)) * top as u128) >> 64) as u32)
     }
 
-    /// A random UUID, of version 4. `$.lower(true)` gives small letters, and `$.solid(true)` leaves out the hyphens.
+    /// A random UUID, of version 4.
     ///
     /// ```parser
     /// $id[^math:uuid[]]
@@ -34,19 +43,21 @@ pub const METHODS: Methods = {
     /// ```output
     /// 36 32
     /// ```
+    #[options(CASE, HYPHENS)]
     fn uuid(rt: &mut Runtime, options: Option<Options>) -> Result<Text> {
         format_uuid(rt, random_bytes()?, 4, options.unwrap_or_default())
     }
 
-    /// A UUID of version 7, which starts with the time, so that later ones sort after earlier ones. The options are
-    /// those of `uuid`.
+    /// A UUID of version 7. It starts with the time, so later ones sort after earlier ones.
     ///
     /// ```parser
-    /// $first[^math:uuid7[]]^if($first lt ^math:uuid7[]){ordered}
+    /// $first[^math:uuid7[$.lower(true)]]
+    /// ^if($first lt ^math:uuid7[$.lower(true)]){ordered}
     /// ```
     /// ```output
     /// ordered
     /// ```
+    #[options(CASE, HYPHENS)]
     fn uuid7(rt: &mut Runtime, options: Option<Options>) -> Result<Text> {
         thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
         // Milliseconds, and twelve bits that count within one.
@@ -58,14 +69,15 @@ pub const METHODS: Methods = {
         format_uuid(rt, bytes, 7, options.unwrap_or_default())
     }
 
-    /// 64 random bits in hexadecimal. `$.lower(true)` gives small letters.
+    /// 64 random bits in hexadecimal.
     ///
     /// ```parser
-    /// $id[^math:uid64[]]^id.length[]
+    /// $id[^math:uid64[$.lower(true)]]^id.length[]
     /// ```
     /// ```output
     /// 16
     /// ```
+    #[options(CASE)]
     fn uid64(rt: &mut Runtime, options: Option<Options>) -> Result<Text> {
         in_case(rt, hex(&random_bytes::<8>()?), options.unwrap_or_default())
     }

@@ -7,28 +7,38 @@ use std::cell::RefCell;
 
 use parser3_net::memcached::{Client, Item, MemcachedError};
 use parser3_runtime::{
-    Arg, Args, Error, Key, Map, Methods, Native, NativeClass, Options, Result, Runtime, Text, Value, methods,
+    Arg, Args, Error, Key, Map, Methods, Native, NativeClass, Options, Result, Runtime, Terms, Text, Value, methods,
+    terms,
 };
 
-const DOC: &str = "Strings by key, on memcached servers. `$cache.key` reads one, and `$cache.key[text]` writes it, \
-    with its taint. `$cache.key[$.value[text] $.expires(seconds)]` sets its life. Failures have the type `memcached`.";
+const FIELDS: Terms = terms! {
+    "$memcached.<key>" => "The string under a key, with its taint. To make it expire, assign `[$.value[text] $.expires(seconds)]`.",
+};
 
-pub static CLASS: NativeClass = NativeClass { methods: &[METHODS], ..NativeClass::new("memcached", DOC) };
+pub static CLASS: NativeClass =
+    NativeClass { methods: &[METHODS], fields: FIELDS, ..NativeClass::new("memcached", include_str!("memcached.md")) };
 
 struct Memcached {
     client: RefCell<Client>,
     default_life: i32,
 }
 
+const SETTINGS: Terms = terms! {
+    "$.server[localhost:11211]" => "The servers, separated by commas.",
+    "$.socket[/run/memcached.sock]" => "A server on a Unix socket.",
+    "$.namespace[shop:]" => "A prefix for every key. It is also called `prefix-key`.",
+    "$.connect-timeout(500)" => "The most milliseconds for connecting.",
+    "$.poll-timeout(500)" => "The most milliseconds to wait for a reply.",
+    "$.rcv-timeout(500000)" => "The same in microseconds.",
+    "$.binary-protocol(true)" => "Allows any bytes in keys.",
+    "$.sort-hosts(true)" => "Spreads keys in the same way whatever the order of the servers.",
+    "$.skip-connect(true)" => "Connects on first use instead of at once.",
+    "$.<tuning>(1)" => "Options of libmemcached that only tune it, such as `tcp-nodelay`, are accepted and ignored.",
+};
+
 #[methods]
 const METHODS: Methods = {
-    /// Connects to `host:port,host:port`. A weight, as in `host:port:5`, is allowed and has no effect. `life` is the
-    /// seconds that items last by default, where 0 is for ever.
-    ///
-    /// A hash in place of the list takes `$.server`, `$.socket`, `$.namespace`, `$.connect-timeout` and
-    /// `$.poll-timeout` in milliseconds, `$.binary-protocol(true)` to allow any bytes in keys,
-    /// `$.sort-hosts(true)` to spread keys alike whatever the order of the servers, and
-    /// `$.skip-connect(true)` to connect on first use.
+    /// Connects to memcached. `life` is the number of seconds that items last by default, where 0 is for ever.
     ///
     /// ```parser
     /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
@@ -39,6 +49,12 @@ const METHODS: Methods = {
     /// Hello
     /// ```
     #[constructor]
+    #[form(
+        "[servers](life?)",
+        "The servers are `host:port,host:port`. A weight, as in `host:port:5`, is allowed and has no effect."
+    )]
+    #[form("[settings](life?)", "Takes a hash of the options below.")]
+    #[options(SETTINGS)]
     fn open(
         rt: &mut Runtime,
         servers: Arg,
@@ -68,18 +84,21 @@ const METHODS: Methods = {
         this.with(rt, "flush", |client| client.flush(delay.unwrap_or(0).into()))
     }
 
-    /// A hash of those keys that exist. They are given as arguments, or as a table of one column.
+    /// A hash of those keys that exist, read in one round trip.
     ///
     /// ```parser
     /// $cache[^memcached::open[$env:TEST_MEMCACHED]]
     /// $cache.a[1]
-    /// $found[^cache.mget[a;b]]
-    /// ^found.foreach[key;value]{$key=$value}
+    /// $found[^cache.mget[a;b]]^found.foreach[key;value]{$key=$value}
+    /// $found[^cache.mget[^found.keys[]]]$found.a
     /// ```
     /// ```output
     /// a=1
+    /// 1
     /// ```
     #[at_most(1000)]
+    #[form("[key…]", "The keys are the arguments.")]
+    #[form("[table]", "The keys are the first column of a table.")]
     fn mget(rt: &mut Runtime, this: &Memcached, key_or_table: Arg, rest: Args) -> Result<Map> {
         let keys: Vec<Text> = match key_or_table.as_value() {
             Some(Value::Table(table)) => table.grid().rows.iter().filter_map(|row| row.first().cloned()).collect(),

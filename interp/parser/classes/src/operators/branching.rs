@@ -16,14 +16,20 @@ struct Switches(RefCell<Vec<Switch>>);
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Runs the code after the first condition that holds, or else the last code.
+    /// Runs the code after the first condition that is true. If there is none, it runs `otherwise`. No space may stand
+    /// between the brackets.
     ///
     /// ```parser
-    /// $n(0)^if($n > 0){more}($n < 0){less}{none}
+    /// $n(0)
+    /// ^if($n){some}{none}
+    /// ^if($n > 0){more}($n < 0){less}{zero}
     /// ```
     /// ```output
     /// none
+    /// zero
     /// ```
+    #[form("(condition){then}{otherwise?}", "One condition.")]
+    #[form("(condition){then}(condition){then}{otherwise?}", "A chain of any number of conditions.")]
     fn r#if(
         rt: &mut Runtime,
         #[or("condition must be expression")] holds: bool,
@@ -43,14 +49,22 @@ pub const METHODS: Methods = {
         chosen.map_or(Ok(()), |chosen| chosen.write(rt)).map(|()| Written)
     }
 
-    /// Runs the first `^case` that has the value. A string is compared as text, anything else as a number.
+    /// Runs the first `^case` that has the value.
     ///
     /// ```parser
-    /// ^switch[b]{^case[a]{first}^case[b;c]{later}^case[DEFAULT]{other}}
+    /// ^switch[b]{
+    /// 	^case[a]{first}
+    /// 	^case[b;c]{later}
+    /// 	^case[DEFAULT]{other}
+    /// }
+    /// ^switch(1 + 1){^case(1){one}^case(2){two}}
     /// ```
     /// ```output
     /// later
+    /// two
     /// ```
+    #[form("[text]{cases}", "Compares as text.")]
+    #[form("(number){cases}", "Compares as numbers.")]
     fn switch(rt: &mut Runtime, value: Arg, #[or("switch cases must be code")] cases: CodeArg) -> Result<Written> {
         let subject = value.evaluate(rt).and_then(|value| Subject::of(rt, value))?;
         let switches = rt.state::<Switches>();
@@ -61,7 +75,16 @@ pub const METHODS: Methods = {
         Args::of_values(chosen, |chosen| chosen.iter().try_for_each(|code| code.write_in_place(rt))).map(|()| Written)
     }
 
-    /// One or more values of a `^switch`, and their code. `DEFAULT` stands for all the rest.
+    /// One branch of a `^switch`. It does not fall through to the next.
+    ///
+    /// ```parser
+    /// ^switch(6){^case(1;2;3;4;5){weekday}^case[DEFAULT]{weekend}}
+    /// ```
+    /// ```output
+    /// weekend
+    /// ```
+    #[form("[text…]{code}", "For one or more strings. `DEFAULT` matches when no other case does.")]
+    #[form("(number…){code}", "For one or more numbers.")]
     fn case(rt: &mut Runtime, label: Arg, label_or_code: Arg, others: Args) -> Result<()> {
         let switches = rt.state::<Switches>();
         let subject = match switches.0.borrow().last() {
@@ -93,6 +116,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// 6 3.33
     /// ```
+    #[form("(expression)[format?]")]
     fn eval(rt: &mut Runtime, #[or("need expression")] expression: CodeArg, format: Option<Arg>) -> Result<Value> {
         let value = expression.evaluate(rt)?.to_scalar(rt)?;
         match format.map(|format| format.text("fmt must be string")).transpose()? {
@@ -104,7 +128,15 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// A comment. It must compile, but never runs.
+    /// A comment. It never runs, but its content must still compile.
+    ///
+    /// ```parser
+    /// Hello^rem{ nobody sees this }, world
+    /// ```
+    /// ```output
+    /// Hello, world
+    /// ```
+    #[form("{comment}")]
     fn rem(_comment: Arg, _more: Args) {}
 
     /// An array of the arguments.
@@ -116,6 +148,7 @@ pub const METHODS: Methods = {
     /// y
     /// ```
     #[name("A")]
+    #[form("[item…?]")]
     fn array(rt: &mut Runtime, items: Args) -> Result<Array> {
         items.iter().map(|item| item.evaluate(rt)).collect()
     }

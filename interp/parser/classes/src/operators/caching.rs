@@ -145,21 +145,29 @@ fn cached(rt: &mut Runtime, path: &Path, expiry: i64, body: CodeArg, handler: Op
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Keeps what the body writes in a file, for a number of seconds or until a date, and meanwhile writes that without
-    /// running it. The handler is as in `^try`, and may set `$exception.handled[cache]` to use the expired text.
+    /// Saves what the body writes in a file. Until that expires, later calls write the saved text without running the
+    /// body.
     ///
     /// When many requests want a missing or expired file, one runs the body and the others wait for its result. After
-    /// `$LIMITS.lock_wait_timeout` they run the body themselves.
-    ///
-    /// `^cache[file]` deletes the file. Within the body, `^cache(seconds)` or `^cache[date]` brings the expiry forward,
-    /// and `^cache[]` gives it.
+    /// `$LIMITS.lock_wait_timeout`, they run the body themselves.
     ///
     /// ```parser
     /// ^for[i](1;3){^cache[cache/counter](60){$i}}
+    /// ^cache[cache/counter]
+    /// ^cache[cache/counter;^date::now(1)]{^cache(30)^if(^cache[] < ^date::now(0.5)){It expires soon.}}
     /// ```
     /// ```output
     /// 111
+    /// It expires soon.
     /// ```
+    #[form(
+        "[path](seconds){body}{handler?}",
+        "Keeps the text for a number of seconds. The handler works as in `^try`, and may set `$exception.handled[cache]` to use the expired text."
+    )]
+    #[form("[path;date]{body}{handler?}", "Keeps the text until a date.")]
+    #[form("[path]", "Deletes the file.")]
+    #[form("(seconds)", "Inside the body, makes the text expire sooner. A date in square brackets works too.")]
+    #[form("[]", "Inside the body, returns the date on which the text will expire.")]
     fn cache(
         rt: &mut Runtime,
         path_or_lifespan: Option<Arg>,

@@ -1,7 +1,8 @@
 //! Throwing and catching.
 
 use parser3_runtime::{
-    Arg, CodeArg, Error, Exception, Hash, Key, Map, Methods, Result, Runtime, Text, Value, Written, methods,
+    Arg, CodeArg, Error, Exception, Hash, Key, Map, Methods, Result, Runtime, Terms, Text, Value, Written, methods,
+    terms,
 };
 
 /// `$exception`
@@ -61,11 +62,17 @@ fn thrown(kind: Option<Text>, source: Option<Text>, comment: Option<Text>) -> Er
     Error::from(exception).source_text(source.unwrap_or_default())
 }
 
+const THROWING: Terms = terms! {
+    "$.type[shop.empty]" => "The type, by which handlers tell exceptions apart.",
+    "$.source[cart]" => "The thing that is at fault.",
+    "$.comment[nothing to pay for]" => "A description for people.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Runs the body. If that throws, its output is dropped and the handler runs with `$exception`, a hash of `type`,
-    /// `source`, `comment`, `file`, `lineno` and `colno`. The exception goes on unless the handler sets
-    /// `$exception.handled(true)`. The last code runs in any case.
+    /// Runs the body. If that throws an [exception](../language/exceptions.md), its output is dropped and the handler
+    /// runs with `$exception`. The exception is thrown again unless the handler sets `$exception.handled(true)`.
+    /// `finally` runs in any case.
     ///
     /// ```parser
     /// ^try{lost ^eval(1 / 0)}{$exception.handled(true)$exception.type}{.}
@@ -87,14 +94,19 @@ pub const METHODS: Methods = {
             .map(|()| Written)
     }
 
-    /// Throws an exception of a type, with a source and a comment, or from a hash of the three.
+    /// Throws an exception.
     ///
     /// ```parser
     /// ^try{^throw[shop.empty;cart;nothing to pay for]}{$exception.handled(true)$exception.comment}
+    /// ^try{^throw[$.type[shop.closed] $.comment[come back later]]}{$exception.handled(true)$exception.type}
     /// ```
     /// ```output
     /// nothing to pay for
+    /// shop.closed
     /// ```
+    #[form("[type;source?;comment?]", "Takes the parts as arguments.")]
+    #[form("[exception]", "Takes them as a hash, such as `$exception`.")]
+    #[options(THROWING)]
     fn throw(
         rt: &mut Runtime,
         kind: Arg,

@@ -1,7 +1,7 @@
 //! Running code from files and from text.
 
 use parser3_runtime::{
-    Arg, Error, Methods, Options, ProcessOptions, Result, Runtime, Text, UseOptions, Value, methods,
+    Arg, Error, Methods, Options, ProcessOptions, Result, Runtime, Terms, Text, UseOptions, Value, methods, terms,
 };
 
 fn process_options(rt: &mut Runtime, options: Option<Arg>) -> Result<ProcessOptions> {
@@ -16,11 +16,41 @@ fn process_options(rt: &mut Runtime, options: Option<Arg>) -> Result<ProcessOpti
     options.finish().map(|()| read)
 }
 
+const REPLACING: Terms = terms! {
+    "$.replace(true)" => "Lets its classes replace loaded classes of the same names.",
+};
+
+const USING: Terms = terms! {
+    "$.main(true)" => "First loads the `auto.p` files on the way to it, as for a page.",
+    "$.origin[/var/www/auto.p]" => "The file to look beside, in place of the current one.",
+};
+
+const PROCESSING: Terms = terms! {
+    "$.main[name]" => "Keeps the code as a method of this name instead of running it.",
+    "$.file[template.p]" => "The file name to show in errors.",
+    "$.lineno(10)" => "A number to add to line numbers in errors.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Loads a file, once. A relative name is looked for beside the current file, then along `$CLASS_PATH` from its
-    /// last row up. Options: `replace` lets its classes replace those of the same names; `main` loads the `auto.p`
-    /// files on the way to it first; `origin` is the file to look beside.
+    /// Loads a file of classes or methods, unless it is loaded already. A relative path is looked for beside the
+    /// current file, and then in the folders of `$CLASS_PATH`, from its last row up.
+    ///
+    /// `greetings.p`:
+    /// ```parser
+    /// @greet[who]
+    /// Hello, $who
+    /// ```
+    ///
+    /// ```parser
+    /// ^use[greetings.p;$.replace(true)]
+    /// ^greet[Ann]
+    /// ```
+    /// ```output
+    /// Hello, Ann
+    /// ```
+    #[form("[path;options?]")]
+    #[options(REPLACING, USING)]
     fn r#use(rt: &mut Runtime, name: Arg, options: Option<Arg>) -> Result<()> {
         let (name, mut options) = (name.file_name()?, Options::of(rt, options)?);
         let origin = options.text("origin")?.or_else(|| rt.method().map(|method| method.file().clone()));
@@ -32,16 +62,21 @@ pub const METHODS: Methods = {
         rt.descend(1, |rt| rt.use_file(&name, origin.as_ref(), read))
     }
 
-    /// Compiles text and runs it on an object or a class, by default `$self`, whose class gets any methods in it.
-    /// Tainted parts stay text. Options: `main` keeps the code as a method of that name instead of running it; `file`
-    /// and `lineno` are for error messages; `replace` is as in `^use`.
+    /// Compiles text as Parser code and runs it. Methods that the text defines are added to the class. Tainted parts
+    /// stay plain text, so code from a file or a database needs `^untaint` or `^taint[as-is]`.
     ///
     /// ```parser
-    /// $code[^^eval(6 * 7)]^process{$code}
+    /// $code[^^eval(6 * 7)]
+    /// ^process{$code}
+    /// ^process[$MAIN:CLASS]{$code}[$.main[answer]]^answer[]
     /// ```
     /// ```output
     /// 42
+    /// 42
     /// ```
+    #[form("{code}[options?]", "Runs it on `$self`.")]
+    #[form("[target]{code}[options?]", "Runs it on another object or class.")]
+    #[options(PROCESSING, REPLACING)]
     fn process(
         rt: &mut Runtime,
         target_or_body: Arg,

@@ -4,8 +4,9 @@ use parser3_runtime::{Arg, CodeArg, Delimiter, Key, Methods, Result, Runtime, Wr
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Runs the body for each whole number from the first to the last. In this and every other loop, the delimiter
-    /// goes between the bodies that write something.
+    /// Runs the body for each whole number from the first to the last, with the number in the named variable. In this
+    /// and every other loop, the delimiter goes between the rounds that write something. A delimiter in curly brackets
+    /// is run each time.
     ///
     /// ```parser
     /// ^for[i](1;3){<$i>}[, ]
@@ -25,7 +26,7 @@ pub const METHODS: Methods = {
         Ok(Written)
     }
 
-    /// Runs the body while the condition holds, at most `$LIMITS.max_loop` times.
+    /// Runs the body while the condition is true, at most `$LIMITS.max_loop` times.
     ///
     /// ```parser
     /// $n(1)^while($n < 9){$n^n.mul(2)}[-]
@@ -33,6 +34,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// 1-2-4-8
     /// ```
+    #[form("(condition){body}[delimiter?]")]
     fn r#while(
         rt: &mut Runtime,
         condition: Arg,
@@ -46,12 +48,20 @@ pub const METHODS: Methods = {
         Ok(Written)
     }
 
-    /// Ends the innermost loop, if the condition holds or there is none.
+    /// Ends the innermost loop. With a condition, it does so only if that is true.
+    ///
+    /// ```parser
+    /// ^for[i](1;9){$i^break($i == 3)}
+    /// ```
+    /// ```output
+    /// 123
+    /// ```
+    #[form("(condition?)")]
     fn r#break(rt: &mut Runtime, #[or("condition must be expression")] holds: Option<bool>) -> Result<()> {
         if holds == Some(false) { Ok(()) } else { Err(rt.leave_loop()) }
     }
 
-    /// Goes on to the next round of the innermost loop, if the condition holds or there is none.
+    /// Skips to the next round of the innermost loop. With a condition, it does so only if that is true.
     ///
     /// ```parser
     /// ^for[i](1;9){^continue($i % 2)^break($i > 6)$i}
@@ -59,11 +69,24 @@ pub const METHODS: Methods = {
     /// ```output
     /// 246
     /// ```
+    #[form("(condition?)")]
     fn r#continue(rt: &mut Runtime, #[or("condition must be expression")] holds: Option<bool>) -> Result<()> {
         if holds == Some(false) { Ok(()) } else { Err(rt.leave_iteration()) }
     }
 
-    /// Ends the method that it is written in. An argument becomes `$result`.
+    /// Ends the method that it is written in. An argument, in brackets of any kind, becomes `$result`.
+    ///
+    /// ```parser
+    /// @main[]
+    /// ^sign(-5) ^sign(5)
+    ///
+    /// @sign[n]
+    /// ^if($n < 0){^return[minus]}
+    /// $result[plus]
+    /// ```
+    /// ```output
+    /// minus plus
+    /// ```
     fn r#return(rt: &mut Runtime, result: Option<Arg>) -> Result<()> {
         let result = result.map(|result| result.evaluate(rt)).transpose()?;
         Err(rt.leave_method(result))

@@ -24,5 +24,5 @@ pub static CLASS: NativeClass = NativeClass {
         system::METHODS,
         crate::sql::OPERATOR,
     ],
-    ..NativeClass::new("MAIN", "Operators are called by name alone. A method of `MAIN` of the same name replaces one.")
+    ..NativeClass::new("MAIN", include_str!("operators.md"))
 };

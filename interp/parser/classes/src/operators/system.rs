@@ -11,12 +11,27 @@ const USER: u8 = 1 << 3;
 #[methods]
 pub const METHODS: Methods = {
     /// Waits for a number of seconds, which may be a fraction.
+    ///
+    /// ```parser
+    /// ^sleep(0.01)awake
+    /// ```
+    /// ```output
+    /// awake
+    /// ```
     fn sleep(rt: &mut Runtime, #[or("seconds must be double")] seconds: f64) -> Result<()> {
         std::thread::sleep(rt.deadline().cap(Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX)));
         rt.check_limits()
     }
 
-    /// Writes a message to the system log under a program name, as `info`, `warning`, `error` or `debug`.
+    /// Writes a message to the system log under a program's name. The level is `info`, which is the default, `warning`,
+    /// `error` or `debug`.
+    ///
+    /// ```parser
+    /// ^if(def $form:password_reset){^syslog[shop;A password was reset;warning]}done
+    /// ```
+    /// ```output
+    /// done
+    /// ```
     fn syslog(
         #[or("ident must be string")] program: Text,
         #[or("message must be string")] text: Text,

@@ -1,7 +1,7 @@
 //! The calls in progress, their variables, and the taint of strings.
 
 use parser3_runtime::{
-    Arg, Caller, Key, Map, Methods, Options, Result, Runtime, StackFrame, Taint, Text, Value, methods,
+    Arg, Caller, Key, Map, Methods, Options, Result, Runtime, StackFrame, Taint, Terms, Text, Value, methods, terms,
 };
 
 use crate::operators::taint_named;
@@ -21,15 +21,30 @@ fn describe(frame: StackFrame, has_arguments: bool, has_locals: bool) -> Map {
     entry
 }
 
+const STACK: Terms = terms! {
+    "$.args(true)" => "Adds `args`, a hash of each call's arguments.",
+    "$.locals(true)" => "Adds `locals`, a hash of each call's local variables.",
+    "$.offset(1)" => "How many of the innermost calls to skip.",
+    "$.limit(10)" => "The most calls to return.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Whether a value, by default the calling code's `$self`, is an object and not a class.
+    /// Whether a value is an object and not a class. With no argument, it tells whether the current method was called
+    /// on an object.
+    ///
+    /// ```parser
+    /// ^if(^reflection:dynamical[]){object}{class} ^if(^reflection:dynamical[^date::now[]]){object}{class}
+    /// ```
+    /// ```output
+    /// class object
+    /// ```
     fn dynamical(rt: &mut Runtime, value: Option<Arg>) -> bool {
         !matches!(value.map_or(Some(rt.this()), Arg::as_value), Some(Value::Class(_) | Value::Builtin(_)))
     }
 
-    /// Like the operator `is`, for a variable by name, or a field of the last argument. Code is not run, and `code`
-    /// and `method` tell the two kinds of junction apart.
+    /// Like the operator `is`, but it takes a variable's name, or the name of a field of `holder`. So code is not run.
+    /// The classes `code` and `method` tell the two kinds of junction apart.
     ///
     /// ```parser
     /// $later{text}^if(^reflection:is[later;code]){code} ^if($later is string){string}
@@ -52,15 +67,20 @@ pub const METHODS: Methods = {
             || value.is_a(&class))
     }
 
-    /// A letter for each byte of a string, which stands for its taint. After a language, `tainted` or `optimized`,
-    /// `+` for the bytes that have it and `-` for the others.
+    /// Shows how each byte of a string is tainted.
     ///
     /// ```parser
-    /// ^reflection:tainting[ab^taint[cd]^taint[uri][e]]
+    /// $text[ab^taint[cd]^taint[uri][e]]
+    /// ^reflection:tainting[$text] ^reflection:tainting[uri;$text]
     /// ```
     /// ```output
-    /// 00TTU
+    /// 00TTU ----+
     /// ```
+    #[form("[text]", "Returns a letter for each byte, such as `0` for clean text and `T` for tainted text.")]
+    #[form(
+        "[language;text]",
+        "Returns `+` for each byte that is marked for the language, and `-` for the others. `tainted` and `optimized` work too."
+    )]
     fn tainting(language_or_text: Arg, text: Option<Arg>) -> Result<Text> {
         let wanted = text.map(|_| language_or_text.text("language name must be string")).transpose()?;
         let text = text.unwrap_or(language_or_text).text("param must be string")?;
@@ -81,8 +101,17 @@ pub const METHODS: Methods = {
         ))
     }
 
-    /// A hash of the calls in progress, from 1 for the innermost: `self`, `name`, `file` and `line` of each. Options:
-    /// `args` and `locals` add those; `offset` and `limit`.
+    /// A hash of the calls in progress, from the key `1` for the innermost. Each is a hash of its `self`, `name`,
+    /// `file` and `line`.
+    ///
+    /// ```parser
+    /// $calls[^reflection:stack[$.limit(1)]]
+    /// $calls.1.name
+    /// ```
+    /// ```output
+    /// main
+    /// ```
+    #[options(STACK)]
     fn stack(rt: &mut Runtime, options: Option<Options>) -> Result<Map> {
         let mut options = options.unwrap_or_default();
         let (has_arguments, has_locals) =

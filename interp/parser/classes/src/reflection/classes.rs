@@ -1,7 +1,8 @@
 //! Classes by name and by instance.
 
 use parser3_runtime::{
-    Arg, Args, Callable, Error, Key, Map, Methods, Options, Result, Runtime, Text, Value, message, methods,
+    Arg, Args, Callable, Error, Key, Map, Methods, Options, Result, Runtime, Terms, Text, Value, message, methods,
+    terms,
 };
 
 const MAX_ARGUMENTS: usize = 100;
@@ -57,18 +58,28 @@ fn construct_from_options(rt: &mut Runtime, mut options: Options, arguments: Arg
     Args::of_values(values, |arguments| construct(rt, class, constructor, arguments))
 }
 
+const CONSTRUCTING: Terms = terms! {
+    "$.class[hash]" => "The name of the class.",
+    "$.constructor[create]" => "The name of the constructor.",
+    "$.arguments[$.0[first]]" => "A hash whose values are the arguments.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Calls a constructor by the names of its class and itself. A hash of `class`, `constructor` and `arguments` may
-    /// stand for all of that.
+    /// Calls a constructor whose name, or whose class's name, is in a variable.
     ///
     /// ```parser
     /// $h[^reflection:create[hash;create;$.a[1]]]$h.a
+    /// $d[^reflection:create[$.class[date] $.constructor[now]]]$d.CLASS_NAME
     /// ```
     /// ```output
     /// 1
+    /// date
     /// ```
     #[at_most(102)]
+    #[form("[class;constructor;argument…?]", "Takes the names as arguments.")]
+    #[form("[options]", "Takes them as a hash.")]
+    #[options(CONSTRUCTING)]
     fn create(rt: &mut Runtime, #[or("param must not be code")] class: &Value, rest: Args) -> Result<Value> {
         if let Some(options) = class.to_hash(rt)? {
             return construct_from_options(rt, options.into(), rest);
@@ -83,6 +94,13 @@ pub const METHODS: Methods = {
     }
 
     /// A hash of the names of all classes. The value is `methoded` for those that have methods.
+    ///
+    /// ```parser
+    /// $all[^reflection:classes[]]$all.table
+    /// ```
+    /// ```output
+    /// methoded
+    /// ```
     fn classes(rt: &mut Runtime) -> Map {
         let has_methods = |class: &Value| match class {
             Value::Builtin(class) => class.all_methods().next().is_some(),
@@ -94,21 +112,49 @@ pub const METHODS: Methods = {
     }
 
     /// The class of a value.
+    ///
+    /// ```parser
+    /// $class[^reflection:class[^date::now[]]]$class.CLASS_NAME
+    /// ```
+    /// ```output
+    /// date
+    /// ```
     fn class(rt: &mut Runtime, value: Arg) -> Result<Value> {
         Ok(rt.class_of(not_code(value)?))
     }
 
     /// The name of a value's class.
+    ///
+    /// ```parser
+    /// ^reflection:class_name[$.a[1]]
+    /// ```
+    /// ```output
+    /// hash
+    /// ```
     fn class_name(value: Arg) -> Result<Text> {
         Ok(not_code(value)?.type_name())
     }
 
     /// The class of that name.
+    ///
+    /// ```parser
+    /// $class[^reflection:class_by_name[math]]^class.abs(-2)
+    /// ```
+    /// ```output
+    /// 2
+    /// ```
     fn class_by_name(rt: &mut Runtime, #[or("class name must be string")] name: Key) -> Result<Value> {
         rt.class(&name)
     }
 
     /// Gives a class a second name.
+    ///
+    /// ```parser
+    /// ^reflection:class_alias[math;Maths]^Maths:abs(-2)
+    /// ```
+    /// ```output
+    /// 2
+    /// ```
     fn class_alias(
         rt: &mut Runtime,
         #[or("source class_name must be string")] name: Key,
@@ -122,17 +168,39 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// The base of a value's class, or void.
+    /// The base class of a value's class, or void.
+    ///
+    /// ```parser
+    /// $base[^reflection:base[^xdoc::create[a]]]$base.CLASS_NAME
+    /// ```
+    /// ```output
+    /// xnode
+    /// ```
     fn base(rt: &mut Runtime, value: Arg) -> Value {
         value.as_value().and_then(|value| base_of(rt, value)).unwrap_or_default()
     }
 
-    /// The name of that base, or nothing.
+    /// The name of the base class of a value's class, or nothing.
+    ///
+    /// ```parser
+    /// ^reflection:base_name[^xdoc::create[a]]
+    /// ```
+    /// ```output
+    /// xnode
+    /// ```
     fn base_name(rt: &mut Runtime, value: Arg) -> Option<Text> {
         value.as_value().and_then(|value| base_of(rt, value)).map(|base| base.type_name())
     }
 
-    /// `^reflection:def[class;name]` says whether a class is loaded.
+    /// Whether a class of this name is loaded.
+    ///
+    /// ```parser
+    /// ^if(^reflection:def[class;Cart]){loaded}{not loaded}
+    /// ```
+    /// ```output
+    /// not loaded
+    /// ```
+    #[form("['class';name]")]
     fn def(
         rt: &mut Runtime,
         #[or("type must be string")] kind: Text,
@@ -145,6 +213,13 @@ pub const METHODS: Methods = {
     }
 
     /// The file in which a method, or the class of a value, is defined.
+    ///
+    /// ```parser
+    /// ^file:basename[^reflection:filename[$main]]
+    /// ```
+    /// ```output
+    /// page.html
+    /// ```
     fn filename(value: Arg) -> Result<Option<Text>> {
         match value.as_value() {
             None => Err(Error::runtime("param must be object, class or method junction")),
@@ -155,7 +230,15 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// A text that tells an object from all others that exist at the time.
+    /// An identifier that differs from that of every other object that exists at the time.
+    ///
+    /// ```parser
+    /// $a[$.n(1)]$b[$a]
+    /// ^if(^reflection:uid[$a] eq ^reflection:uid[$b]){the same hash}
+    /// ```
+    /// ```output
+    /// the same hash
+    /// ```
     fn uid(#[or("object must not be code")] value: &Value) -> Text {
         // Strings and numbers have no identity but their content.
         let content = || {

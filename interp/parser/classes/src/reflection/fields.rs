@@ -12,11 +12,48 @@ pub fn fields_of(rt: &mut Runtime, holder: &Value) -> Result<Map> {
 #[methods]
 pub const METHODS: Methods = {
     /// A copy of an object's own fields, or of a class's static ones.
+    ///
+    /// ```parser
+    /// @main[]
+    /// $fields[^reflection:fields[^Shape::create[]]]
+    /// ^fields.foreach[name;value]{$name=$value}
+    ///
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    /// ```output
+    /// sides=4
+    /// ```
     fn fields(rt: &mut Runtime, #[or("param must be object or class")] holder: &Value) -> Result<Map> {
         fields_of(rt, holder)
     }
 
-    /// A hash that is an object's fields: changing it changes the object.
+    /// An object's fields as a hash. It is not a copy, so changing it changes the object.
+    ///
+    /// ```parser
+    /// @main[]
+    /// $shape[^Shape::create[]]
+    /// $fields[^reflection:fields_reference[$shape]]$fields.sides(3)
+    /// ^shape.describe[]
+    ///
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    /// ```output
+    /// A shape with 3 sides
+    /// ```
     fn fields_reference(#[or("param must be object or hash")] holder: &Value) -> Result<Hash> {
         match holder {
             Value::Object(object) => Ok(object.fields().clone()),
@@ -25,7 +62,24 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// One of those fields.
+    /// One field of an object or a class as it is stored, without calling a getter.
+    ///
+    /// ```parser
+    /// @main[]
+    /// ^reflection:field[^Shape::create[];sides]
+    ///
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    /// ```output
+    /// 4
+    /// ```
     fn field(
         rt: &mut Runtime,
         #[or("first param must be object or class")] holder: &Value,
@@ -39,6 +93,25 @@ pub const METHODS: Methods = {
     }
 
     /// Assigns each field of one object, class or hash to another, through its setters.
+    ///
+    /// ```parser
+    /// @main[]
+    /// $shape[^Shape::create[]]
+    /// ^reflection:copy[$.sides(6);$shape]
+    /// ^shape.describe[]
+    ///
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    /// ```output
+    /// A shape with 6 sides
+    /// ```
     fn copy(
         rt: &mut Runtime,
         #[or("source must not be code")] source: &Value,
@@ -50,6 +123,25 @@ pub const METHODS: Methods = {
     }
 
     /// Removes a field from an object or a class.
+    ///
+    /// ```parser
+    /// @main[]
+    /// $shape[^Shape::create[]]
+    /// ^reflection:delete[$shape;sides]
+    /// ^if(!def $shape.sides){gone}
+    ///
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    /// ```output
+    /// gone
+    /// ```
     fn delete(#[or("param must be object or class")] holder: &Value, #[or("field name must be string")] name: Key) {
         match holder {
             Value::Object(object) => drop(object.fields().remove(&name)),

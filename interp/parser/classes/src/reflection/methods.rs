@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use parser3_runtime::{
     Arg, Array, BoundMethod, CallKind, Callable, Class, Error, Key, Map, Method, Methods, NativeClass, Options, Result,
-    Runtime, Text, Value, message, methods,
+    Runtime, Terms, Text, Value, message, methods, terms,
 };
 use parser3_syntax::tree::Rest;
 
@@ -75,9 +75,37 @@ fn destination(rt: &Runtime, options: &mut Options) -> Result<(Value, Rc<Class>)
     Ok((target, class))
 }
 
+const LISTING: Terms = terms! {
+    "$.reverse(false)" => "Lists the oldest method first.",
+};
+
+const DESTINATION: Terms = terms! {
+    "$.to[$MAIN:CLASS]" => "The object or class to change, `$self` by default.",
+};
+
+const MIXING: Terms = terms! {
+    "$.name[describe]" => "Copies only the method or field of this name.",
+    "$.methods(false)" => "Copies no methods.",
+    "$.fields(false)" => "Copies no fields.",
+    "$.overwrite(true)" => "Replaces methods and fields that exist already.",
+};
+
+const OVERRIDING: Terms = terms! {
+    "$.name[greet]" => "The name to give the method, in place of its own.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// A hash of the methods of a class by name, each `native` or `parser`, the newest first unless `$.reverse(false)`.
+    /// A hash of the methods of the class with this name, newest first. Each value is `native` or `parser`.
+    ///
+    /// ```parser
+    /// $all[^reflection:methods[json;$.reverse(false)]]
+    /// $all.parse
+    /// ```
+    /// ```output
+    /// native
+    /// ```
+    #[options(LISTING)]
     fn methods(
         rt: &mut Runtime,
         #[or("class_name must be string")] class: Key,
@@ -99,8 +127,33 @@ pub const METHODS: Methods = {
         Ok(if is_reversed { all.into_entries().rev().collect() } else { all })
     }
 
-    /// A method of an object or a class, to be called later, even if a field has the same name. Given a method, the
-    /// same method for the calling code's `$self`. A last argument gives another `$self`.
+    /// A method as a value, to be called later.
+    ///
+    /// ```parser
+    /// @main[]
+    /// $method[^reflection:method[^Shape::create[];describe]]
+    /// ^method[]
+    /// $sides(8)$borrowed[^reflection:method[$method]]
+    /// ^borrowed[]
+    ///
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    /// ```output
+    /// A shape with 4 sides
+    /// A shape with 8 sides
+    /// ```
+    #[form(
+        "[object;name;self?]",
+        "A method of an object or a class, even if a field has the same name. The last argument gives it another `$self`."
+    )]
+    #[form("[method;self?]", "The same method for another `$self`, which is the caller's by default.")]
     fn method(rt: &mut Runtime, source: Arg, name_or_self: Option<Arg>, new_self: Option<Arg>) -> Result<Value> {
         match (source.as_value(), name_or_self) {
             (None, _) => Err(Error::runtime("param must be method junction")),
@@ -118,9 +171,24 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// A hash that describes a method, given itself or the names of its class and itself: `name`, `class`, `file`,
-    /// `call_type`, `min_params`, `max_params`, the parameters by number, `extra_param` or `named_params`, and the
-    /// class that it is `inherited` from or `overridden` in.
+    /// A hash that describes a method. Its keys are `name`, `class`, `file`, `call_type`, `min_params`, `max_params`,
+    /// the numbers of the parameters, `extra_param` or `named_params`, and `inherited` or `overridden`, which name a
+    /// base class.
+    ///
+    /// ```parser
+    /// @main[]
+    /// $info[^reflection:method_info[MAIN;greet]]$info.max_params $info.0
+    /// $info[^reflection:method_info[$greet]]$info.name
+    ///
+    /// @greet[who]
+    /// Hello, $who
+    /// ```
+    /// ```output
+    /// 1 who
+    /// greet
+    /// ```
+    #[form("[class;name]", "Takes the names of the class and the method.")]
+    #[form("[method]", "Takes the method itself.")]
     fn method_info(rt: &mut Runtime, source: Arg, name: Option<Arg>) -> Result<Map> {
         const COMPLAINT: &str = "param must be class name or method junction";
         let mut info = Map::new();
@@ -144,8 +212,29 @@ pub const METHODS: Methods = {
         Ok(info)
     }
 
-    /// Copies the methods and fields of a class or an object. Options: `to`, by default `$self`; `name`, to copy just
-    /// one; `methods` and `fields`, `false` to leave those out; `overwrite`.
+    /// Copies the methods and fields of a class or an object to another.
+    ///
+    /// `Shape.p`:
+    /// ```parser
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    ///
+    /// ```parser
+    /// ^use[Shape.p]
+    /// ^reflection:mixin[^Shape::create[];$.overwrite(true)]
+    /// ^describe[]
+    /// ```
+    /// ```output
+    /// A shape with sides
+    /// ```
+    #[options(DESTINATION, MIXING)]
     fn mixin(
         rt: &mut Runtime,
         #[or("source must not be code")] source: &Value,
@@ -174,7 +263,29 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Gives a class a method, in place of any of that name. Options: `to`, by default `$self`; `name`.
+    /// Gives a class a method, in place of any that it has of that name.
+    ///
+    /// `Shape.p`:
+    /// ```parser
+    /// @CLASS
+    /// Shape
+    ///
+    /// @create[]
+    /// $self.sides(4)
+    ///
+    /// @describe[]
+    /// A shape with $sides sides
+    /// ```
+    ///
+    /// ```parser
+    /// ^use[Shape.p]$sides(3)
+    /// ^reflection:override[$Shape:describe;$.name[tell]]
+    /// ^tell[]
+    /// ```
+    /// ```output
+    /// A shape with 3 sides
+    /// ```
+    #[options(DESTINATION, OVERRIDING)]
     fn r#override(rt: &mut Runtime, method: Arg, options: Option<Options>) -> Result<()> {
         let Some(Value::Method(bound)) = method.as_value() else {
             return Err(Error::runtime("param must be method junction"));

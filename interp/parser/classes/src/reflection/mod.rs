@@ -9,5 +9,5 @@ use parser3_runtime::NativeClass;
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[classes::METHODS, methods::METHODS, fields::METHODS, calls_and_taint::METHODS],
-    ..NativeClass::new("reflection", "Looks into classes, objects, methods and the running calls, and changes them.")
+    ..NativeClass::new("reflection", include_str!("reflection.md"))
 };

@@ -96,27 +96,40 @@ fn replace(
 
 #[methods]
 pub const MATCHING: Methods = {
-    /// Looks for a PCRE pattern, and gives a table with a row for each match and its groups in the columns `1`, `2`
-    /// and so on. With a replacement it gives the text with each match replaced; code sees that row as `$match`.
-    /// The last code gives the result when nothing matched.
+    /// Searches with a PCRE regular expression, given as text or as a `regex`. Inside the pattern, write `^^`, `^$` and
+    /// `^;` for those characters.
     ///
-    /// | Option | Meaning |
+    /// | Flag | Meaning |
     /// | --- | --- |
-    /// | `g` | Every match, not only the first |
-    /// | `i` | Ignore case |
-    /// | `m` | `^` and `$` match at each line, and `.` stops at a line's end |
-    /// | `s` | The default: they match at the ends of the text, and `.` matches anything |
-    /// | `x` | Ignore white space and `#` comments in the pattern |
-    /// | `U` | Quantifiers take as little as they can |
-    /// | `n` | Give the number of matches |
-    /// | `'` | Fill the columns `prematch`, `match` and `postmatch` |
+    /// | `g` | Finds every match, not only the first. |
+    /// | `i` | Ignores case. |
+    /// | `m` | `^` and `$` match at each line, and `.` stops at a line break. |
+    /// | `s` | The default: they match at the ends of the text, and `.` matches anything. |
+    /// | `x` | Ignores white space and `#` comments in the pattern. |
+    /// | `U` | Makes quantifiers lazy. |
+    /// | `n` | Returns the number of matches. |
+    /// | `'` | Fills the columns `prematch`, `match` and `postmatch`. |
     ///
     /// ```parser
-    /// $s[2026-12-20]^s.match[(\d+)-(\d+)-(\d+)][]{${match.3}.${match.2}.$match.1}
+    /// $s[2026-12-20]
+    /// $parts[^s.match[^^(\d+)-(\d+)]]$parts.1
+    /// ^s.match[\d;g;9]
+    /// ^s.match[(\d+)-(\d+)-(\d+)][]{${match.3}.${match.2}.$match.1}
     /// ```
     /// ```output
+    /// 2026
+    /// 9999-99-99
     /// 20.12.2026
     /// ```
+    #[form(
+        "[pattern;flags?]",
+        "Returns a table with a row for each match, and its groups in the columns `1`, `2` and so on. In a condition, it is true if anything matched."
+    )]
+    #[form(
+        "[pattern;flags;replacement]{otherwise?}",
+        "Returns the text with the matches replaced. `otherwise` gives the result when nothing matched."
+    )]
+    #[form("[pattern;flags]{replacement}{otherwise?}", "The same, with code that sees each match's row as `$match`.")]
     fn r#match(
         rt: &mut Runtime,
         this: &Text,

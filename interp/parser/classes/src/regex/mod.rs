@@ -7,18 +7,17 @@ use std::rc::Rc;
 pub use matching::MATCHING;
 use parser3_pattern::{Flags, Search, SearchError};
 use parser3_runtime::{
-    Arg, Error, Key, Legacy, Methods, Native, NativeClass, Result, Runtime, Taint, Text, ThreadCache, Value, message,
-    methods,
+    Arg, Error, Key, Legacy, Methods, Native, NativeClass, Result, Runtime, Taint, Terms, Text, ThreadCache, Value,
+    message, methods, terms,
 };
 
-pub static CLASS: NativeClass = NativeClass {
-    methods: &[METHODS],
-    ..NativeClass::new(
-        "regex",
-        "A PCRE pattern with its options, for `match`, `split` and `^file:list`. Its fields are `pattern` and `options`. \
-         Patterns given as text are compiled once too, so this is for convenience, not speed.",
-    )
+const FIELDS: Terms = terms! {
+    "$regex.pattern" => "The text of the pattern.",
+    "$regex.options" => "The flags, as letters.",
 };
+
+pub static CLASS: NativeClass =
+    NativeClass { methods: &[METHODS], fields: FIELDS, ..NativeClass::new("regex", include_str!("regex.md")) };
 
 thread_local! {
     static COMPILED: ThreadCache<Rc<Pattern>> = ThreadCache::new(4 << 20);
@@ -192,7 +191,8 @@ fn options_text(options: Option<Arg>) -> Result<Text> {
 
 #[methods]
 const METHODS: Methods = {
-    /// Compiles a pattern, with the options of `^string.match`. Tainted text in it matches itself.
+    /// Compiles a pattern, with the flags of [`^string.match`](string.md#match). Tainted text in the pattern matches
+    /// only itself.
     ///
     /// ```parser
     /// $digits[^regex::create[\d+;g]]$s[a1b22]^s.match[$digits][]{N}
@@ -201,6 +201,7 @@ const METHODS: Methods = {
     /// aNbN
     /// ```
     #[constructor]
+    #[form("[pattern;flags?]")]
     fn create(
         rt: &mut Runtime,
         #[or("regexp must not be code")] pattern: &Value,
@@ -211,11 +212,25 @@ const METHODS: Methods = {
     }
 
     /// The size of the compiled pattern in bytes.
+    ///
+    /// ```parser
+    /// $digits[^regex::create[\d+]]^if(^digits.size[] > 0){compiled}
+    /// ```
+    /// ```output
+    /// compiled
+    /// ```
     fn size(this: &Pattern) -> usize {
         this.compiled.size()
     }
 
-    /// Always 0.
+    /// Always returns 0. It remains for the sake of old code.
+    ///
+    /// ```parser
+    /// $digits[^regex::create[\d+]]^digits.study_size[]
+    /// ```
+    /// ```output
+    /// 0
+    /// ```
     fn study_size(_this: &Pattern) -> i32 {
         0
     }

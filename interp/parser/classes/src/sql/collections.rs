@@ -3,24 +3,40 @@
 use std::rc::Rc;
 
 use parser3_runtime::{
-    Arg, Array, Columns, Error, Hash, Key, Map, Methods, Options, Result, Runtime, Table, Text, Value, message, methods,
+    Arg, Array, Columns, Error, Hash, Key, Map, Methods, Options, Result, Runtime, Table, Terms, Text, Value, message,
+    methods, terms,
 };
 use parser3_syntax::numeral;
 
 use super::connect::{Connections, about};
 use super::statement::{Answer, Statement};
+use super::statement::{BINDING, PAGING};
+
+const SHAPING: Terms = terms! {
+    "$.type[string]" => "Each value is a `hash` of the columns (the default), the `string` of one column, or a `table`.",
+    "$.distinct(true)" => "Lets a key repeat, which is otherwise an error. The first row wins, unless the type is `table`, which takes them all.",
+};
+
+const SPARSE: Terms = terms! {
+    "$.sparse(true)" => "The first column is the index, as it is the key in `^hash::sql`. `distinct` needs this.",
+};
 
 #[methods]
 pub const TABLE: Methods = {
-    /// The rows that a statement gives. Options: `$.limit`, `$.offset`, and `$.bind`, a hash of values for placeholders.
+    /// The rows that an SQL statement returns. It needs [`^connect`](operators.md#connect).
     ///
     /// ```parser
-    /// ^connect[sqlite://:memory:]{$t[^table::sql{select 1 n union select 2 union select 3}[$.offset(1) $.limit(5)]]}^t.menu{$t.n}[,]
+    /// ^connect[sqlite://:memory:]{
+    /// 	$t[^table::sql{select 1 n union select 2 union select 3}[$.offset(1) $.limit(5)]]
+    /// }
+    /// ^t.menu{$t.n}[,]
     /// ```
     /// ```output
     /// 2,3
     /// ```
     #[constructor]
+    #[form("{statement}[options?]")]
+    #[options(PAGING, BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Table> {
         let mut answer = Statement::new(rt, statement, options)?.bound()?.paged(rt)?.run(rt)?;
         let is_alone = answer.take_later_tables().is_empty();
@@ -36,17 +52,21 @@ pub const TABLE: Methods = {
 
 #[methods]
 pub const HASH: Methods = {
-    /// The rows that a statement gives, by their first column. `$.type` makes each value a `hash` of the other columns,
-    /// the `string` of the second, or a `table`. With one column, each value is `true`. A repeated key is an error,
-    /// unless `$.distinct(true)`: then the first row wins, or the table takes them all. Also the options of `^table::sql`.
+    /// The rows that an SQL statement returns, with the first column as the key. If that is the only column, each value
+    /// is `true`. It needs [`^connect`](operators.md#connect).
     ///
     /// ```parser
-    /// ^connect[sqlite://:memory:]{$h[^hash::sql{select 'cat', 4 legs union select 'hen', 2}]}$h.hen.legs
+    /// ^connect[sqlite://:memory:]{
+    /// 	$animals[^hash::sql{select 'cat', 4 legs union select 'hen', 2}[$.limit(10)]]
+    /// }
+    /// $animals.hen.legs
     /// ```
     /// ```output
     /// 2
     /// ```
     #[constructor]
+    #[form("{statement}[options?]")]
+    #[options(SHAPING, PAGING, BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Hash> {
         let mut statement = Statement::new(rt, statement, options)?.bound()?.paged(rt)?;
         let distinct = statement.options.bool(rt, "distinct")?.unwrap_or(false);
@@ -71,16 +91,20 @@ pub const HASH: Methods = {
 
 #[methods]
 pub const ARRAY: Methods = {
-    /// The rows that a statement gives, each as the `hash`, `string` or `table` that `$.type` names. With
-    /// `$.sparse(true)`, the first column is the index, as it is the key in `^hash::sql`, whose options apply.
+    /// The rows that an SQL statement returns, one in each item. It needs [`^connect`](operators.md#connect).
     ///
     /// ```parser
-    /// ^connect[sqlite://:memory:]{$a[^array::sql{select 'x' union select 'y'}[$.type[string]]]}$a.1
+    /// ^connect[sqlite://:memory:]{
+    /// 	$a[^array::sql{select 'x' union select 'y'}[$.type[string]]]
+    /// }
+    /// $a.1
     /// ```
     /// ```output
     /// y
     /// ```
     #[constructor]
+    #[form("{statement}[options?]")]
+    #[options(SHAPING, SPARSE, PAGING, BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Array> {
         let mut statement = Statement::new(rt, statement, options)?.bound()?.paged(rt)?;
         let is_sparse = statement.options.bool(rt, "sparse")?.unwrap_or(false);

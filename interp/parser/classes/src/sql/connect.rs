@@ -32,8 +32,8 @@ impl SqlQuoting for Connections {
 #[methods]
 pub const OPERATOR: Methods = {
     /// Runs code with a database connection, which the `sql` methods of `void`, `string`, `int`, `double`, `table`,
-    /// `hash`, `array` and `file` use. With `autocommit=0` in the connect string, the code is one transaction, which an
-    /// exception rolls back.
+    /// `hash`, `array` and `file` use. [SQL](../sql.md) describes the connect string. With `autocommit=0` in it, the
+    /// code is one transaction, which an exception rolls back.
     ///
     /// ```parser
     /// ^connect[sqlite://:memory:]{^int:sql{select 6 * 7}}
@@ -41,6 +41,7 @@ pub const OPERATOR: Methods = {
     /// ```output
     /// 42
     /// ```
+    #[form("[connect-string]{body}")]
     fn connect(rt: &mut Runtime, url: Arg, body: Arg) -> Result<Written> {
         let url = url.value("url must not be code")?.to_text()?;
         let body = body.code("body must be code")?;

@@ -1,23 +1,34 @@
 //! Files that live in a database.
 
-use parser3_runtime::{Arg, Error, Methods, Result, Runtime, SqlQuoting, Taint, Text, Value, methods};
+use parser3_runtime::{Arg, Error, Methods, Result, Runtime, SqlQuoting, Taint, Terms, Text, Value, methods, terms};
 
 use super::connect::Connections;
+use super::statement::PAGING;
 use super::statement::Statement;
 use crate::file::{File, Mode};
 
+const NAMING: Terms = terms! {
+    "$.name[photo.jpg]" => "The file's name, in place of the second column.",
+    "$.content-type[image/jpeg]" => "The file's type, in place of the third column.",
+};
+
 #[methods]
 pub const FILE: Methods = {
-    /// The one row that a statement gives: the content, and perhaps a name and a content type. `$.name` and
-    /// `$.content-type` take the place of those, and `$.limit` and `$.offset` pick the row.
+    /// A file from the one row that an SQL statement returns. The first column is the content. A second is the name,
+    /// and a third is the content type.
     ///
     /// ```parser
-    /// ^connect[sqlite://:memory:]{$f[^file::sql{select x'410042', 'three.bin'}]}$f.name $f.size
+    /// ^connect[sqlite://:memory:]{
+    /// 	$file[^file::sql{select x'414243', 'three.bin'}[$.content-type[text/plain]]]
+    /// }
+    /// $file.name $file.size
     /// ```
     /// ```output
     /// three.bin 3
     /// ```
     #[constructor]
+    #[form("{statement}[options?]")]
+    #[options(NAMING, PAGING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Value> {
         let mut statement = Statement::new(rt, statement, options)?.paged(rt)?;
         let (name, content_type) = (statement.options.text("name")?, statement.options.text("content-type")?);
@@ -40,7 +51,15 @@ pub const FILE: Methods = {
         Ok(Value::native(file))
     }
 
-    /// The content, escaped to stand within quotes in a statement on the current connection.
+    /// The content, escaped so that it can stand between quotes in an SQL statement on the current connection.
+    ///
+    /// ```parser
+    /// $file[^file::create[it's]]
+    /// ^connect[sqlite://:memory:]{^string:sql{select '^file.sql-string[]'}}
+    /// ```
+    /// ```output
+    /// it&apos;s
+    /// ```
     #[name("sql-string")]
     fn sql_string(rt: &mut Runtime, this: &File) -> Result<Text> {
         let (content, mut quoted) = (this.content()?, Vec::new());

@@ -1,19 +1,30 @@
 //! Statements that give one value, or none.
 
-use parser3_runtime::{Arg, Error, Methods, Result, Runtime, Value, methods};
+use parser3_runtime::{Arg, Error, Methods, Result, Runtime, Terms, Value, methods, terms};
 
 use super::statement::Statement;
+use super::statement::{BINDING, PAGING};
+
+const DEFAULT: Terms = terms! {
+    "$.default{0}" => "The result when there is no row, which is otherwise an error.",
+};
 
 #[methods]
 pub const VOID: Methods = {
-    /// Runs a statement that gives no rows. `$.bind` is a hash of values for its placeholders.
+    /// Runs an SQL statement that returns no rows. It needs [`^connect`](operators.md#connect).
     ///
     /// ```parser
-    /// ^connect[sqlite://:memory:]{^void:sql{create table t (a)}^void:sql{insert into t values (:a)}[$.bind[$.a[it's]]]^string:sql{select length(a) from t}}
+    /// ^connect[sqlite://:memory:]{
+    /// 	^void:sql{create table if not exists notes (body)}
+    /// 	^void:sql{insert into notes values (:body)}[$.bind[$.body[Hello]]]
+    /// 	^string:sql{select max(body) from notes}
+    /// }
     /// ```
     /// ```output
-    /// 4
+    /// Hello
     /// ```
+    #[form("{statement}[options?]")]
+    #[options(BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<()> {
         let answer = Statement::new(rt, statement, options)?.bound()?.run(rt)?;
         answer.require(answer.width() == 0, "must return nothing")
@@ -22,8 +33,7 @@ pub const VOID: Methods = {
 
 #[methods]
 pub const STRING: Methods = {
-    /// The one cell that a statement gives. Options: `$.limit`, `$.offset`, `$.bind`, and `$.default` for when there is
-    /// no row.
+    /// The one cell that an SQL statement returns. It needs [`^connect`](operators.md#connect).
     ///
     /// ```parser
     /// ^connect[sqlite://:memory:]{^string:sql{select 'one'} ^string:sql{select 1 where 0}[$.default{none}]}
@@ -31,6 +41,8 @@ pub const STRING: Methods = {
     /// ```output
     /// one none
     /// ```
+    #[form("{statement}[options?]")]
+    #[options(DEFAULT, PAGING, BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<Value> {
         match one_value(rt, statement, options)? {
             code @ Value::Code(_) => rt.evaluate(code),
@@ -42,7 +54,7 @@ pub const STRING: Methods = {
 
 #[methods]
 pub const INT: Methods = {
-    /// The one cell that a statement gives, with the options of `^string:sql`.
+    /// The one cell that an SQL statement returns, as a whole number. It needs [`^connect`](operators.md#connect).
     ///
     /// ```parser
     /// ^connect[sqlite://:memory:]{^int:sql{select 1 where 0}[$.default(-1)]}
@@ -50,6 +62,8 @@ pub const INT: Methods = {
     /// ```output
     /// -1
     /// ```
+    #[form("{statement}[options?]")]
+    #[options(DEFAULT, PAGING, BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<i64> {
         let value = one_value(rt, statement, options)?;
         rt.evaluate(value)?.to_wide_int(rt)
@@ -58,7 +72,16 @@ pub const INT: Methods = {
 
 #[methods]
 pub const DOUBLE: Methods = {
-    /// The one cell that a statement gives, with the options of `^string:sql`.
+    /// The one cell that an SQL statement returns, as a number. It needs [`^connect`](operators.md#connect).
+    ///
+    /// ```parser
+    /// ^connect[sqlite://:memory:]{^double:sql{select 1.5 * 3}[$.default(0)]}
+    /// ```
+    /// ```output
+    /// 4.5
+    /// ```
+    #[form("{statement}[options?]")]
+    #[options(DEFAULT, PAGING, BINDING)]
     fn sql(rt: &mut Runtime, statement: Arg, options: Option<Arg>) -> Result<f64> {
         let value = one_value(rt, statement, options)?;
         rt.evaluate(value)?.to_double(rt)

@@ -3,7 +3,7 @@
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::limits::MAX_VALUE_SIZE;
 use parser3_host::profile::Kind;
-use parser3_runtime::{Arg, CodeArg, Error, Key, Options, Result, Row, Runtime, Taint, Text, Value};
+use parser3_runtime::{Arg, CodeArg, Error, Key, Options, Result, Row, Runtime, Taint, Terms, Text, Value, terms};
 use parser3_sql::{Binding, ErrorKind, Escaper, Query, Rows};
 
 use super::connect::{Connections, about, exception};
@@ -86,6 +86,15 @@ impl<'a> Statement<'a> {
         }
     }
 }
+
+pub(super) const PAGING: Terms = terms! {
+    "$.offset(20)" => "How many rows to skip.",
+    "$.limit(10)" => "The most rows to read.",
+};
+
+pub(super) const BINDING: Terms = terms! {
+    "$.bind[$.id(7)]" => "A hash of values for placeholders such as `:id`.",
+};
 
 /// Text is escaped after it is converted, so that no charset's table can turn a character into a bare quote.
 fn render(rt: &Runtime, statement: &Text, mut escaper: Escaper, charset: Charset) -> Result<Vec<u8>> {

@@ -11,27 +11,30 @@ use nix::sys::resource::{Usage, UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 use parser3_host::exchange::Mode;
 use parser3_host::time::{Date, Zone};
-use parser3_runtime::{Columns, Error, Hash, Key, Map, NativeClass, Result, Row, Runtime, Table, Text, Value};
+use parser3_runtime::{
+    Columns, Error, Hash, Key, Map, NativeClass, Result, Row, Runtime, Table, Terms, Text, Value, terms,
+};
+
+const FIELDS: Terms = terms! {
+    "$status:mode" => "How the code was started: `apache`, `cgi`, `console`, `mail` or `httpd`.",
+    "$status:pid" => "The number of the process.",
+    "$status:tid" => "The number of the thread.",
+    "$status:log-filename" => "The error log, if it is a file of Parser's own.",
+    "$status:rusage" => "A hash: `utime` and `stime` are the request's processor seconds, `maxrss` is its kilobytes, and `tv_sec` and `tv_usec` are the time.",
+    "$status:memory" => "A hash of the request's kilobytes: `used` (held at the last `^memory:compact[]`, and allocated since), `free`, `ever_allocated_since_compact` and `ever_allocated_since_start`.",
+    "$status:limit-cpu" => "Assign it to lower the request's limit of processor seconds.",
+    "$status:limit-mem" => "Assign it to lower the request's limit of memory, in bytes.",
+    "$status:limit-nproc" => "It can be assigned and read back, and has no effect.",
+    "$status:sql" => "Its `cache` is a table of this process's connection pools, with the `url` and the `time` of last use.",
+    "$status:stylesheet" => "Its `cache` is a table of this process's compiled stylesheets, with the `file` and the `time`.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     get: Some(field),
     put: Some(limits::put),
     guard: Some(guard),
-    ..NativeClass::new(
-        "status",
-        "How the request is doing. Under Apache, the class exists only where `ParserStatusAllowed` is on. With `ParserReplaceCGI` it always exists, `pid` is the thread, and only `sql` and `stylesheet` need that directive.
-
-| Field | Value |
-| --- | --- |
-| `mode` | `apache`, `cgi`, `console`, `mail` or `httpd` |
-| `pid`, `tid` | The process and the thread |
-| `log-filename` | The error log, if it is a file of Parser's own |
-| `rusage` | `utime` and `stime`, the request's processor seconds; `maxrss`, its kilobytes; `tv_sec` and `tv_usec`, the time |
-| `memory` | The request's kilobytes: `used` (held at the last `^memory:compact[]`, and allocated since), `free`, `ever_allocated_since_compact`, `ever_allocated_since_start` |
-| `limit-cpu`, `limit-mem` | Assign these to lower the request's own limits, in processor seconds and in bytes. `limit-nproc` is kept, and has no effect |
-| `sql` | `cache`, a table of the `url` and last `time` of this process's connection pools |
-| `stylesheet` | `cache`, a table of the `file` and `time` of this process's compiled stylesheets |",
-    )
+    fields: FIELDS,
+    ..NativeClass::new("status", include_str!("status.md"))
 };
 
 /// The processor time that the thread had used before this request.

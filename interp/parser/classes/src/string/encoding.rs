@@ -2,10 +2,11 @@
 
 use parser3_host::charset::transcode;
 use parser3_host::percent::{self, Style};
-use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Text, methods};
+use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Terms, Text, methods, terms};
 
 use super::idna;
 use crate::base64::Base64;
+use crate::base64::{ALPHABET, DECODING, ENCODING};
 
 const NOT_STRING: &str = "parameter must be string";
 
@@ -27,17 +28,24 @@ fn from_base64(rt: &mut Runtime, encoded: Arg, options: Option<Arg>) -> Result<T
     Ok(Text::from_vec(decoded, Taint::Tainted))
 }
 
+const UNESCAPING: Terms = terms! {
+    "$.charset[windows-1251]" => "The charset of the decoded bytes. By default it is the site's.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// `^text.base64[]` encodes, and `^string:base64[encoded]` decodes. Options: `pad`, `url-safe`, for encoding `wrap`,
-    /// and for decoding `strict`, which makes an error of anything that is not Base64.
+    /// Converts text to and from Base64.
     ///
     /// ```parser
-    /// $s[hi]^s.base64[] ^string:base64[aGk=]
+    /// $s[hi]
+    /// ^s.base64[] ^s.base64[$.pad(false)] ^string:base64[aGk=;$.strict(true)]
     /// ```
     /// ```output
-    /// aGk= hi
+    /// aGk= aGk hi
     /// ```
+    #[form(".[options?]", "Encodes the string.")]
+    #[form(":[encoded;options?]", "Decodes a string.")]
+    #[options(ALPHABET, ENCODING, DECODING)]
     fn base64(
         rt: &mut Runtime,
         this: Option<&Text>,
@@ -54,7 +62,7 @@ pub const METHODS: Methods = {
         Ok(Text::from_vec(base64.encode(plain), Taint::Tainted))
     }
 
-    /// `^text.idna[]` encodes a domain name, and `^string:idna[name]` decodes one.
+    /// Converts an international domain name to and from its ASCII form.
     ///
     /// ```parser
     /// $s[пример.рф]^s.idna[] ^string:idna[xn--p1ai]
@@ -62,6 +70,8 @@ pub const METHODS: Methods = {
     /// ```output
     /// xn--e1afmkfd.xn--p1ai рф
     /// ```
+    #[form(".[]", "Encodes the name.")]
+    #[form(":[encoded]", "Decodes a name.")]
     fn idna(rt: &mut Runtime, this: Option<&Text>, encoded: Option<Arg>) -> Result<Text> {
         match (this, encoded) {
             (Some(name), _) => idna::encode(name, rt.charset),
@@ -84,13 +94,20 @@ pub const METHODS: Methods = {
         Ok(Text::from_vec(percent::encode_javascript(this, rt.charset), Taint::Clean))
     }
 
-    /// Undoes JavaScript's `escape`, and `\uXXXX`.
+    /// Decodes what JavaScript's `escape` gives, and `\uXXXX`.
+    ///
+    /// ```parser
+    /// ^string:js-unescape[a%20%u044F]
+    /// ```
+    /// ```output
+    /// a я
+    /// ```
     #[name("js-unescape")]
     fn js_unescape(rt: &mut Runtime, text: Arg) -> Result<Text> {
         Ok(unescaped(rt, &text.text(NOT_STRING)?, Style::JavaScript, rt.charset))
     }
 
-    /// Undoes `js` or `uri` escapes. The option `charset` says what the decoded bytes are in.
+    /// Decodes escapes. The mode is `js` or `uri`.
     ///
     /// ```parser
     /// ^string:unescape[uri;a+%E0;$.charset[windows-1251]]
@@ -98,6 +115,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// a а
     /// ```
+    #[options(UNESCAPING)]
     fn unescape(
         rt: &mut Runtime,
         #[or("mode must be string")] mode: Text,

@@ -22,15 +22,11 @@ pub static CLASS: NativeClass = NativeClass {
         saving::METHODS,
         crate::sql::STRING,
     ],
-    ..NativeClass::new(
-        "string",
-        "Text in the charset `$request:charset`. Each part of it keeps its taint through every method. In an expression \
-         it counts as the number that it spells, and a blank one as 0. A blank string also passes for an empty hash.",
-    )
+    ..NativeClass::new("string", include_str!("string.md"))
 };
 
 pub static VOID: NativeClass = NativeClass {
     base: Some(&CLASS),
     methods: &[crate::sql::VOID],
-    ..NativeClass::new("void", "What a variable or field that was never set holds. It acts as an empty `string`.")
+    ..NativeClass::new("void", include_str!("void.md"))
 };

@@ -71,15 +71,23 @@ fn replace_by_automaton(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<T
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Replaces every occurrence of a substring. Given a table, replaces each first cell with the second, in one pass;
-    /// where two rows fit, the earlier wins.
+    /// Replaces every occurrence of a substring.
     ///
     /// ```parser
-    /// $s[cat and dog]^s.replace[ and ;+] ^s.replace[^table::create[nameless]{cat^#09dog^#0Adog^#09cat}]
+    /// $s[cat and dog]
+    /// ^s.replace[ and ;+]
+    /// ^s.replace[^table::create[nameless]{cat	dog
+    /// dog	cat}]
     /// ```
     /// ```output
-    /// cat+dog dog and cat
+    /// cat+dog
+    /// dog and cat
     /// ```
+    #[form("[from;to]", "Replaces one substring.")]
+    #[form(
+        "[table]",
+        "Replaces the first cell of each row with the second, in one pass. Where two rows match, the earlier wins."
+    )]
     fn replace(rt: &mut Runtime, this: &Text, from: Arg, to: Option<Arg>) -> Result<Text> {
         let Some(to) = to else {
             let rows = from.table(rt, "param")?.map(|table| table.grid().rows.clone()).unwrap_or_default();

@@ -2,19 +2,28 @@
 
 use parser3_host::charset::transcode;
 use parser3_host::files;
-use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Text, methods};
+use parser3_runtime::{Arg, Error, Methods, Options, Result, Runtime, Taint, Terms, Text, methods, terms};
+
+const SAVING: Terms = terms! {
+    "$.append(true)" => "Adds to the end of the file instead of replacing it.",
+    "$.charset[windows-1251]" => "The charset to write in.",
+};
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Saves the text to a file, escaped as its taint says. `^s.save[append;path]` adds to the file. Options after the
-    /// path: `append`, and the `charset` to write in.
+    /// Saves the text to a file, and makes any missing folders. Parts that are marked for a language are escaped.
     ///
     /// ```parser
-    /// $s[one ]^s.save[log.txt]^s.save[append;log.txt]$t[^table::load[nameless;log.txt]]$t.0
+    /// $s[ab]
+    /// ^s.save[log.txt;$.charset[UTF-8]]^s.save[append;log.txt]
+    /// $log[^file::load[text;log.txt]]$log.text
     /// ```
     /// ```output
-    /// one one
+    /// abab
     /// ```
+    #[form("[path;options?]", "Replaces the file.")]
+    #[form("['append';path]", "Adds to the end of the file.")]
+    #[options(SAVING)]
     fn save(rt: &mut Runtime, this: &Text, mode_or_path: Arg, path_or_options: Option<Arg>) -> Result<()> {
         let (mut name, mut appends, mut charset) = (mode_or_path, false, rt.charset);
         if let Some(path_or_options) = path_or_options {

@@ -45,16 +45,37 @@ fn trimmed(rt: &mut Runtime, text: &Text, side: Side, set: &[u8]) -> Result<Text
 #[methods]
 pub const METHODS: Methods = {
     /// The number of characters.
+    ///
+    /// ```parser
+    /// $s[Ёж]^s.length[]
+    /// ```
+    /// ```output
+    /// 2
+    /// ```
     fn length(rt: &mut Runtime, this: &Text) -> f64 {
         this.character_count(rt.charset) as f64
     }
 
     /// The first `count` characters, or all of them if it is negative.
+    ///
+    /// ```parser
+    /// $s[banana]^s.left(3)
+    /// ```
+    /// ```output
+    /// ban
+    /// ```
     fn left(rt: &mut Runtime, this: &Text, #[or("n must be int")] count: i32) -> Text {
         this.slice(0..this.skip_characters(0, usize::try_from(count).unwrap_or(usize::MAX), rt.charset))
     }
 
     /// The last `count` characters.
+    ///
+    /// ```parser
+    /// $s[banana]^s.right(4)
+    /// ```
+    /// ```output
+    /// nana
+    /// ```
     fn right(rt: &mut Runtime, this: &Text, #[or("n must be int")] count: i32) -> Text {
         let skipped = this.character_count(rt.charset).saturating_sub(usize::try_from(count).unwrap_or(0));
         this.slice(this.skip_characters(0, skipped, rt.charset)..this.len())
@@ -99,8 +120,7 @@ pub const METHODS: Methods = {
         Ok(found.map_or(-1, |offset| this.characters_before(start + offset, rt.charset) as i64))
     }
 
-    /// Removes white space, or the characters of a set, from `both` ends, the `left` (`start`) or the `right` (`end`).
-    /// A lone argument that names no end is the set.
+    /// Removes white space, or other characters, from the ends of the text.
     ///
     /// ```parser
     /// $s[/news/]^s.trim[right;/] ^s.trim[/]
@@ -108,6 +128,11 @@ pub const METHODS: Methods = {
     /// ```output
     /// /news news
     /// ```
+    #[form(
+        "[side?;characters?]",
+        "The side is `both` (the default), `left` or `right`. `start` and `end` mean the same as the last two."
+    )]
+    #[form("[characters]", "Removes these characters from both ends.")]
     fn trim(
         rt: &mut Runtime,
         this: &Text,
@@ -137,16 +162,39 @@ pub const METHODS: Methods = {
     }
 
     /// The text in lower case.
+    ///
+    /// ```parser
+    /// $s[ЁЖ]^s.lower[]
+    /// ```
+    /// ```output
+    /// ёж
+    /// ```
     fn lower(rt: &mut Runtime, this: &Text) -> Text {
         this.edited(|bytes| rt.charset.make_lower(bytes))
     }
 
-    /// The text itself. Old versions of Parser needed it to tidy a string up.
+    /// Returns the text unchanged. It remains for the sake of old code.
+    ///
+    /// ```parser
+    /// $s[text]^s.normalize[]
+    /// ```
+    /// ```output
+    /// text
+    /// ```
     fn normalize(this: &Text) -> Text {
         this.clone()
     }
 
-    /// False for a blank string, which passes for an empty hash. Any other string is an error.
+    /// Returns false for a blank string, so that code which expects a hash can be given nothing. For any other string
+    /// it is an error. To look for a substring, use `pos`.
+    ///
+    /// ```parser
+    /// $options[]
+    /// ^if(^options.contains[limit]){limited}{unlimited}
+    /// ```
+    /// ```output
+    /// unlimited
+    /// ```
     fn contains(rt: &mut Runtime, this: &Value, key: Arg) -> Result<bool> {
         rt.field(this, &Key::new(key.text("key must be string")?)).map(|_| false)
     }

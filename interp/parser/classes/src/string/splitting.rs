@@ -33,9 +33,15 @@ fn column(rt: &mut Runtime, name: Text, pieces: Vec<Text>) -> Result<Table> {
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Cuts the text at a delimiter, which is text or a `regex`. The options are letters: `l` (the default) or `r` for
-    /// the order; `v` (the default) for a table of one column, `piece` unless named, `h` for a nameless table of one
-    /// row, or `a` for an array.
+    /// Cuts the text at each delimiter, which is text or a `regex`. An empty last piece is left out.
+    ///
+    /// | Flag | Meaning |
+    /// | --- | --- |
+    /// | `l` | The default: the pieces are in order from left to right. |
+    /// | `r` | The pieces are in order from right to left. |
+    /// | `v` | The default: returns a table with a row for each piece. Its column is called `piece`, unless you name it. |
+    /// | `h` | Returns a nameless table of one row. |
+    /// | `a` | Returns an array. |
     ///
     /// ```parser
     /// $s[a,b,c]$t[^s.split[,]]^t.menu{$t.piece}[+] $a[^s.split[,;ra]]$a.0
@@ -43,6 +49,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// a+b+c c
     /// ```
+    #[form("[delimiter;flags?;column?]")]
     fn split(
         rt: &mut Runtime,
         this: &Text,
@@ -73,12 +80,26 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// `split` with the option `l`.
+    /// The same as `split` with the flag `l`.
+    ///
+    /// ```parser
+    /// $s[a,b]$t[^s.lsplit[,]]$t.piece
+    /// ```
+    /// ```output
+    /// a
+    /// ```
     fn lsplit(rt: &mut Runtime, this: &Text, delimiter: Arg) -> Result<Table> {
         pieces(rt, this, delimiter).and_then(|pieces| column(rt, Text::EMPTY, pieces))
     }
 
-    /// `split` with the option `r`.
+    /// The same as `split` with the flag `r`.
+    ///
+    /// ```parser
+    /// $s[a,b]$t[^s.rsplit[,]]$t.piece
+    /// ```
+    /// ```output
+    /// b
+    /// ```
     fn rsplit(rt: &mut Runtime, this: &Text, delimiter: Arg) -> Result<Table> {
         let mut pieces = pieces(rt, this, delimiter)?;
         pieces.reverse();

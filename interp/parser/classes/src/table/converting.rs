@@ -20,7 +20,19 @@ pub fn column_named(grid: &Grid, name: &Text) -> Result<usize> {
 
 #[methods]
 pub const METHODS: Methods = {
-    /// A table of the columns' names, in one column: `column` unless named.
+    /// A table of the names of the columns. Its one column is called `column`, unless you name it.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $names[^people.columns[]]
+    /// ^names.menu{$names.column}[,]
+    /// ```
+    /// ```output
+    /// name,age
+    /// ```
     fn columns(this: &Table, #[or("column name must be string")] name: Option<Text>) -> Table {
         let grid = this.grid();
         let names = grid.columns.iter().flat_map(|columns| columns.names()).map(|name| name.text().clone());
@@ -28,12 +40,34 @@ pub const METHODS: Methods = {
     }
 
     /// An array of the current row's cells, or of the first `limit` of them.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $row[^people.cells[]]$row.0 $row.1
+    /// ```
+    /// ```output
+    /// Ann 31
+    /// ```
     fn cells(this: &Table, #[or("limit must be expression")] limit: Option<i32>) -> Array {
         let limit = limit.map_or(usize::MAX, |limit| usize::try_from(limit).unwrap_or(0));
         this.current_row().unwrap_or_default().iter().take(limit).cloned().collect()
     }
 
     /// A nameless table whose rows are this one's columns.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $flipped[^people.flip[]]$flipped.0 $flipped.1 $flipped.2
+    /// ```
+    /// ```output
+    /// Ann Bo Cy
+    /// ```
     fn flip(rt: &mut Runtime, this: &Table) -> Result<Table> {
         let grid = this.grid();
         let width = if grid.rows.is_empty() { 0 } else { grid.width() };
@@ -43,14 +77,22 @@ pub const METHODS: Methods = {
         Ok(Table::new(None, (0..width).map(column).collect()))
     }
 
-    /// An array with an item for each row: a hash of it, its cell in a column, or what some code gives.
+    /// An array with an item for each row.
     ///
     /// ```parser
-    /// $t[^table::create{n^#0A2^#0A3}]$squares[^t.array($t.n * $t.n)]$squares.1
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $names[^people.array[name]]$names.1
+    /// $labels[^people.array{$people.name ($people.age)}]$labels.2
     /// ```
     /// ```output
-    /// 9
+    /// Bo
+    /// Cy (47)
     /// ```
+    #[form("[column?]", "The item is the cell in a column. With no column, it is the row as a hash.")]
+    #[form("{code}", "The item is what the code gives for that row. An `(expression)` works too.")]
     fn array(rt: &mut Runtime, this: &Table, item: Option<Arg>) -> Result<Array> {
         let item = item.filter(|item| item.as_string().is_none_or(|name| !name.is_empty()));
         let grid = this.grid().clone();
@@ -75,7 +117,18 @@ pub const METHODS: Methods = {
         visiting(rt, this, |rt| grid.rows.iter().enumerate().map(|row| item_of(rt, row)).collect())
     }
 
-    /// The first text on odd rows and the second on even ones, to stripe a list.
+    /// The first text on odd rows and the second on even rows, to stripe a list.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.menu{^people.color[white;grey]}[ ]
+    /// ```
+    /// ```output
+    /// white grey white
+    /// ```
     fn color(rt: &mut Runtime, this: &Table, odd: Arg, even: Arg) -> Result<Value> {
         if this.current().is_multiple_of(2) { odd } else { even }.evaluate(rt)
     }

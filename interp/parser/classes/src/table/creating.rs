@@ -2,6 +2,7 @@
 
 use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, methods};
 
+use super::parsing::{COMMENTS, FORMAT};
 use super::parsing::{Layout, Origin, parse};
 use super::row_range;
 use crate::foreign_text::{with_plain_line_ends, without_mark};
@@ -17,23 +18,29 @@ fn copy(rt: &mut Runtime, source: &Table, options: Option<Arg>) -> Result<Table>
 
 #[methods]
 pub const METHODS: Methods = {
-    /// A table from lines of tab-separated text, the first of which names the columns unless `nameless` comes first.
-    /// Tabs and line ends in tainted text divide nothing. Options: `separator` and `encloser`, one character each,
-    /// and `comments`, which passes over lines that start with `#`. In text marked `as-is`, such as an upload, a
-    /// byte-order mark and Windows line ends are understood.
-    ///
-    /// Given a table, a copy of it. Options: `offset` (a number or `cur`), `limit` and `reverse`.
+    /// Makes a table from text, or copies one. Tabs and line breaks in tainted text do not separate cells. In text that
+    /// is marked `as-is`, such as an upload, a byte-order mark and Windows line breaks are understood.
     ///
     /// ```parser
-    /// $t[^table::create{name,age
+    /// $people[^table::create{name,age
     /// Ann,31
-    /// "Bo, Jr.",5}[$.separator[,] $.encloser["]]]^t.menu{$t.name is $t.age}[^; ]
+    /// "Bo, Jr.",5}[$.separator[,] $.encloser["]]]
+    /// $rest[^table::create[$people;$.offset(1)]]$rest.name
+    /// $pair[^table::create[nameless]{x	y}]$pair.1
     /// ```
     /// ```output
-    /// Ann is 31; Bo, Jr. is 5
+    /// Bo, Jr.
+    /// y
     /// ```
     #[constructor]
     #[alias("set")]
+    #[form("{text}[options?]", "The first line names the columns, and each other line is a row.")]
+    #[form("['nameless']{text}[options?]", "Every line is a row.")]
+    #[form(
+        "[table;options?]",
+        "Copies a table. Only this form takes `offset`, `limit` and `reverse`, and it takes no others."
+    )]
+    #[options(FORMAT, COMMENTS, row_range::ROW_RANGE)]
     fn create(
         rt: &mut Runtime,
         nameless_or_source: Arg,

@@ -51,24 +51,54 @@ fn check_size(rt: &Runtime, size: usize) -> Result<()> {
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Adds a row at the end: tab-separated text, or a hash by column name.
+    /// Adds a row at the end.
     ///
     /// ```parser
-    /// $t[^table::create{a^#09b}]^t.append{1^#092}^t.append[$.b[4]]^t.menu{<$t.a,$t.b>}
+    /// $t[^table::create{a	b}]
+    /// ^t.append{1	2}^t.append[$.b[4]]
+    /// ^t.menu{($t.a,$t.b)}
     /// ```
     /// ```output
-    /// <1,2><,4>
+    /// (1,2)(,4)
     /// ```
+    #[form("{cells}", "The cells are separated by tabs.")]
+    #[form("[hash]", "The keys are the names of the columns.")]
     fn append(rt: &mut Runtime, this: &Table, row: Arg) -> Result<()> {
         add_row(rt, this, row, || usize::MAX)
     }
 
     /// Adds a row before the current one, and makes it current.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.insert{Di	20}^people.insert[$.name[Ed]]
+    /// ^people.menu{$people.name}[,]
+    /// ```
+    /// ```output
+    /// Ed,Di,Ann,Bo,Cy
+    /// ```
+    #[form("{cells}", "The cells are separated by tabs.")]
+    #[form("[hash]", "The keys are the names of the columns.")]
     fn insert(rt: &mut Runtime, this: &Table, row: Arg) -> Result<()> {
         add_row(rt, this, row, || this.current())
     }
 
     /// Removes the current row.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.delete[]
+    /// ^people.menu{$people.name}[,]
+    /// ```
+    /// ```output
+    /// Bo,Cy
+    /// ```
     fn delete(this: &Table) -> Result<()> {
         if this.current() >= this.len() {
             return Err(Error::runtime("invalid current row"));
@@ -78,8 +108,21 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Adds the rows of another table, matching columns by name. Options: `offset` (a number or `cur`), `limit` and
-    /// `reverse`.
+    /// Appends the rows of another table, matching columns by name.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $names[^table::create{name}]
+    /// ^names.join[$people;$.limit(2)]
+    /// ^names.menu{$names.name}[,]
+    /// ```
+    /// ```output
+    /// Ann,Bo
+    /// ```
+    #[options(row_range::ROW_RANGE)]
     fn join(rt: &mut Runtime, this: &Table, source: Arg, options: Option<Arg>) -> Result<()> {
         let Some(source) = source.table(rt, "source")? else { return Ok(()) };
         if source.is_same(this) {
@@ -107,7 +150,21 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// Gives a column another name, or does so for each entry of a hash of new names.
+    /// Renames columns.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.rename[name;who]^people.rename[$.age[years]]
+    /// $people.who $people.years
+    /// ```
+    /// ```output
+    /// Ann 31
+    /// ```
+    #[form("[old;new]", "Renames one column.")]
+    #[form("[names]", "Takes a hash from old names to new ones.")]
     fn rename(rt: &mut Runtime, this: &Table, old: Arg, new: Option<Arg>) -> Result<()> {
         const COMPLAINT: &str = "column name must be string";
         let renames = match new {

@@ -11,6 +11,7 @@ use parser3_runtime::{
     Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Text, ThreadCache, message, methods,
 };
 
+use super::parsing::{COMMENTS, FORMAT};
 use super::parsing::{Layout, Origin, parse};
 use crate::file::http;
 
@@ -49,19 +50,30 @@ fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, layout: La
 
 #[methods]
 pub const METHODS: Methods = {
-    /// A table from a file or an `http://` address, whose first line names the columns unless `nameless` comes first.
-    /// Blank lines are passed over, and so are lines that start with `#` unless `$.comments(false)`. Other options:
-    /// `separator`, `encloser`; `charset`, for a file with no byte-order mark; `offset` and `limit` in bytes; for an
-    /// address those of `^file::load`. A line such as `sep=;` above the names sets the separator, as in Excel.
+    /// Reads a table from a file, or from a URL that starts with `http://`. Blank lines and lines that start with `#`
+    /// are skipped. A line such as `sep=;` above the names sets the separator, as in Excel.
     ///
     /// ```parser
-    /// $csv[color,name^#0A#f00,red]^csv.save[colors.csv]
-    /// $t[^table::load[colors.csv;$.separator[,] $.comments(false)]]$t.color is $t.name
+    /// $csv[color,name^#0Af00,red]^csv.save[colors.csv]
+    /// $t[^table::load[colors.csv;$.separator[,]]]$t.color is $t.name
+    /// $lines[^table::load[nameless;colors.csv]]$lines.0
     /// ```
     /// ```output
-    /// #f00 is red
+    /// f00 is red
+    /// color,name
+    /// ```
+    ///
+    /// ```parser
+    /// $t[^table::load[nameless;http://^untaint{$env:TEST_HTTP}/rates.csv;$.timeout(5)]]
+    /// ^if($t){loaded}
+    /// ```
+    /// ```output
+    /// loaded
     /// ```
     #[constructor]
+    #[form("[path;options?]", "The first line names the columns.")]
+    #[form("['nameless';path;options?]", "Every line is a row.")]
+    #[options(FORMAT, COMMENTS, http::READING, http::REQUESTING)]
     fn load(
         rt: &mut Runtime,
         nameless_or_path: Arg,

@@ -11,7 +11,12 @@ mod searching;
 mod to_hash;
 mod writing;
 
-use parser3_runtime::{NativeClass, Value};
+use parser3_runtime::{NativeClass, Terms, Value, terms};
+
+const FIELDS: Terms = terms! {
+    "$table.<column>" => "The cell of the current row. You can assign it. In a nameless table, the columns are `0`, `1` and so on.",
+    "$table.fields" => "The current row as a hash.",
+};
 
 pub static CLASS: NativeClass = NativeClass {
     methods: &[
@@ -33,10 +38,6 @@ pub static CLASS: NativeClass = NativeClass {
         }
         Ok(())
     }),
-    ..NativeClass::new(
-        "table",
-        "Rows of strings, with named columns or, in a `nameless` table, numbered ones. One row is current: `$t.name` reads \
-         its cell, `$t.name[text]` sets it, and `$t.fields` is the whole row as a hash. In an expression a table counts \
-         as its number of rows.",
-    )
+    fields: FIELDS,
+    ..NativeClass::new("table", include_str!("table.md"))
 };

@@ -39,13 +39,17 @@ fn each_row(
 
 #[methods]
 pub const METHODS: Methods = {
-    /// Runs the body with each row current in turn.
+    /// Runs the body once for each row, with that row as the current one.
     ///
     /// ```parser
-    /// $t[^table::create{name^#0AAnn^#0ABo}]^t.menu{^t.line[]. $t.name}[, ]
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.menu{^people.line[]. $people.name}[, ]
     /// ```
     /// ```output
-    /// 1. Ann, 2. Bo
+    /// 1. Ann, 2. Bo, 3. Cy
     /// ```
     fn menu(
         rt: &mut Runtime,
@@ -56,7 +60,18 @@ pub const METHODS: Methods = {
         each_row(rt, this, |_, _| Ok(()), body, delimiter)
     }
 
-    /// Like `menu`, with the row's number from 0 and the table itself in the named variables.
+    /// Like `menu`, with the row's number, from 0, and the table itself in the named variables.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.foreach[number;row]{$number=$row.name}[ ]
+    /// ```
+    /// ```output
+    /// 0=Ann 1=Bo 2=Cy
+    /// ```
     fn foreach(
         rt: &mut Runtime,
         this: &Table,
@@ -70,6 +85,17 @@ pub const METHODS: Methods = {
     }
 
     /// The number of `rows` (the default), of `columns`, or of the current row's `cells`.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.count[] ^people.count[columns] ^people.count[cells]
+    /// ```
+    /// ```output
+    /// 3 2 2
+    /// ```
     fn count(this: &Table, #[or("parameter must be string")] what: Option<Text>) -> Result<usize> {
         match what.as_deref() {
             None | Some(b"rows") => Ok(this.len()),
@@ -80,19 +106,36 @@ pub const METHODS: Methods = {
     }
 
     /// The number of the current row, from 1.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.offset(1)^people.line[]
+    /// ```
+    /// ```output
+    /// 2
+    /// ```
     fn line(this: &Table) -> usize {
         this.current() + 1
     }
 
-    /// With no argument, the number of the current row, from 0. Otherwise moves by a number of rows from the `cur`
-    /// row (the default), or with `set` from the first. It wraps round at the ends.
+    /// Reads or changes which row is current. A move wraps around at the ends.
     ///
     /// ```parser
-    /// $t[^table::create{n^#0Aa^#0Ab^#0Ac}]^t.offset(-1)$t.n ^t.offset[set](1)$t.n ^t.offset[]
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.offset(-1)$people.name ^people.offset[set](1)$people.name ^people.offset[]
     /// ```
     /// ```output
-    /// c b 1
+    /// Cy Bo 1
     /// ```
+    #[form("[]", "Returns the number of the current row, from 0.")]
+    #[form("(rows)", "Moves by a number of rows.")]
+    #[form("[from](rows)", "Moves from the `cur` row, or with `set`, from the first row.")]
     fn offset(rt: &mut Runtime, this: &Table, whence_or_rows: Option<Arg>, rows: Option<Arg>) -> Result<Option<usize>> {
         let Some(distance) = rows.or(whence_or_rows) else { return Ok(Some(this.current())) };
         let whence = rows.and(whence_or_rows).map(|whence| whence.text("whence must be string")).transpose()?;

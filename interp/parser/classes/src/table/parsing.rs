@@ -1,6 +1,15 @@
 //! Text to rows and cells.
 
-use parser3_runtime::{Columns, Error, Grid, Options, Result, Row, Runtime, Taint, Text, TextBuilder};
+use parser3_runtime::{Columns, Error, Grid, Options, Result, Row, Runtime, Taint, Terms, Text, TextBuilder, terms};
+
+pub const FORMAT: Terms = terms! {
+    "$.separator[,]" => "The character between cells, a tab by default.",
+    "$.encloser[\"]" => "The character around cells. Inside a cell, it is written twice.",
+};
+
+pub const COMMENTS: Terms = terms! {
+    "$.comments(true)" => "Whether lines that start with `#` are skipped. By default they are in a file, and not in code.",
+};
 
 #[derive(Clone, Copy)]
 pub struct Format {

@@ -1,6 +1,12 @@
 //! The options `offset`, `limit` and `reverse`: which rows a copy or a search goes through.
 
-use parser3_runtime::{Arg, Error, Legacy, Options, Result, Runtime, Table};
+use parser3_runtime::{Arg, Error, Legacy, Options, Result, Runtime, Table, Terms, terms};
+
+pub const ROW_RANGE: Terms = terms! {
+    "$.offset(2)" => "The row of the source to start at, counted from 0. `[cur]` is its current row.",
+    "$.limit(10)" => "The most rows of the source to go through.",
+    "$.reverse(true)" => "Goes through the rows of the source backwards.",
+};
 
 pub fn rows(rt: &mut Runtime, table: &Table, options: Option<Arg>) -> Result<impl Iterator<Item = usize> + use<>> {
     let mut options = Options::of(rt, options)?;

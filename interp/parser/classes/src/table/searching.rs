@@ -1,9 +1,10 @@
 //! Finding, selecting and sorting rows.
 
-use parser3_runtime::{Arg, CodeArg, Error, Key, Methods, Options, Result, Runtime, Table, methods};
+use parser3_runtime::{Arg, CodeArg, Error, Key, Methods, Options, Result, Runtime, Table, Terms, methods, terms};
 
 use super::navigating::visiting;
 use super::row_range;
+use crate::entries::SELECTING;
 use crate::entries::Selection;
 use crate::sorting;
 
@@ -32,17 +33,29 @@ fn locate_where(rt: &mut Runtime, table: &Table, condition: CodeArg, options: Op
     Ok(None)
 }
 
+const SKIPPING: Terms = terms! {
+    "$.offset(2)" => "How many of the rows that are found to skip.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Makes current the first row that has a value in a column, or for which a condition holds, and says whether there
-    /// is one. Options: `offset` (a number or `cur`), `limit` and `reverse`.
+    /// Finds the first row that matches and makes it current. It returns whether there is one.
     ///
     /// ```parser
-    /// $t[^table::create{id^#09name^#0A1^#09Ann^#0A2^#09Bo}]^if(^t.locate[id;2]){$t.name} ^if(^t.locate($t.id < 2)){$t.name}
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^if(^people.locate[name;Bo]){$people.age}
+    /// ^if(^people.locate($people.age > 30)[$.reverse(true)]){$people.name}
     /// ```
     /// ```output
-    /// Bo Ann
+    /// 5
+    /// Cy
     /// ```
+    #[form("[column;value;options?]", "Looks for a value in a column.")]
+    #[form("(condition)[options?]", "Looks for a row for which the condition is true.")]
+    #[options(row_range::ROW_RANGE)]
     fn locate(
         rt: &mut Runtime,
         this: &Table,
@@ -62,8 +75,21 @@ pub const METHODS: Methods = {
         Ok(found.inspect(|&position| this.set_current(position)).is_some())
     }
 
-    /// A new table of the rows for which the condition holds. Options: `offset`, the number of such rows to pass over;
-    /// `limit`; `reverse`.
+    /// A new table of the rows for which the condition is true.
+    ///
+    /// ```parser
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $adults[^people.select($people.age >= 18)[$.limit(10)]]
+    /// ^adults.menu{$adults.name}[,]
+    /// ```
+    /// ```output
+    /// Ann,Cy
+    /// ```
+    #[form("(condition)[options?]")]
+    #[options(SKIPPING, SELECTING)]
     fn select(rt: &mut Runtime, this: &Table, condition: Arg, options: Option<Options>) -> Result<Table> {
         let mut options = options.unwrap_or_default();
         let selection = Selection::new(rt, condition, &mut options)?;
@@ -88,15 +114,22 @@ pub const METHODS: Methods = {
         Ok(this.selection(rows))
     }
 
-    /// Sorts the rows by the text of `{code}` or the number of an `(expression)`, `asc` (the default) or `desc`. The
-    /// first row becomes current.
+    /// Sorts the rows in place, and makes the first one current. The direction is `asc` (the default) or `desc`.
     ///
     /// ```parser
-    /// $t[^table::create{n^#0A9^#0A10}]^t.sort{$t.n}$t.n ^t.sort($t.n)$t.n
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// ^people.sort{$people.name}[desc]^people.menu{$people.name}[,]
+    /// ^people.sort($people.age)^people.menu{$people.name}[,]
     /// ```
     /// ```output
-    /// 10 9
+    /// Cy,Bo,Ann
+    /// Bo,Ann,Cy
     /// ```
+    #[form("{key}[direction?]", "Compares the keys as text.")]
+    #[form("(key)[direction?]", "Compares the keys as numbers.")]
     fn sort(
         rt: &mut Runtime,
         this: &Table,

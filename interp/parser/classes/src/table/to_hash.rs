@@ -1,7 +1,8 @@
 //! `^table.hash`
 
 use parser3_runtime::{
-    Arg, CodeArg, Error, Grid, Hash, Key, Map, Methods, Options, Result, Row, Runtime, Table, Value, methods,
+    Arg, CodeArg, Error, Grid, Hash, Key, Map, Methods, Options, Result, Row, Runtime, Table, Terms, Value, methods,
+    terms,
 };
 
 use super::converting::{cells_by_name, column_named};
@@ -133,20 +134,34 @@ fn index(rt: &mut Runtime, table: &Table, key: Arg, item: &Item, allows_duplicat
     Ok(map)
 }
 
+const INDEXING: Terms = terms! {
+    "$.type[string]" => "Each value is a `hash` (the default), the `string` of one column, or a `table` of the key's rows.",
+    "$.distinct(true)" => "Lets a key repeat, which is otherwise an error. The first row wins, unless the type is `table`. `[tables]` sets that type too.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// A hash with an entry for each row. The key is a column, or what some code gives. The value is a hash of the
-    /// row, or of the one column or the table of columns that is named next, or what more code gives.
-    ///
-    /// Options: `type` makes each value a `hash`, the `string` of the one column, or a `table` of the key's rows;
-    /// `distinct(true)` lets a key repeat, and the first row wins unless the type is `table`.
+    /// A hash with an entry for each row. The key is the name of a column, or `{code}` or an `(expression)` that
+    /// computes it.
     ///
     /// ```parser
-    /// $t[^table::create{id^#09name^#0A7^#09Ann}]$rows[^t.hash[id]]$rows.7.name $names[^t.hash[id;name;$.type[string]]]$names.7
+    /// $people[^table::create{name	age
+    /// Ann	31
+    /// Bo	5
+    /// Cy	47}]
+    /// $rows[^people.hash[name]]$rows.Bo.age
+    /// $ages[^people.hash[name;age;$.type[string]]]$ages.Cy
+    /// $labels[^people.hash[name]{$people.age years}]$labels.Ann
     /// ```
     /// ```output
-    /// Ann Ann
+    /// 5
+    /// 47
+    /// 31 years
     /// ```
+    #[form("[key;options?]", "Each value is the row as a hash.")]
+    #[form("[key;columns;options?]", "Each value holds only the named column, or the columns that a table lists.")]
+    #[form("[key]{value}[options?]", "Each value is what the code gives.")]
+    #[options(INDEXING)]
     fn hash(
         rt: &mut Runtime,
         this: &Table,

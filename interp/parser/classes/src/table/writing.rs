@@ -1,9 +1,12 @@
 //! Rows and cells to text.
 
 use parser3_host::files;
-use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Taint, Text, TextBuilder, methods};
+use parser3_runtime::{
+    Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Taint, Terms, Text, TextBuilder, methods, terms,
+};
 use parser3_syntax::numeral;
 
+use super::parsing::FORMAT;
 use super::parsing::Format;
 use crate::entries::index_text;
 
@@ -70,10 +73,30 @@ impl Writer {
     }
 }
 
+const FORMULAS: Terms = terms! {
+    "$.escape-formulas(true)" => "Encloses every cell, and puts `'` before those that a spreadsheet would run as formulas.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// Saves the table to a file. `nameless` before the path leaves the header out; `append` adds to the file, with a
-    /// header only if it is new. Options are those of `csv-string`.
+    /// Saves the table to a file.
+    ///
+    /// ```parser
+    /// $t[^table::create{a	b
+    /// 1	2}]
+    /// ^t.save[all.csv;$.separator[,]]^t.save[append;all.csv;$.separator[,]]
+    /// ^t.save[nameless;rows.txt]
+    /// $file[^file::load[text;all.csv]]$file.text
+    /// ```
+    /// ```output
+    /// a,b
+    /// 1,2
+    /// 1,2
+    /// ```
+    #[form("[path;options?]", "Writes the names of the columns and the rows.")]
+    #[form("['nameless';path;options?]", "Writes only the rows.")]
+    #[form("['append';path;options?]", "Adds the rows to the file, with the names only if the file is new.")]
+    #[options(FORMAT, FORMULAS)]
     fn save(
         rt: &mut Runtime,
         this: &Table,
@@ -99,17 +122,23 @@ pub const METHODS: Methods = {
         Ok(())
     }
 
-    /// The table as lines of text, with no header if `nameless` comes first. Options: `separator`; `encloser`;
-    /// `escape-formulas`, which encloses every cell and puts `'` before those that a spreadsheet would run.
+    /// The table as lines of text.
     ///
     /// ```parser
-    /// $t[^table::create{a^#09b^#0A1^#09say "hi"}]^t.csv-string[$.separator[,] $.encloser["]]
+    /// $t[^table::create{a	b
+    /// 1	say "hi"}]
+    /// ^t.csv-string[$.separator[,] $.encloser["]]
+    /// ^t.csv-string[nameless;$.separator[|]]
     /// ```
     /// ```output
     /// "a","b"
     /// "1","say ""hi"""
+    /// 1|say "hi"
     /// ```
     #[name("csv-string")]
+    #[form("[options?]", "Starts with the names of the columns.")]
+    #[form("['nameless';options?]", "Has only the rows.")]
+    #[options(FORMAT, FORMULAS)]
     fn csv_string(
         rt: &mut Runtime,
         this: &Table,

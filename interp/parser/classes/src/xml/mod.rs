@@ -16,30 +16,45 @@ use std::rc::{Rc, Weak};
 
 use parser3_host::charset::{Charset, transcode};
 use parser3_runtime::{
-    Arg, Error, FromArg, Hash, Map, NativeClass, Receiver, Result, Runtime, Taint, Text, Value, message,
+    Arg, Error, FromArg, Hash, Map, NativeClass, Receiver, Result, Runtime, Taint, Terms, Text, Value, message, terms,
 };
 use parser3_xml::{Document, Kind, MAX_DEPTH, Node, XmlError};
 
-const XNODE_DOC: &str = "A node of an XML document, with the methods and fields of the DOM. A list of nodes is a hash with \
-    the keys `0`, `1` and so on. A node stays valid for as long as the page holds it.
+const XNODE_FIELDS: Terms = terms! {
+    "$xnode.nodeName" => "The name, without its prefix.",
+    "$xnode.nodeValue" => "The text of a text node, a comment or an attribute. You can assign it.",
+    "$xnode.nodeType" => "The kind of node, as a number.",
+    "$xnode:<KIND>_NODE" => "The values of `nodeType`, from 1: `ELEMENT`, `ATTRIBUTE`, `TEXT`, `CDATA_SECTION`, `ENTITY_REFERENCE`, `ENTITY`, `PROCESSING_INSTRUCTION`, `COMMENT`, `DOCUMENT`, `DOCUMENT_TYPE`, `DOCUMENT_FRAGMENT` and `NOTATION`.",
+    "$xnode.parentNode" => "The node that holds this one.",
+    "$xnode.childNodes" => "A list of the children, or void if there are none.",
+    "$xnode.firstChild" => "The first child.",
+    "$xnode.lastChild" => "The last child.",
+    "$xnode.previousSibling" => "The node before this one.",
+    "$xnode.nextSibling" => "The node after this one.",
+    "$xnode.ownerDocument" => "The document.",
+    "$xnode.tagName" => "The name of an element.",
+    "$xnode.attributes" => "A hash of an element's attribute nodes, by name.",
+    "$xnode.prefix" => "The namespace prefix of an element or an attribute.",
+    "$xnode.namespaceURI" => "The namespace of an element or an attribute.",
+    "$xnode.name" => "The name of an attribute or of a document type.",
+    "$xnode.value" => "The value of an attribute.",
+    "$xnode.specified" => "True for every attribute.",
+    "$xnode.target" => "The name of a processing instruction.",
+    "$xnode.data" => "The text of a processing instruction.",
+};
 
-Every node has `nodeName`, `nodeValue` (which can be assigned), `nodeType`, `parentNode`, `childNodes`, `firstChild`, \
-`lastChild`, `previousSibling`, `nextSibling` and `ownerDocument`. An element adds `tagName`, `attributes`, `prefix` and \
-`namespaceURI`; an attribute `name`, `value` and `specified`; a processing instruction `target` and `data`. \
-`$xnode:ELEMENT_NODE` and its like are the values of `nodeType`.";
-
-const XDOC_DOC: &str =
-    "An XML document, which is an `xnode` too. Its own fields are `documentElement`, `doctype`, and \
-    `search-namespaces`, a hash of the prefixes that XPath may use. Errors have the type `xml` or `xml.dom`.
-
-Wherever XML names another document, `parser://method/path` is the result of `^MAIN:method[/path]`, and \
-`http://localhost/path` is a file under the document root. XML that the site did not write may load only local `.dtd`, \
-`.ent` and `.mod` files.";
+const XDOC_FIELDS: Terms = terms! {
+    "$xdoc.documentElement" => "The root element.",
+    "$xdoc.doctype" => "The document type, or void.",
+    "$xdoc.implementation" => "It is always void.",
+    "$xdoc.search-namespaces" => "A hash of the prefixes that XPath may use. Add your own to it.",
+};
 
 pub static XNODE: NativeClass = NativeClass {
     methods: &[tree::METHODS, attributes::METHODS, search::METHODS],
     get: Some(fields::constant),
-    ..NativeClass::new("xnode", XNODE_DOC)
+    fields: XNODE_FIELDS,
+    ..NativeClass::new("xnode", include_str!("xnode.md"))
 };
 
 pub static XDOC: NativeClass = NativeClass {
@@ -47,7 +62,8 @@ pub static XDOC: NativeClass = NativeClass {
     methods: &[new_nodes::METHODS, new_documents::METHODS, output::METHODS],
     get: Some(fields::constant),
     reconstruct: Some(reconstruct),
-    ..NativeClass::new("xdoc", XDOC_DOC)
+    fields: XDOC_FIELDS,
+    ..NativeClass::new("xdoc", include_str!("xdoc.md"))
 };
 
 pub struct Xdoc {

@@ -13,18 +13,31 @@ use crate::file::File;
 
 #[methods]
 pub const METHODS: Methods = {
-    /// A document from `{XML}`, from a file, or of one empty element with the given `[name]`. Tainted text in the XML
-    /// is escaped. A first argument, `[/folder/]`, is where relative addresses in the document start.
+    /// Makes a document.
     ///
     /// ```parser
     /// $doc[^xdoc::create{<note to="Ann">^taint[1 < 2]</note>}]
     /// ^doc.string[$.omit-xml-declaration[yes]]
+    /// $empty[^xdoc::create[list]]$empty.documentElement.nodeName
+    /// $read[^xdoc::create[^file::create[<feed/>]]]$read.documentElement.nodeName
+    /// $based[^xdoc::create[/data/]{<page/>}]$based.documentElement.nodeName
     /// ```
     /// ```output
     /// <note to="Ann">1 &lt; 2</note>
+    ///
+    /// list
+    /// feed
+    /// page
     /// ```
     #[constructor]
     #[alias("set")]
+    #[form("{xml}", "Parses the XML that the code writes. Tainted text in it is escaped.")]
+    #[form("[file]", "Parses a `file`, such as an upload.")]
+    #[form("[name]", "Makes a document of one empty element.")]
+    #[form(
+        "[base]{xml}",
+        "Relative URLs in the document start from `base`, such as `/folder/`. It may stand before a file or a name too."
+    )]
     fn create(rt: &mut Runtime, base_or_content: Arg, content: Option<Arg>) -> Result<Rc<Xdoc>> {
         let (base, source) = match content {
             Some(source) => (url_of(rt, &base_or_content.text("URI must be string")?)?, source),
@@ -47,7 +60,7 @@ pub const METHODS: Methods = {
         loading(rt, &base, None, |loader| Document::parse(&xml, &base, trust, loader)).map(Xdoc::new)
     }
 
-    /// A document from a path, an `http://` address or a `parser://` call.
+    /// Reads a document from a path, an `http://` URL or a `parser://` call.
     ///
     /// ```parser
     /// $xml[<list><item/><item/></list>]
@@ -59,6 +72,7 @@ pub const METHODS: Methods = {
     /// 2
     /// ```
     #[constructor]
+    #[form("[path]")]
     fn load(rt: &mut Runtime, #[or("URI must be string")] name: Text) -> Result<Rc<Xdoc>> {
         let url = url_of(rt, &name)?;
         let variant = cache_variant(rt);

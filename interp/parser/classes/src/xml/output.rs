@@ -4,18 +4,31 @@ use std::path::PathBuf;
 
 use parser3_host::charset::Charset;
 use parser3_host::files;
-use parser3_runtime::{Error, Map, Methods, Options, Result, Runtime, Taint, Text, methods};
+use parser3_runtime::{Error, Map, Methods, Options, Result, Runtime, Taint, Terms, Text, methods, terms};
 use parser3_xml::OutputOptions;
 
 use super::{InRequest, Xdoc, encode};
 use crate::file::{File, Mode};
 
+const OUTPUT: Terms = terms! {
+    "$.method[html]" => "The output method: `xml`, `html` or `text`.",
+    "$.indent[yes]" => "Whether to indent, `yes` or `no`.",
+    "$.omit-xml-declaration[yes]" => "Whether to leave out `<?xml ...?>`, `yes` or `no`.",
+    "$.standalone[yes]" => "The `standalone` of the declaration, `yes` or `no`.",
+    "$.version[1.0]" => "The `version` of the declaration.",
+    "$.encoding[windows-1251]" => "The charset of a file, `$request:charset` by default. A string ignores it.",
+    "$.charset[windows-1251]" => "Another name for `encoding`.",
+    "$.media-type[application/rss+xml]" => "The content type of a file.",
+};
+
+const NAMING: Terms = terms! {
+    "$.name[feed.xml]" => "The name of the file.",
+};
+
 #[methods]
 pub const METHODS: Methods = {
-    /// The document as a string, which declares `$response:charset` and goes out as it is.
-    ///
-    /// The options are those of `xsl:output`, and go before the stylesheet's own: `method`, `version`, `encoding` (or
-    /// `charset`), `media-type`, and `indent`, `standalone` and `omit-xml-declaration`, each `yes` or `no`.
+    /// The document as a string, which declares `$response:charset` and is sent without escaping. The options override
+    /// those of the stylesheet's `xsl:output`.
     ///
     /// ```parser
     /// $doc[^xdoc::create{<p>one<br/>two</p>}]
@@ -24,11 +37,12 @@ pub const METHODS: Methods = {
     /// ```output
     /// <p>one<br>two</p>
     /// ```
+    #[options(OUTPUT)]
     fn string(rt: &mut Runtime, this: &Xdoc, options: Option<Options>) -> Result<Text> {
         this.text(rt, options.unwrap_or_default())
     }
 
-    /// The document as a file, in its `encoding` or `$request:charset`. The options are those of `string`, and `$.name`.
+    /// The document as a file, for example for `$response:body`.
     ///
     /// ```parser
     /// $doc[^xdoc::create[feed]]
@@ -38,6 +52,7 @@ pub const METHODS: Methods = {
     /// ```output
     /// feed.xml application/rss+xml
     /// ```
+    #[options(OUTPUT, NAMING)]
     fn file(rt: &mut Runtime, this: &Xdoc, options: Option<Options>) -> Result<File> {
         let mut options = options.unwrap_or_default();
         let (name, output) = (options.text("name")?, this.output_options(rt, options)?);
@@ -54,17 +69,18 @@ pub const METHODS: Methods = {
         Ok(file)
     }
 
-    /// Writes to the disk what `file` gives.
+    /// Saves the document to a file.
     ///
     /// ```parser
     /// $doc[^xdoc::create[saved]]
-    /// ^doc.save[saved.xml]
+    /// ^doc.save[saved.xml;$.indent[yes]]
     /// $again[^xdoc::load[saved.xml]]
     /// $again.documentElement.nodeName
     /// ```
     /// ```output
     /// saved
     /// ```
+    #[options(OUTPUT)]
     fn save(rt: &mut Runtime, this: &Xdoc, path: PathBuf, options: Option<Options>) -> Result<()> {
         let output = this.output_options(rt, options.unwrap_or_default())?;
         Ok(files::save(&path, &this.encoded(rt, &output)?, &rt.access())?)

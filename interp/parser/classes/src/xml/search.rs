@@ -87,7 +87,7 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// The result of a query that gives a truth.
+    /// The result of an XPath query that gives a boolean.
     ///
     /// ```parser
     /// $doc[^xdoc::create{<a><b>1</b><b>2</b></a>}]
@@ -109,7 +109,7 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// The result of a query that gives a number.
+    /// The result of an XPath query that gives a number.
     ///
     /// ```parser
     /// $doc[^xdoc::create{<a><b>1</b><b>2</b></a>}]
@@ -131,7 +131,7 @@ pub const METHODS: Methods = {
         }
     }
 
-    /// The result of a query that gives a string.
+    /// The result of an XPath query that gives a string.
     ///
     /// ```parser
     /// $doc[^xdoc::create{<a><b>1</b><b>2</b></a>}]

@@ -1,9 +1,10 @@
-//! Pages and what they print: the files under `tests/cases`, and the examples in the class reference and the tour.
+//! Pages and what they print: the files under `tests/cases`, and the examples in the manual.
 //!
 //! `BLESS=1` rewrites the expected output of the files, and the reference. `PARSER3_PEER=/path/to/parser3` runs everything through that
 //! CGI program instead, which is how expected output is checked against the original.
 
 mod cases;
+mod declarations;
 mod examples;
 mod properties;
 mod reference;
@@ -16,6 +17,7 @@ fn main() {
     let trials = cases::trials()
         .into_iter()
         .chain(examples::trials())
+        .chain(declarations::trials())
         .chain(properties::trials())
         .chain([reference::trial()])
         .collect();

@@ -13,7 +13,7 @@ use std::rc::{Rc, Weak};
 pub use method::Method;
 pub(crate) use method::{Linkage, Returns};
 pub(crate) use method_table::{MethodTable, Role};
-pub use native::{CallKind, Library, Methods, NativeClass, NativeMethod, Receiver, Returned, Written};
+pub use native::{CallKind, Library, Methods, NativeClass, NativeMethod, Receiver, Returned, Term, Terms, Written};
 
 use crate::{Hash, Key, Map, Text};
 

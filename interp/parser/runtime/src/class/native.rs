@@ -54,6 +54,8 @@ pub struct NativeClass {
     pub name: &'static str,
     /// The start of the class's page in the reference, in Markdown.
     pub doc: &'static str,
+    /// The fields of the class and of its objects, for the reference and for editors.
+    pub fields: Terms,
     pub base: Option<&'static NativeClass>,
     pub methods: &'static [Methods],
     /// `$class:name`. For `None` the machine looks for a method, and failing that gives void.
@@ -73,6 +75,7 @@ impl NativeClass {
         Self {
             name,
             doc,
+            fields: &[],
             base: None,
             methods: &[],
             get: None,
@@ -126,8 +129,44 @@ pub struct NativeMethod {
     pub max_arguments: usize,
     /// For the reference, divided by spaces: `[text] (number) {code}`.
     pub parameters: &'static str,
+    /// The ways to call it, where `parameters` cannot say them.
+    pub forms: Terms,
+    pub options: &'static [Terms],
+    /// The built-in class of its result, or nothing if that varies.
+    pub gives: &'static str,
     pub doc: &'static str,
     pub run: Run,
+}
+
+/// An option, a field or a call form, as the reference and editors show it.
+#[derive(PartialEq, Eq)]
+pub struct Term {
+    /// How it is written: `$.limit(10)` or `$date.year`. A word in angle brackets stands for any name.
+    pub sample: &'static str,
+    pub text: &'static str,
+}
+
+/// As [`terms!`](crate::terms) makes them.
+pub type Terms = &'static [Term];
+
+impl Term {
+    /// The name of an option or a field.
+    pub fn name(&self) -> &'static str {
+        let rest = self.sample.split_once(['.', ':']).map_or("", |(_, rest)| rest);
+        rest.split(['[', '(', '{']).next().unwrap_or(rest)
+    }
+
+    pub fn is_placeholder(&self) -> bool {
+        self.name().starts_with('<')
+    }
+}
+
+/// Declares options or fields: `terms! { "$.limit(10)" => "The most rows to take." }`.
+#[macro_export]
+macro_rules! terms {
+    ($($sample:literal => $text:literal),* $(,)?) => {
+        &[$($crate::Term { sample: $sample, text: $text }),*]
+    };
 }
 
 /// The result of a method that has written to the output itself.

@@ -1,6 +1,6 @@
 //! Visits every call, assignment and variable of a file.
 
-use parser3_syntax::tree::{Argument, Assigned, Block, Call, Expression, Item, Node, Path, Position, Root, Step, Unit};
+use crate::tree::{Argument, Assigned, Block, Call, Expression, Item, Node, Path, Position, Root, Step, Unit};
 
 pub enum Use<'a> {
     Read,
