@@ -215,6 +215,8 @@ pub const METHODS: Methods = {
     /// Copies the methods and fields of a class or an object to another.
     ///
     /// `Shape.p`:
+    ///
+    /// `Shape.p`:
     /// ```parser
     /// @CLASS
     /// Shape
@@ -227,12 +229,12 @@ pub const METHODS: Methods = {
     /// ```
     ///
     /// ```parser
-    /// ^use[Shape.p]
-    /// ^reflection:mixin[^Shape::create[];$.overwrite(true)]
+    /// ^use[Shape.p]$sides(5)
+    /// ^reflection:mixin[$Shape:CLASS;$.fields(false)]
     /// ^describe[]
     /// ```
     /// ```output
-    /// A shape with sides
+    /// A shape with 5 sides
     /// ```
     #[options(DESTINATION, MIXING)]
     fn mixin(
