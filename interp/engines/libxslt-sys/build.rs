@@ -1,9 +1,10 @@
 use std::error::Error;
 use std::path::PathBuf;
 
-const HEADERS: [&str; 9] = [
+const HEADERS: [&str; 10] = [
     "libxslt/xslt.h",
     "libxslt/xsltInternals.h",
+    "libxslt/documents.h",
     "libxslt/functions.h",
     "libxslt/imports.h",
     "libxslt/security.h",

@@ -7,9 +7,9 @@ use std::ffi::c_void;
 use std::ptr;
 use std::sync::OnceLock;
 
-use libxml::bindings::{xmlFree, xmlMalloc, xmlMallocAtomic, xmlRealloc};
 use parser3_memory::foreign::{self, Allocation};
 
+use crate::library::Variables;
 use crate::{XmlError, brake};
 
 /// What was there before. It serves the other modules.
@@ -21,16 +21,16 @@ struct Previous {
 
 static PREVIOUS: OnceLock<Previous> = OnceLock::new();
 
-pub(crate) fn install() -> Option<()> {
+pub(crate) fn install(hooks: &Variables) -> Option<()> {
     // SAFETY: each hook is one word, and another thread may get its old or its new value. Those that take a block are
     // set first, and they take blocks of both allocators.
     unsafe {
-        PREVIOUS.set(Previous { allocate: xmlMalloc?, resize: xmlRealloc?, free: xmlFree? }).ok()?;
-        xmlFree = Some(free);
-        xmlRealloc = Some(resize);
+        PREVIOUS.set(Previous { allocate: (*hooks.allocate)?, resize: (*hooks.resize)?, free: (*hooks.free)? }).ok()?;
+        *hooks.free = Some(free);
+        *hooks.resize = Some(resize);
         std::sync::atomic::fence(std::sync::atomic::Ordering::SeqCst);
-        xmlMalloc = Some(allocate);
-        xmlMallocAtomic = Some(allocate);
+        *hooks.allocate = Some(allocate);
+        *hooks.allocate_atomic = Some(allocate);
     }
     Some(())
 }

@@ -1,6 +1,6 @@
 //! One compiled copy of a stylesheet.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ptr::NonNull;
 
 use libxml::bindings::{xmlCopyDoc, xmlFreeDoc};
@@ -8,9 +8,11 @@ use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
 use crate::messages::XsltMessages;
+use crate::scope::Load;
+use crate::side_documents::SideDocuments;
 use crate::strings::{XmlString, borrowed};
 use crate::unions::Substitutes;
-use crate::{Document, Loader, OutputOptions, Resource, Result, Trust, scope};
+use crate::{Document, OutputOptions, Result, Trust, library, scope};
 
 /// It is not `Sync`, because libxslt writes to a stylesheet as it applies it: the computed attributes of `xsl:sort`
 /// (before 1.1.38), the function that each call has found, and names in its dictionary.
@@ -20,6 +22,7 @@ pub(crate) struct Compiled {
     /// A transformation that failed may have left such notes behind.
     pub has_failed: Cell<bool>,
     pub is_running: Cell<bool>,
+    pub side_documents: RefCell<SideDocuments>,
     substitutes: OnceCell<Substitutes>,
 }
 
@@ -28,10 +31,10 @@ pub(crate) struct Compiled {
 unsafe impl Send for Compiled {}
 
 impl Compiled {
-    pub fn of_document(document: &Document, loader: &mut dyn Loader) -> Result<Self> {
+    pub fn of_document(document: &Document, deadline: Deadline, load: &mut Load<'_>) -> Result<Self> {
         let (trust, _messages) = (document.0.trust, XsltMessages::take());
         // SAFETY: compiling rewrites the tree, so it gets a copy, which it owns if it succeeds.
-        scope::run_loading(loader.deadline(), &mut |url| loader.load(url, trust), || unsafe {
+        scope::run_loading(deadline, load, || unsafe {
             let copy = xmlCopyDoc(document.raw(), 1);
             let compiled = Self::own(xsltParseStylesheetDoc(copy), trust);
             if compiled.is_none() {
@@ -41,7 +44,8 @@ impl Compiled {
         })
     }
 
-    pub fn of_url(url: &[u8], deadline: Deadline, load: &mut dyn FnMut(&[u8]) -> Option<Resource>) -> Result<Self> {
+    pub fn of_url(url: &[u8], deadline: Deadline, load: &mut Load<'_>) -> Result<Self> {
+        library::start()?;
         let (url, _messages) = (XmlString::new(url), XsltMessages::take());
         // SAFETY: the result is ours.
         scope::run_loading(deadline, load, || unsafe { Self::own(xsltParseStylesheetFile(url.as_ptr()), Trust::Site) })
@@ -51,8 +55,8 @@ impl Compiled {
     ///
     /// `raw` is null, or a stylesheet that nothing else owns.
     unsafe fn own(raw: xsltStylesheetPtr, trust: Trust) -> Option<Self> {
-        let (has_failed, is_running, substitutes) = Default::default();
-        Some(Self { raw: NonNull::new(raw)?, trust, has_failed, is_running, substitutes })
+        let (has_failed, is_running, side_documents, substitutes) = Default::default();
+        Some(Self { raw: NonNull::new(raw)?, trust, has_failed, is_running, side_documents, substitutes })
     }
 
     /// Switches between libxml2's own unions and ours, which suit large documents.
@@ -104,6 +108,7 @@ impl Compiled {
 impl Drop for Compiled {
     fn drop(&mut self) {
         self.substitutes.take();
+        self.side_documents.take();
         // SAFETY: it is ours.
         unsafe { xsltFreeStylesheet(self.raw()) };
     }

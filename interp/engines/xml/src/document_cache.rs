@@ -26,7 +26,8 @@ pub(crate) struct Origin {
     size: usize,
 }
 
-struct Tree(xmlDocPtr);
+/// A tree that no document owns.
+pub(crate) struct Tree(pub xmlDocPtr);
 
 impl Drop for Tree {
     fn drop(&mut self) {

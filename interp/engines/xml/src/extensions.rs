@@ -7,7 +7,7 @@ use libxml::bindings::*;
 use libxslt_sys::xsltXPathFunctionLookup;
 
 use crate::strings::borrowed;
-use crate::{XmlError, brake, unions};
+use crate::{XmlError, brake, library, unions};
 
 const STRINGS: &CStr = c"http://exslt.org/strings";
 const CRYPTO: &CStr = c"http://exslt.org/crypto";
@@ -79,8 +79,8 @@ unsafe fn start_libgcrypt(context: xmlXPathContextPtr) {
         let digest = xsltXPathFunctionLookup(context.cast(), c"md5".as_ptr().cast(), CRYPTO.as_ptr().cast());
         if let Some(digest) = digest.filter(|_| !parser.is_null()) {
             (*parser).valueMax = 2;
-            (*parser).valueTab =
-                xmlMalloc.map_or(std::ptr::null_mut(), |allocate| allocate(2 * size_of::<usize>()).cast());
+            (*parser).valueTab = (*library::variables().allocate)
+                .map_or(std::ptr::null_mut(), |allocate| allocate(2 * size_of::<usize>()).cast());
             valuePush(parser, xmlXPathNewCString(c"-".as_ptr()));
             digest(parser, 1);
             xmlXPathFreeObject(valuePop(parser));

@@ -7,8 +7,9 @@ use std::ffi::{CStr, c_char, c_void};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use libxml::bindings::xmlGenericErrorFunc;
-use libxslt_sys::{parser3_xslt_format, parser3_xslt_receiver, xsltGenericError};
+use libxslt_sys::{parser3_xslt_format, parser3_xslt_receiver};
 
+use crate::library::variables;
 use crate::scope;
 
 pub(crate) const HANDLER: xmlGenericErrorFunc = Some(parser3_xslt_format);
@@ -44,8 +45,8 @@ impl XsltMessages {
         takeover.users += 1;
         // SAFETY: the handler is one word. Its context stays as it is, so either value suits another module's thread.
         unsafe {
-            if !is_ours(xsltGenericError) {
-                (takeover.previous, xsltGenericError) = (xsltGenericError, HANDLER);
+            if !is_ours(*variables().report_xslt) {
+                (takeover.previous, *variables().report_xslt) = (*variables().report_xslt, HANDLER);
             }
         }
         Self(())
@@ -58,8 +59,8 @@ impl Drop for XsltMessages {
         takeover.users -= 1;
         // SAFETY: as above.
         unsafe {
-            if takeover.users == 0 && is_ours(xsltGenericError) {
-                xsltGenericError = takeover.previous;
+            if takeover.users == 0 && is_ours(*variables().report_xslt) {
+                *variables().report_xslt = takeover.previous;
             }
         }
     }

@@ -53,8 +53,7 @@ impl Document {
             style.omitXmlDeclaration = flag(options.omit_declaration);
 
             let mut text = Vec::new();
-            let buffer = xmlOutputBufferCreateIO(Some(append), None, (&raw mut text).cast(), ptr::null_mut());
-            let buffer = ptr::NonNull::new(buffer)?.as_ptr();
+            let buffer = buffer_into(&raw mut text)?;
             // With no encoding of its own, a document would write its attributes in character references.
             let own_encoding = mem::replace(&mut (*self.raw()).encoding, encoding.as_ptr());
             let is_written = xsltSaveResultTo(buffer, self.raw(), &raw mut style) >= 0;
@@ -65,9 +64,18 @@ impl Document {
     }
 }
 
+/// # Safety
+///
+/// `text` is left alone until the buffer is closed.
+pub(crate) unsafe fn buffer_into(text: *mut Vec<u8>) -> Option<xmlOutputBufferPtr> {
+    // SAFETY: the caller's promise.
+    Some(unsafe { xmlOutputBufferCreateIO(Some(append), None, text.cast(), ptr::null_mut()) })
+        .filter(|buffer| !buffer.is_null())
+}
+
 /// Indents and entities can make text many times larger than its tree.
 unsafe extern "C" fn append(text: *mut c_void, piece: *const c_char, length: c_int) -> c_int {
-    // SAFETY: the context is the vector in `write`, and the piece has this length.
+    // SAFETY: the context is the vector of `buffer_into`, and the piece has this length.
     let (text, piece) =
         unsafe { (&mut *text.cast::<Vec<u8>>(), slice::from_raw_parts(piece.cast(), length.max(0) as usize)) };
     if text.len() > MAX_VALUE_SIZE || parser3_memory::reserve(piece.len()).is_err() {

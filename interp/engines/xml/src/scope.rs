@@ -7,7 +7,6 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
-use std::sync::Once;
 use std::{mem, ptr};
 
 use libxml::bindings::*;
@@ -15,7 +14,7 @@ use parser3_host::cache::Stamp;
 use parser3_host::limits::Deadline;
 
 use crate::strings::borrowed;
-use crate::{Result, Trust, XmlError, allocator, brake, input, messages};
+use crate::{Result, Trust, XmlError, brake, input, library, messages};
 
 const MAX_MESSAGES: usize = 64 << 10;
 /// Enough for the deepest tree and the deepest recursion that libxslt allows.
@@ -39,7 +38,7 @@ pub struct Resource {
     pub origin: Option<(PathBuf, Stamp)>,
 }
 
-type Load<'a> = dyn FnMut(&[u8]) -> Option<Resource> + 'a;
+pub(crate) type Load<'a> = dyn FnMut(&[u8]) -> Option<Resource> + 'a;
 
 struct Scope<'a> {
     messages: RefCell<Vec<u8>>,
@@ -58,6 +57,7 @@ pub(crate) fn run<T>(work: impl FnOnce() -> Option<T>) -> Result<T> {
 
 /// Runs calls into the libraries. They have failed if `work` gives `None` or if they reported anything.
 pub(crate) fn run_loading<T>(deadline: Deadline, load: &mut Load<'_>, work: impl FnOnce() -> Option<T>) -> Result<T> {
+    library::start()?;
     brake::engaged(deadline, || run_hooked(load, work))
 }
 
@@ -87,7 +87,6 @@ struct Hooks {
 
 impl Hooks {
     fn install(scope: &Scope<'_>) -> Self {
-        initialize();
         // SAFETY: these variables belong to this thread.
         unsafe {
             Self {
@@ -112,18 +111,6 @@ impl Drop for Hooks {
             *__xmlParserInputBufferCreateFilenameValue() = self.open;
         }
     }
-}
-
-fn initialize() {
-    static ONCE: Once = Once::new();
-    // SAFETY: this runs before any other use of the libraries here. Another module may have made these calls already.
-    ONCE.call_once(|| unsafe {
-        xmlInitParser();
-        libxslt_sys::xsltInit();
-        libxslt_sys::exsltRegisterAll();
-        messages::install();
-        allocator::install();
-    });
 }
 
 fn with_scope<T>(work: impl FnOnce(&Scope<'_>) -> T) -> Option<T> {

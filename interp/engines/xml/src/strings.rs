@@ -4,6 +4,8 @@ use std::ffi::{CStr, CString, c_int};
 
 use libxml::bindings::{xmlValidateNCName, xmlValidateName, xmlValidateQName};
 
+use crate::library;
+
 /// A string for libxml2. A zero byte ends it.
 pub(crate) struct XmlString(CString);
 
@@ -36,7 +38,7 @@ pub(crate) unsafe fn taken(text: *mut u8) -> Option<Vec<u8>> {
     // SAFETY: the caller's promise.
     unsafe {
         let copy = borrowed(text)?.to_vec();
-        libxml::bindings::xmlFree?(text.cast());
+        (*library::variables().free)?(text.cast());
         Some(copy)
     }
 }
@@ -56,6 +58,8 @@ pub fn is_ncname(text: &[u8]) -> bool {
 }
 
 fn is_valid(text: &[u8], validate: unsafe extern "C" fn(*const u8, c_int) -> c_int) -> bool {
+    // Without the library, the use of the name is what fails, and says why.
     // SAFETY: the function only reads the string.
-    str::from_utf8(text).is_ok() && unsafe { validate(XmlString::new(text).as_ptr(), 0) } == 0
+    library::start().is_err()
+        || str::from_utf8(text).is_ok() && unsafe { validate(XmlString::new(text).as_ptr(), 0) } == 0
 }

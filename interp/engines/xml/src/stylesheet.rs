@@ -23,12 +23,14 @@ impl Stylesheet {
         Self(Rc::new(Loan { compiled: ManuallyDrop::new(compiled), shelf }))
     }
 
-    /// Compiles a document. The result is kept with it until it changes.
-    pub fn of_document(document: &Document, loader: &mut dyn Loader) -> Result<Self> {
+    /// Compiles a document, or finds one of the same content and address in the cache. The result is kept with the
+    /// document until that changes. `variant` is as for [`Self::load`], and `folder` is where the loader looks for what
+    /// has no absolute address.
+    pub fn of_document(document: &Document, variant: &[u8], folder: &[u8], loader: &mut dyn Loader) -> Result<Self> {
         if let Some(stylesheet) = document.0.compiled.borrow().clone().filter(|stylesheet| stylesheet.0.is_ready()) {
             return Ok(stylesheet);
         }
-        let stylesheet = Self::new(Compiled::of_document(document, loader)?, None);
+        let stylesheet = Self::cached_or_compiled(document, variant, folder, loader)?;
         if !document.0.is_busy.get() {
             document.node().drop_blank_text();
         }

@@ -1,4 +1,5 @@
-//! Stylesheets from files, kept between requests and checked against every file that went into them.
+//! Stylesheets kept between requests, and checked against every file that went into them. One from a file is found by
+//! its address, and one that a page has built by its content.
 //!
 //! A compiled copy is lent to one thread at a time. A thread that finds the shelf empty compiles another.
 
@@ -9,12 +10,13 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use parser3_host::cache::{Cache, Stamp};
+use parser3_host::cache::Cache;
 use parser3_host::time::unix_now;
 
 use crate::compiled::Compiled;
+use crate::scope::Load;
 use crate::stylesheet::Loan;
-use crate::{Loader, Result, Stylesheet, Trust};
+use crate::{Document, Loader, Origins, Result, Stylesheet, Trust, is_absolute};
 
 /// A compiled stylesheet takes about this many times the size of its files.
 const GROWTH: usize = 12;
@@ -22,15 +24,21 @@ const GROWTH: usize = 12;
 /// For the copies of one stylesheet. There is always room for the first.
 const MAX_SHELF_SIZE: usize = 24 << 20;
 
+/// What a shelf with no room counts for, beside its key. It keeps the number of those small.
+const TRIAL_SIZE: usize = 16 << 10;
+
 pub(crate) struct Shelf {
     copies: Mutex<Vec<Compiled>>,
     /// How many copies the cache has counted.
     capacity: AtomicUsize,
-    origins: Vec<(PathBuf, Stamp)>,
+    origins: Origins,
     compiled: i64,
 }
 
-static SHELVES: Cache<Vec<u8>, Arc<Shelf>> = Cache::new("stylesheets", 128 << 20);
+type Shelves = Cache<Vec<u8>, Arc<Shelf>>;
+
+static FROM_FILES: Shelves = Cache::new("stylesheets", 128 << 20);
+static FROM_DOCUMENTS: Shelves = Cache::new("stylesheets built by pages", 64 << 20);
 
 thread_local! {
     /// A loan lasts as long as its results, and a page that keeps many of those needs only one.
@@ -40,10 +48,6 @@ thread_local! {
 impl Shelf {
     fn copies(&self) -> MutexGuard<'_, Vec<Compiled>> {
         self.copies.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn is_current(&self) -> bool {
-        self.origins.iter().all(|(path, stamp)| Stamp::of(path).is_ok_and(|now| now == *stamp))
     }
 
     fn borrow(self: &Arc<Self>) -> Option<Stylesheet> {
@@ -80,31 +84,55 @@ impl Shelf {
 impl Stylesheet {
     /// The file of each stylesheet in the cache, and when it was compiled.
     pub fn cached() -> Vec<(PathBuf, i64)> {
-        SHELVES
-            .list(|_, shelf| (shelf.origins.first().map(|(file, _)| file.clone()).unwrap_or_default(), shelf.compiled))
+        FROM_FILES.list(|_, shelf| (shelf.origins.first().map(PathBuf::from).unwrap_or_default(), shelf.compiled))
     }
 
     /// The stylesheet at `url`. `variant` is all else that decides what the loader finds, such as a document root.
-    /// One with a part that is not a file is compiled every time.
     pub fn load(url: &[u8], variant: &[u8], loader: &mut dyn Loader) -> Result<Self> {
-        let key = [url, b"\0", variant].concat();
-        let known = SHELVES.get(&key).filter(|shelf| shelf.is_current());
-        if let Some(stylesheet) = known.as_ref().and_then(Shelf::borrow) {
-            return Ok(stylesheet);
-        }
-
-        let (mut origins, mut size) = (Vec::new(), 0);
-        let copy = Compiled::of_url(url, loader.deadline(), &mut |url| {
-            let resource = loader.load(url, Trust::Site)?;
-            origins.push(resource.origin.clone());
-            size += resource.content.len();
-            Some(resource)
-        })?;
-        let Some(origins) = origins.into_iter().collect() else { return Ok(Self::new(copy, None)) };
-        let shelf = known.filter(|shelf| shelf.origins == origins).unwrap_or_else(|| {
-            Arc::new(Shelf { copies: Mutex::default(), capacity: AtomicUsize::new(0), origins, compiled: unix_now() })
-        });
-        SHELVES.insert(key, Arc::clone(&shelf), shelf.widen(size * GROWTH));
-        Ok(shelf.lend(copy))
+        let (key, deadline) = ([url, b"\0", variant].concat(), loader.deadline());
+        borrow_or_compile(&FROM_FILES, key, Trust::Site, loader, |load| Compiled::of_url(url, deadline, load))
     }
+
+    pub(crate) fn cached_or_compiled(
+        document: &Document,
+        variant: &[u8],
+        folder: &[u8],
+        loader: &mut dyn Loader,
+    ) -> Result<Self> {
+        let (trust, deadline) = (document.0.trust, loader.deadline());
+        let folder = if document.url().is_some_and(is_absolute) { b"" } else { folder };
+        let key = [&document.fingerprint()?[..], &[trust as u8], folder, b"\0", variant].concat();
+        borrow_or_compile(&FROM_DOCUMENTS, key, trust, loader, |load| Compiled::of_document(document, deadline, load))
+    }
+}
+
+/// A stylesheet with a part that is not a file is compiled every time.
+fn borrow_or_compile(
+    shelves: &'static Shelves,
+    key: Vec<u8>,
+    trust: Trust,
+    loader: &mut dyn Loader,
+    compile: impl FnOnce(&mut Load<'_>) -> Result<Compiled>,
+) -> Result<Stylesheet> {
+    let known = shelves.get(&key).filter(|shelf| shelf.origins.are_current());
+    if let Some(stylesheet) = known.as_ref().and_then(Shelf::borrow) {
+        return Ok(stylesheet);
+    }
+
+    let (mut origins, mut size) = (Vec::new(), key.len());
+    let copy = compile(&mut |url| {
+        let resource = loader.load(url, trust)?;
+        origins.push(resource.origin.clone());
+        size += resource.content.len();
+        Some(resource)
+    })?;
+    let Some(origins) = Origins::of(origins) else { return Ok(Stylesheet::new(copy, None)) };
+    // Pages may build a new stylesheet in every request, so theirs are kept only when they come a second time.
+    let is_on_trial = known.is_none() && std::ptr::eq(shelves, &FROM_DOCUMENTS);
+    let shelf = known.filter(|shelf| shelf.origins == origins).unwrap_or_else(|| {
+        Arc::new(Shelf { copies: Mutex::default(), capacity: AtomicUsize::new(0), origins, compiled: unix_now() })
+    });
+    let weight = if is_on_trial { key.len() + TRIAL_SIZE } else { shelf.widen(size * GROWTH) };
+    shelves.insert(key, Arc::clone(&shelf), weight);
+    Ok(shelf.lend(copy))
 }

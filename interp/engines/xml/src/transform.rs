@@ -1,11 +1,13 @@
 //! Applying a stylesheet.
 
+use std::cell::RefCell;
 use std::ptr::{self, NonNull};
 
 use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
 use crate::messages::XsltMessages;
+use crate::side_documents::Loads;
 use crate::strings::XmlString;
 use crate::{Document, Loader, Result, Stylesheet, Trust, brake, extensions, scope};
 
@@ -27,8 +29,10 @@ impl Stylesheet {
         let strings: Vec<_> =
             parameters.iter().flat_map(|(name, value)| [name, value]).map(|text| XmlString::new(text)).collect();
         let mut pointers: Vec<_> = strings.iter().map(|text| text.as_ptr().cast()).chain([ptr::null()]).collect();
+        let (mut side_documents, loads) = (style.side_documents.take(), RefCell::<Loads>::default());
         let load = &mut |url: &[u8]| {
             let resource = loader.load(url, style.trust)?;
+            loads.borrow_mut().note(url, &resource);
             if resource.content.len() > LARGE_TEXT {
                 style.use_linear_unions(true);
             }
@@ -40,8 +44,9 @@ impl Stylesheet {
         source.0.is_busy.set(true);
         // SAFETY: the source cannot be changed while it is busy. The context, the rights and the result are ours.
         let result = scope::run_loading(deadline, load, || unsafe {
-            style.use_linear_unions(source.is_large());
             let context = NonNull::new(xsltNewTransformContext(style.raw(), source.raw()))?.as_ptr();
+            let largest_text = side_documents.offer(context, &source);
+            style.use_linear_unions(source.is_large() || largest_text > LARGE_TEXT);
             let rights = xsltNewSecurityPrefs();
             xsltSetSecurityPrefs(rights, xsltSecurityOption_XSLT_SECPREF_WRITE_NETWORK, Some(xsltSecurityForbid));
             if style.trust == Trust::Stranger {
@@ -55,7 +60,9 @@ impl Stylesheet {
             let raw = brake::holding([&raw mut (*context).opLimit, &raw mut (*(*context).xpathCtxt).opLimit], || {
                 xsltApplyStylesheetUser(style.raw(), source.raw(), no_parameters, no_file, no_profile, context)
             });
+            side_documents.adopt(context, loads.take());
             xsltFreeTransformContext(context);
+            side_documents.trim();
             xsltFreeSecurityPrefs(rights);
             Document::own(raw, style.trust)
         });
@@ -65,6 +72,7 @@ impl Stylesheet {
 
         // A failed transformation may leave its notes in the source.
         let result = result.inspect_err(|_| drop(source.0.origin.take()))?;
+        style.side_documents.replace(side_documents);
         result.0.output.get_or_init(|| style.output_options());
         result.0.maker.get_or_init(|| self.clone());
         result.surveyed()

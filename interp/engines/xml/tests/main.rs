@@ -35,7 +35,12 @@ fn sheet(content: &str) -> String {
 }
 
 fn apply(content: &str, source: &Document, deadline: Deadline) -> Result<Document, XmlError> {
-    Stylesheet::of_document(&parse(&sheet(content))?, &mut Files)?.transform(source, &[], &mut Files, deadline)
+    Stylesheet::of_document(&parse(&sheet(content))?, b"", b"", &mut Files)?.transform(
+        source,
+        &[],
+        &mut Files,
+        deadline,
+    )
 }
 
 fn select(node: &Node, query: &str) -> Vec<Node> {
@@ -264,5 +269,94 @@ fn unions_in_a_large_document_give_what_libxml2_gives() {
         );
         let transformed = |document| apply(&rules, document, Deadline::NEVER).map(|result| text(&result));
         assert_eq!(transformed(&large), transformed(&small), "{query}");
+    }
+}
+
+/// Reads any file, and counts how often.
+#[derive(Default)]
+struct Counting(usize);
+
+impl Loader for Counting {
+    fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource> {
+        self.0 += 1;
+        Files.load(url, trust)
+    }
+}
+
+/// The result of a stylesheet that is built anew, and how many files it took.
+fn build_and_apply(xml: &str, base: &std::path::Path, source: &str) -> (String, usize) {
+    let (mut loader, source) = (Counting::default(), parse(source).unwrap());
+    let document = Document::parse(xml.as_bytes(), base.as_os_str().as_bytes(), Trust::Site, &mut Files).unwrap();
+    let result = Stylesheet::of_document(&document, b"", b"", &mut loader)
+        .and_then(|stylesheet| stylesheet.transform(&source, &[], &mut loader, Deadline::NEVER));
+    (result.map_or_else(|error| format!("{error:?}"), |result| text(&result)), loader.0)
+}
+
+fn giving(content: &str) -> String {
+    sheet(&format!("<xsl:template match='/'><p>{content}</p></xsl:template>"))
+}
+
+#[test]
+fn a_built_stylesheet_is_kept_by_content_and_base_until_an_import_changes() {
+    let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    for (folder, word) in folders.iter().zip(["one", "two"]) {
+        fs::write(folder.path().join("part.xsl"), giving(word)).unwrap();
+    }
+    let importing = sheet("<xsl:import href='part.xsl'/>");
+    let run = |xml: &str, folder: usize| build_and_apply(xml, &folders[folder].path().join("page.html"), "<a/>");
+    assert_eq!([(); 3].map(|()| run(&importing, 0)), [1, 1, 0].map(|files| ("<p>one</p>".into(), files)));
+    assert_eq!(run(&importing, 1).0, "<p>two</p>");
+    let overriding = sheet("<xsl:import href='part.xsl'/><xsl:template match='/'><own/></xsl:template>");
+    assert_eq!(run(&overriding, 0).0, "<own/>");
+
+    fs::write(folders[0].path().join("part.xsl"), giving("edited")).unwrap();
+    assert_eq!(run(&importing, 0).0, "<p>edited</p>");
+    fs::remove_file(folders[0].path().join("part.xsl")).unwrap();
+    assert!(run(&importing, 0).0.starts_with("Library"));
+}
+
+#[test]
+fn built_stylesheets_that_differ_in_any_way_are_told_apart() {
+    let failing = "<xsl:value-of select='$missing'/>";
+    let pairs = [
+        [giving("<i/>a"), giving("<i>a</i>")],
+        [giving("<i a='1'/>"), giving("<i a='2'/>")],
+        [giving("<i xmlns:n='u:1'/>"), giving("<i xmlns:n='u:2'/>")],
+        [giving(failing), giving(failing).replace("<p>", "<p\n>")],
+    ];
+    for pair in pairs {
+        let [first, second] = pair.map(|xml| [(); 3].map(|()| build_and_apply(&xml, "/".as_ref(), "<a/>").0));
+        assert!(first[0] == first[2] && second[0] == second[2] && first[0] != second[0], "{first:?} {second:?}");
+    }
+}
+
+#[test]
+fn a_side_document_is_read_again_only_when_it_or_its_entities_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, content: &str| fs::write(folder.path().join(name), content).unwrap();
+    write("words.xml", "<!DOCTYPE w [<!ENTITY e SYSTEM 'e.ent'>]><w>&e;</w>");
+    write("e.ent", "one");
+    let xml = giving("<xsl:value-of select=\"document('words.xml')\"/>");
+    let run = || build_and_apply(&xml, &folder.path().join("page.html"), "<a/>");
+    assert_eq!([(); 3].map(|()| run()), [2, 2, 0].map(|files| ("<p>one</p>".into(), files)));
+    write("e.ent", "three");
+    assert_eq!([run(), run()], [2, 0].map(|files| ("<p>three</p>".into(), files)));
+    write("words.xml", "<w>four</w>");
+    assert_eq!(run(), ("<p>four</p>".into(), 1));
+}
+
+#[test]
+fn keys_and_ids_of_a_side_document_hold_in_every_transformation() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("list.xml"), "<l><i k='a'>1</i><i k='b'>2</i></l>").unwrap();
+    for (query, answer) in [("key('k', 'b')", "2"), ("generate-id($own) = generate-id(l)", "false")] {
+        let xml = sheet(&format!(
+            "<xsl:key name='k' match='i' use='@k'/><xsl:variable name='own' select='/a'/><xsl:template match='/'><p>\
+             <xsl:for-each select=\"document('list.xml')\"><xsl:if test='$own/b and generate-id(l)'/>\
+             <xsl:value-of select=\"{query}\"/></xsl:for-each></p></xsl:template>"
+        ));
+        for source in ["<a><b/></a>", "<a><b/></a>", "<a/>", "<a/>"] {
+            assert_eq!(build_and_apply(&xml, &folder.path().join("page.html"), source).0, format!("<p>{answer}</p>"));
+        }
     }
 }

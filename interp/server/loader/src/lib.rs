@@ -2,9 +2,12 @@
 //!
 //! A library stays loaded for the life of the process, and its symbols are not offered to other libraries.
 
+mod deferred;
+
 use std::ffi::{CStr, c_char};
 use std::fmt;
 
+pub use deferred::{Deferred, Slot};
 #[doc(hidden)]
 pub use libloading::Library;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use memchr::{memchr_iter, memmem};
 use parser3_runtime::{Arg, Methods, Result, Runtime, Taint, Text, Value, message, methods};
-use parser3_xml::{Document, Stylesheet, Trust};
+use parser3_xml::{Document, Loader, Stylesheet, Trust};
 
 use super::loader::{loading, trust_in};
 use super::{InRequest, Utf8, Xdoc, to_utf8};
@@ -100,15 +100,16 @@ pub const METHODS: Methods = {
         let parameters =
             given.map().iter().map(|(name, value)| pair(name.text(), value)).collect::<Result<Vec<_>>>()?;
 
-        let base = page_url(rt);
+        let (base, variant) = (page_url(rt), cache_variant(rt));
         let (compiled, url) = match stylesheet.as_value().and_then(Value::downcast::<Xdoc>) {
             Some(sheet) => {
-                (loading(rt, &base, None, |loader| Stylesheet::of_document(&sheet.document(), loader))?, None)
+                let compile =
+                    |loader: &mut dyn Loader| Stylesheet::of_document(&sheet.document(), &variant, &base, loader);
+                (loading(rt, &base, None, compile)?, None)
             }
             None => {
                 let url =
                     url_of(rt, &stylesheet.text("stylesheet must be file name (string) or DOM document (xdoc)")?)?;
-                let variant = cache_variant(rt);
                 (loading(rt, &url, Some(&url), |loader| Stylesheet::load(&url, &variant, loader))?, Some(url))
             }
         };

@@ -1,0 +1,84 @@
+//! The libraries are loaded on a page's first use of XML. With ICU and libstdc++, which libxml2 needs, they take longer
+//! to load than the rest of a small CGI request.
+
+use std::sync::OnceLock;
+
+use libxml::bindings::{xmlFreeFunc, xmlGenericErrorFunc, xmlMallocFunc, xmlReallocFunc};
+use parser3_loader::{Missing, deferred_library};
+
+use crate::{Result, XmlError, allocator, messages};
+
+// A function that is missing here works all the same, but has the libraries loaded at every start.
+deferred_library! {
+    static LIBRARIES from "libexslt.so.0", package "libxslt1.1";
+
+    __xmlGenericError __xmlParserInputBufferCreateFilenameValue __xmlStructuredError xmlInitParser xmlResetLastError
+
+    xmlCtxtReadFile xmlCtxtReadIO xmlCtxtReadMemory xmlFreeParserCtxt xmlNewParserCtxt xmlParserInputBufferCreateIO
+    xmlParserInputBufferCreateMem xmlSAX2EntityDecl xmlSAX2GetEntity xmlStopParser
+    xmlValidateNCName xmlValidateName xmlValidateQName
+    xmlNodeDumpOutput xmlOutputBufferClose xmlOutputBufferCreateIO
+
+    xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
+    xmlNewDoc xmlNewDocComment xmlNewDocFragment xmlNewDocNode xmlNewDocPI xmlNewDocProp xmlNewDocText xmlNewNs
+    xmlNewReference xmlNodeAddContent xmlNodeGetContent xmlNodeSetBase xmlNodeSetContent xmlSearchNs xmlUnlinkNode
+
+    valuePop valuePush xmlXPathCompile xmlXPathConvertString xmlXPathCtxtCompile xmlXPathErr xmlXPathEval
+    xmlXPathFreeCompExpr xmlXPathFreeContext xmlXPathFreeObject xmlXPathFreeParserContext xmlXPathNewCString
+    xmlXPathNewContext xmlXPathNewParserContext xmlXPathNodeSetAddUnique xmlXPathNodeSetMerge xmlXPathRegisterFunc
+    xmlXPathRegisterFuncLookup xmlXPathRegisterNs xmlXPathRegisteredNsCleanup
+
+    exsltRegisterAll xsltApplyStylesheetUser xsltFreeSecurityPrefs xsltFreeStylesheet xsltFreeTransformContext xsltInit
+    xsltNewDocument xsltNewSecurityPrefs xsltNewTransformContext xsltNextImport xsltParseStylesheetDoc
+    xsltParseStylesheetFile xsltQuoteUserParams xsltSaveResultTo xsltSecurityForbid xsltSetCtxtSecurityPrefs
+    xsltSetSecurityPrefs xsltXPathFunctionLookup
+}
+
+/// The hooks that belong to the whole process.
+pub(crate) struct Variables {
+    pub allocate: *mut xmlMallocFunc,
+    pub allocate_atomic: *mut xmlMallocFunc,
+    pub resize: *mut xmlReallocFunc,
+    pub free: *mut xmlFreeFunc,
+    pub report_xslt: *mut xmlGenericErrorFunc,
+}
+
+// SAFETY: these are the addresses of statics, in libraries that stay loaded.
+unsafe impl Send for Variables {}
+// SAFETY: as above.
+unsafe impl Sync for Variables {}
+
+static VARIABLES: OnceLock<Variables> = OnceLock::new();
+
+/// Must come before any call into the libraries. Whatever is given a document or a node may count on it.
+pub(crate) fn start() -> Result<()> {
+    if VARIABLES.get().is_some() {
+        return Ok(());
+    }
+    let variables = find().map_err(|missing| XmlError::Library(missing.to_string().into()))?;
+    // SAFETY: this runs before any other use of the libraries here. Another module may have made these calls already.
+    VARIABLES.get_or_init(|| unsafe {
+        libxml::bindings::xmlInitParser();
+        libxslt_sys::xsltInit();
+        libxslt_sys::exsltRegisterAll();
+        messages::install();
+        allocator::install(&variables);
+        variables
+    });
+    Ok(())
+}
+
+pub(crate) fn variables() -> &'static Variables {
+    VARIABLES.get().expect("the libraries have been started")
+}
+
+fn find() -> std::result::Result<Variables, Missing> {
+    LIBRARIES.load()?;
+    Ok(Variables {
+        allocate: LIBRARIES.variable("xmlMalloc")?,
+        allocate_atomic: LIBRARIES.variable("xmlMallocAtomic")?,
+        resize: LIBRARIES.variable("xmlRealloc")?,
+        free: LIBRARIES.variable("xmlFree")?,
+        report_xslt: LIBRARIES.variable("xsltGenericError")?,
+    })
+}
