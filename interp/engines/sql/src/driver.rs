@@ -112,6 +112,11 @@ pub(crate) trait Connection: Send {
         true
     }
 
+    /// The same, and that the next request does not meet the charset that this one chose.
+    fn forget_charset(&mut self, deadline: Deadline) -> bool {
+        self.reset(deadline)
+    }
+
     /// Asks the server whether the connection works.
     fn ping(&mut self, _deadline: Deadline) -> bool {
         self.is_open()

@@ -69,7 +69,7 @@ impl Sessions {
         let ended = session.end_transaction(ending);
         self.kept.push(session);
         let holds_nothing =
-            |kept: &Session| !kept.pool.source.is_private && kept.history.effect < Some(Effect::LeavesState);
+            |kept: &Session| !kept.pool.source.is_private && kept.history.effect <= Some(Effect::Writes);
         if self.kept.len() > MAX_KEPT
             && let Some(oldest) = self.kept[..self.kept.len() - MAX_KEPT].iter().position(holds_nothing)
         {
@@ -225,6 +225,7 @@ impl Drop for Session {
             && match self.history.effect {
                 None | Some(Effect::Reads) => true,
                 Some(Effect::Writes) => connection.forget_new_ids(self.housekeeping()),
+                Some(Effect::SetsCharset) => connection.forget_charset(self.housekeeping()),
                 Some(Effect::LeavesState) => connection.reset(self.housekeeping()),
             };
         if is_as_new {

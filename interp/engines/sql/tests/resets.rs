@@ -16,7 +16,7 @@ fn what_init_connect_sets_holds_for_every_request() {
         server.query(&format!("set global init_connect = '{init_connect}'"));
         let url = server.create_database(name);
         let (at_first, id) = (run(&url, &[state]), run(&url, &["select connection_id()"]));
-        run(&url, &["set names koi8r"]);
+        run(&url, &["set names koi8r, @own = 1"]);
         assert_eq!(run(&url, &[state]), at_first);
         assert_eq!(run(&url, &["select connection_id()"]) == id, is_kept, "{name}");
     }
@@ -66,4 +66,40 @@ fn every_init_command_runs_again() {
     assert!(at_first.starts_with("x y #z,2,koi8r,"), "{at_first}");
     run(&url, &["use information_schema", "set @a = 0, names latin1"]);
     assert_eq!(run(&url, &state), at_first);
+}
+
+#[test]
+fn comments_and_a_repeated_charset_cost_no_round_trips() {
+    let url = MariaDb::shared().create_database("frugal");
+    let page = ["SET NAMES cp1251", "/* note */ select 1", "-- note\nshow session status like 'Questions'"];
+    let questions = || run(&url, &page).strip_prefix("Questions,").unwrap().parse::<u32>().unwrap();
+    let before = questions();
+    assert_eq!([questions() - before, questions() - before], [2, 4]);
+}
+
+#[test]
+fn a_request_meets_only_the_charset_that_it_chose() {
+    let url = MariaDb::shared().create_database("chosen");
+    let state = "select @@character_set_client, @@character_set_results, @@collation_connection";
+    let (names, results) = ("set names koi8r", "set character_set_results = cp1251");
+    let pages: [&[&str]; 8] = [
+        &[],
+        &[names],
+        &[names, results],
+        &[results, names],
+        &[results],
+        &[names, results, names],
+        &["select 1", names],
+        &["set names gbk", names],
+    ];
+    let answer = |url: &str, page: &[&str]| run(url, &[page, &[state]].concat());
+    let alone = (1..).zip(pages).map(|(size, page)| answer(&format!("{url}?pool_size={size}"), page));
+    let connection = run(&url, &["select connection_id()"]);
+    for (page, expected) in pages.iter().zip(alone) {
+        for earlier in pages {
+            run(&url, earlier);
+            assert_eq!(answer(&url, page), expected, "{page:?} after {earlier:?}");
+        }
+    }
+    assert_eq!(run(&url, &["select connection_id()"]), connection);
 }

@@ -34,17 +34,19 @@ impl Baseline {
                 || (starts.iter().any(|start| statement.starts_with(start)) && !statement.contains(','))
         };
         let init_connect = String::from_utf8_lossy(self.0[4].as_deref().unwrap_or_default()).to_lowercase();
+        let is_possible = init_connect.split(';').map(str::trim).all(only_sets_charset);
+        is_possible.then(|| format!("{}, autocommit={}", self.charset_restoration(), u8::from(self.autocommits())))
+    }
+
+    pub fn charset_restoration(&self) -> String {
         let results = match self.text(1) {
             "" => "NULL".to_owned(),
             name => format!("'{name}'"),
         };
-        init_connect.split(';').map(str::trim).all(only_sets_charset).then(|| {
-            let (client, collation, autocommit) = (self.charset(), self.text(2), u8::from(self.autocommits()));
-            format!(
-                "SET character_set_client='{client}', character_set_results={results}, \
-                 collation_connection='{collation}', autocommit={autocommit}"
-            )
-        })
+        let (client, collation) = (self.charset(), self.text(2));
+        format!(
+            "SET character_set_client='{client}', character_set_results={results}, collation_connection='{collation}'"
+        )
     }
 
     fn text(&self, column: usize) -> &str {

@@ -2,6 +2,7 @@
 
 mod answer;
 mod baseline;
+mod charset_statements;
 mod dial;
 mod option_file;
 mod options;
@@ -23,6 +24,7 @@ use parser3_host::limits::{Deadline, MAX_VALUE_SIZE};
 
 use self::answer::{Answer, as_text};
 use self::baseline::Baseline;
+use self::charset_statements::CharsetStatements;
 use self::options::{Options, Settings};
 use crate::address::contains_word;
 use crate::driver::{Connection, LARGE_MESSAGE, Source, connect_aside};
@@ -55,6 +57,8 @@ struct Mysql {
     /// The client forgets this flag whenever a statement fails.
     backslash_escapes: bool,
     charset: Option<DoubleByte>,
+    has_seen_double_byte: bool,
+    charset_statements: CharsetStatements,
     watchdog: Watchdog,
     has_new_id: bool,
     has_large_buffers: bool,
@@ -83,6 +87,8 @@ impl Mysql {
             baseline: None,
             needs_commits: false,
             charset: None,
+            has_seen_double_byte: false,
+            charset_statements: CharsetStatements::default(),
             watchdog: Watchdog::new(move || socket::hang_up(socket)),
             has_new_id: false,
             has_large_buffers: false,
@@ -135,7 +141,21 @@ impl Mysql {
     fn learn_charset(&mut self, deadline: Deadline) -> Result<()> {
         let rows = self.inquire("SELECT @@character_set_client", deadline)?;
         self.charset = rows.cell(0, 0).and_then(|name| DoubleByte::named(str::from_utf8(name).ok()?));
+        self.has_seen_double_byte |= self.charset.is_some();
         Ok(())
+    }
+
+    fn baseline_charset(&self) -> Option<DoubleByte> {
+        self.baseline.as_ref().and_then(|baseline| DoubleByte::named(baseline.charset()))
+    }
+
+    fn undo_unwanted_charset(&mut self, deadline: Deadline) -> Result<()> {
+        let (Some(baseline), Some(wanted)) = (&self.baseline, self.charset_statements.drop_unwanted()) else {
+            return Ok(());
+        };
+        let statements = [&[baseline.charset_restoration().into_bytes()], wanted].concat();
+        let undone = statements.iter().try_for_each(|statement| self.run(statement, usize::MAX, deadline).map(drop));
+        undone.inspect_err(|_| self.is_broken = true)
     }
 
     fn dialect(&self) -> Dialect {
@@ -228,10 +248,14 @@ impl Connection for Mysql {
 
     fn query(&mut self, query: &Query<'_>, effect: Effect, deadline: Deadline) -> Result<Rows> {
         let statement = query.with_limit_clause(placeholders::fill(query, self.dialect(), self.escaper())?);
+        if effect == Effect::SetsCharset && self.charset_statements.claim(&statement) {
+            return Ok(Rows::default());
+        }
+        self.undo_unwanted_charset(deadline)?;
         if !self.settings.multi_statements {
             self.refuse_several(&statement, deadline)?;
         }
-        if effect < Effect::LeavesState {
+        if effect <= Effect::Writes {
             let rows = self.run(&statement, query.max_size, deadline);
             // The answer to `INSERT ... RETURNING`, or to a write that fails half-way, does not say if it made an id.
             self.has_new_id |= effect == Effect::Writes && !rows.as_ref().is_ok_and(|rows| rows.columns().is_empty());
@@ -240,6 +264,9 @@ impl Connection for Mysql {
         let complaint = contains_word(&statement, "infile").then(|| self.offer_local_file(&statement));
         let rows = self.run(&statement, query.max_size, deadline);
         self.client.set_local_infile_handler(None);
+        if effect == Effect::SetsCharset && rows.is_ok() {
+            self.charset_statements.note_run(&statement);
+        }
         let may_set_charset = || ["names", "char"].iter().any(|word| contains_word(&statement, word));
         let names_double_byte = || ["big5", "gb", "sjis", "cp932"].iter().any(|word| contains_word(&statement, word));
         if !self.is_broken && may_set_charset() && (self.charset.is_some() || names_double_byte()) {
@@ -275,12 +302,23 @@ impl Connection for Mysql {
             || self.command("DO LAST_INSERT_ID(0)", deadline).is_ok()
     }
 
+    /// With a double-byte charset, escaping would depend on whether it has been undone yet.
+    fn forget_charset(&mut self, deadline: Deadline) -> bool {
+        let is_simple = self.baseline.is_some() && self.baseline_charset().is_none() && !self.has_seen_double_byte;
+        if self.charset_statements.end_request() && is_simple {
+            self.forget_new_ids(deadline)
+        } else {
+            self.reset(deadline)
+        }
+    }
+
     fn ping(&mut self, deadline: Deadline) -> bool {
         self.call(deadline, Conn::ping).is_ok()
     }
 
     fn reset(&mut self, deadline: Deadline) -> bool {
-        self.charset = self.baseline.as_ref().and_then(|baseline| DoubleByte::named(baseline.charset()));
+        (self.charset, self.has_seen_double_byte) = (self.baseline_charset(), false);
+        self.charset_statements = CharsetStatements::default();
         self.restore(deadline).unwrap_or(false)
     }
 }

@@ -101,7 +101,7 @@ impl Sqlite {
         let rows =
             self.run_each(query).map_err(|error| if deadline.has_passed() { Error::out_of_time() } else { error });
         // The page may have set a wait of its own.
-        if effect == Effect::LeavesState
+        if effect > Effect::Writes
             && contains_word(query.text, "busy_timeout")
             && let Ok(own) = self.database.pragma_query_value(None, "busy_timeout", |row| row.get::<_, u32>(0))
             && own != lock_wait
