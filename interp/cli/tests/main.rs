@@ -8,5 +8,7 @@ mod fastcgi;
 mod languages;
 mod mail;
 mod program;
+mod saving;
 mod scripts;
 mod server;
+mod starting;

@@ -2,10 +2,15 @@
 //!
 //! The bits of the directory are a binary tree. A set bit says that a page was split by one more bit of the hash.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
+
+use std::rc::Rc;
 
 use parser3_host::files::{self, Access, LockKind};
 use rustix::fs::OFlags;
@@ -15,6 +20,9 @@ use crate::page::{self, Entry, PAGE_SIZE, Page};
 
 /// Other readers of the format load the directory in blocks of this size.
 const DIRECTORY_BLOCK: u64 = 16_384;
+/// We load it in blocks of this size. The first one covers a file of 16 MB.
+const KNOWN_BLOCK: u64 = 256;
+const MAX_KNOWN_PAGES: usize = 256;
 const MAX_DEPTH: u32 = 31;
 /// Keys that this many splits do not part have all but equal hashes.
 const MAX_SPLITS: usize = 10;
@@ -22,6 +30,15 @@ const MAX_SPLITS: usize = 10;
 pub(crate) struct Database {
     directory: File,
     pages: File,
+    inodes: [u64; 2],
+    known: RefCell<Known>,
+}
+
+/// What has been read under the present lock. Every change is written at once, so a kill loses none.
+#[derive(Default)]
+struct Known {
+    directory_blocks: HashMap<u64, Box<[u8]>>,
+    pages: HashMap<u32, Rc<Page>>,
 }
 
 /// A place in the tree: the page of all hashes whose lowest `depth` bits are `page`.
@@ -50,6 +67,17 @@ pub(crate) fn paths(path: &Path) -> [PathBuf; 2] {
     [".dir", ".pag"].map(|extension| [path.as_os_str(), extension.as_ref()].join("".as_ref()).into())
 }
 
+pub(crate) struct Unlocked(Database);
+
+impl Unlocked {
+    /// Locks it for reading, unless a writer has it or the files at `path` are others now.
+    pub fn try_lock(self, path: &Path) -> Option<Database> {
+        self.0.directory.try_lock_shared().ok()?;
+        let inodes = paths(path).map(|path| fs::metadata(path).ok().map(|now| now.ino()));
+        (inodes == self.0.inodes.map(Some)).then_some(self.0)
+    }
+}
+
 impl Database {
     pub fn open(path: &Path, exclusive: bool, access: &Access) -> Result<Self, HashfileError> {
         let (mode, kind) =
@@ -68,9 +96,16 @@ impl Database {
             files::lock(&directory, kind, &directory_path, access).map_err(HashfileError::Refused)?;
             // The lock's last holder may have deleted the files.
             if fs::metadata(&directory_path).is_ok_and(|now| now.ino() == inode) {
-                return Ok(Self { directory, pages: open(&pages_path)?.0 });
+                let (pages, pages_inode) = open(&pages_path)?;
+                return Ok(Self { directory, pages, inodes: [inode, pages_inode], known: RefCell::default() });
             }
         }
+    }
+
+    /// Lets writers in, and keeps the files open.
+    pub fn unlock(self) -> Option<Unlocked> {
+        self.known.take();
+        self.directory.unlock().is_ok().then_some(Unlocked(self))
     }
 
     pub fn get(&self, key: &[u8]) -> io::Result<Option<Vec<u8>>> {
@@ -79,15 +114,17 @@ impl Database {
     }
 
     pub fn put(&self, key: &[u8], value: &[u8]) -> io::Result<()> {
-        for _ in 0..=MAX_SPLITS {
+        for _ in 0..=MAX_SPLITS + 1 {
             let bucket = self.bucket_of(key)?;
             let page = self.read_page(bucket)?;
-            let old = entries(&page, bucket)?;
-            let new: Vec<_> = old.iter().copied().filter(|entry| entry.0 != key).chain([(key, value)]).collect();
-            match page::encode(&new) {
-                Some(page) => return self.write_page(bucket, &page),
-                None if bucket.depth < MAX_DEPTH => self.split(bucket, &old)?,
-                None => break,
+            if let Some(page) = page::with(&page, (key, value))? {
+                return self.write_page(bucket, &page);
+            }
+            let (old, stored) = (entries(&page, bucket)?, page::decode(&page)?.len());
+            match bucket.depth {
+                _ if old.len() < stored => self.write_entries(bucket, &old)?,
+                ..MAX_DEPTH => self.split(bucket, &old)?,
+                _ => break,
             }
         }
         Err(io::Error::other("too many large records have nearly the same hash"))
@@ -103,7 +140,7 @@ impl Database {
 
     pub fn for_each(&self, mut visit: impl FnMut(&[u8], &[u8]) -> io::Result<()>) -> io::Result<()> {
         self.buckets()?.into_iter().try_for_each(|bucket| {
-            entries(&self.read_page(bucket)?, bucket)?.into_iter().try_for_each(|(key, value)| visit(key, value))
+            entries(&*self.read_page(bucket)?, bucket)?.into_iter().try_for_each(|(key, value)| visit(key, value))
         })
     }
 
@@ -123,7 +160,9 @@ impl Database {
         if self.directory.metadata()?.len() <= at {
             self.directory.set_len((at + 1).next_multiple_of(DIRECTORY_BLOCK))?;
         }
-        self.directory.write_all_at(&[self.directory_byte(at)? | 1 << (bucket.bit % 8)], at)?;
+        let byte = self.directory_byte(at)? | 1 << (bucket.bit % 8);
+        self.known.borrow_mut().directory_blocks.remove(&(at / KNOWN_BLOCK));
+        self.directory.write_all_at(&[byte], at)?;
         self.write_entries(bucket.child(0), &kept)
     }
 
@@ -154,17 +193,36 @@ impl Database {
     }
 
     fn directory_byte(&self, at: u64) -> io::Result<u8> {
-        let mut byte = [0];
-        self.directory.read_at(&mut byte, at).map(|_| byte[0])
+        let mut known = self.known.borrow_mut();
+        let block = match known.directory_blocks.entry(at / KNOWN_BLOCK) {
+            Occupied(block) => block.into_mut(),
+            Vacant(place) => {
+                let mut block = [0; KNOWN_BLOCK as usize];
+                self.directory.read_at(&mut block, at - at % KNOWN_BLOCK)?;
+                place.insert(block.into())
+            }
+        };
+        Ok(block[(at % KNOWN_BLOCK) as usize])
     }
 
     /// A page beyond the end of the file is empty.
-    fn read_page(&self, bucket: Bucket) -> io::Result<Page> {
-        let mut page = [0; PAGE_SIZE];
-        match self.pages.read_at(&mut page, u64::from(bucket.page) * PAGE_SIZE as u64)? {
-            PAGE_SIZE => Ok(page),
-            _ => Ok([0; PAGE_SIZE]),
+    fn read_page(&self, bucket: Bucket) -> io::Result<Rc<Page>> {
+        if let Some(page) = self.known.borrow().pages.get(&bucket.page) {
+            return Ok(Rc::clone(page));
         }
+        let mut page = [0; PAGE_SIZE];
+        if self.pages.read_at(&mut page, u64::from(bucket.page) * PAGE_SIZE as u64)? < PAGE_SIZE {
+            page.fill(0);
+        }
+        Ok(self.remember(bucket, &page))
+    }
+
+    fn remember(&self, bucket: Bucket, page: &Page) -> Rc<Page> {
+        let pages = &mut self.known.borrow_mut().pages;
+        if pages.len() >= MAX_KNOWN_PAGES {
+            pages.clear();
+        }
+        Rc::clone(pages.entry(bucket.page).insert_entry(Rc::new(*page)).get())
     }
 
     fn write_entries(&self, bucket: Bucket, entries: &[Entry<'_>]) -> io::Result<()> {
@@ -173,13 +231,17 @@ impl Database {
 
     fn write_page(&self, bucket: Bucket, page: &Page) -> io::Result<()> {
         let at = u64::from(bucket.page) * PAGE_SIZE as u64;
+        let old = self.known.borrow_mut().pages.remove(&bucket.page);
         // Without this, a full disk could take half of a page that fills a hole.
-        if let Err(full @ (rustix::io::Errno::NOSPC | rustix::io::Errno::DQUOT)) =
-            rustix::fs::fallocate(&self.pages, rustix::fs::FallocateFlags::KEEP_SIZE, at, PAGE_SIZE as u64)
+        if old.is_none_or(|old| page::is_empty(&old))
+            && let Err(full @ (rustix::io::Errno::NOSPC | rustix::io::Errno::DQUOT)) =
+                rustix::fs::fallocate(&self.pages, rustix::fs::FallocateFlags::KEEP_SIZE, at, PAGE_SIZE as u64)
         {
             return Err(full.into());
         }
-        self.pages.write_all_at(page, at)
+        self.pages.write_all_at(page, at)?;
+        self.remember(bucket, page);
+        Ok(())
     }
 }
 

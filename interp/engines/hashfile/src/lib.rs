@@ -9,10 +9,11 @@ mod database;
 mod page;
 mod record;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use database::Database;
+use database::{Database, Unlocked};
 use parser3_host::files::{Access, FileError};
 use parser3_host::time::unix_now;
 use record::Record;
@@ -45,12 +46,15 @@ pub type Pair = (Vec<u8>, Vec<u8>);
 pub struct Hashfile {
     path: PathBuf,
     writer: Option<Database>,
+    /// The files stay open from the second read on. A page may hold many hashfiles and read each once.
+    reader: Cell<Option<Unlocked>>,
+    has_read: Cell<bool>,
 }
 
 impl Hashfile {
     /// `path` has no extension. The files are made when they are first used.
     pub fn new(path: PathBuf) -> Self {
-        Self { path, writer: None }
+        Self { path, writer: None, reader: Cell::new(None), has_read: Cell::new(false) }
     }
 
     pub fn path(&self) -> &Path {
@@ -108,14 +112,20 @@ impl Hashfile {
     }
 
     pub fn release(&mut self) {
-        self.writer = None;
+        (self.writer, self.reader) = Default::default();
     }
 
     fn read<T>(&self, access: &Access, read: impl FnOnce(&Database) -> io::Result<T>) -> Result<T> {
-        Ok(match &self.writer {
-            Some(database) => read(database)?,
-            None => read(&Database::open(&self.path, false, access)?)?,
-        })
+        if let Some(database) = &self.writer {
+            return Ok(read(database)?);
+        }
+        let kept = self.reader.take().and_then(|reader| reader.try_lock(&self.path));
+        let database = kept.map_or_else(|| Database::open(&self.path, false, access), Ok)?;
+        let outcome = read(&database);
+        if self.has_read.replace(true) {
+            self.reader.set(database.unlock());
+        }
+        Ok(outcome?)
     }
 
     fn writer(&mut self, access: &Access) -> Result<&Database> {

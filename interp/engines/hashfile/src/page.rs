@@ -15,8 +15,24 @@ pub(crate) fn decode(page: &Page) -> io::Result<Vec<Entry<'_>>> {
         let start = numbers.next().filter(|&start| start >= (count + 1) * 2)?;
         page.get(start..std::mem::replace(&mut end, start))
     };
-    let entries: Option<Vec<_>> = (0..count.div_ceil(2)).map(|_| Some((item()?, item()?))).collect();
-    entries.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, "a page of the file is damaged"))
+    let mut entries = Vec::with_capacity(count / 2 + 1);
+    for _ in 0..count.div_ceil(2) {
+        let damaged = || io::Error::new(io::ErrorKind::InvalidData, "a page of the file is damaged");
+        entries.push(item().zip(item()).ok_or_else(damaged)?);
+    }
+    Ok(entries)
+}
+
+pub(crate) fn is_empty(page: &Page) -> bool {
+    page[..2] == [0, 0]
+}
+
+/// The page with one more entry, in place of any with the same key. `None` when that does not fit.
+pub(crate) fn with(page: &Page, (key, value): Entry<'_>) -> io::Result<Option<Page>> {
+    let mut entries = decode(page)?;
+    entries.retain(|entry| entry.0 != key);
+    entries.push((key, value));
+    Ok(encode(&entries))
 }
 
 /// `None` when the entries do not fit.

@@ -75,6 +75,7 @@ fn a_damaged_page_is_an_error_or_still_a_map() {
     for _ in 0..1000 {
         let mut damaged = whole.clone();
         damaged[random.usize(..90)] = random.u8(..);
+        file.release();
         fs::write(&path, damaged).unwrap();
         match file.put(b"new", b"value", 0, access) {
             Ok(()) => assert!(file.pairs(access).unwrap().contains(&(b"new".into(), b"value".into()))),
@@ -107,4 +108,20 @@ fn the_original_reads_our_files_and_we_read_its() {
 
     let check = "$sum(0)^for[i](1;4000){^sum.inc($store.[ключ $i])}$all[^store.hash[]]^sum.format[%d] ^all.count[]";
     assert_eq!(original(folder.path(), check), "8002000 4000");
+}
+
+#[test]
+fn a_reader_sees_later_writes_and_new_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, access) = (folder.path().join("data"), &Access::default());
+    let (reader, mut writer) = (Hashfile::new(path.clone()), Hashfile::new(path));
+    for round in 0..60 {
+        if round % 20 == 19 {
+            writer.delete_files(access).unwrap();
+        }
+        assert_eq!(reader.get(&[round], access).unwrap(), None);
+        writer.put(&[round], &[round; 2000], 0, access).unwrap();
+        writer.release();
+        assert_eq!(reader.get(&[round], access).unwrap().unwrap(), [round; 2000]);
+    }
 }

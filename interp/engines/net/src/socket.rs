@@ -3,11 +3,13 @@
 use std::io::{self, Read, Write};
 use std::net::{IpAddr, SocketAddr, TcpStream};
 use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+use rustix::net::{RecvFlags, SendFlags, recv, send};
 use socket2::{Domain, SockAddr, Type};
 
 use crate::names::{self, IpVersion};
@@ -20,13 +22,8 @@ pub enum ConnectError {
 
 /// Reads and writes fail with [`io::ErrorKind::TimedOut`] once `deadline` has passed.
 pub struct Socket {
-    stream: Stream,
+    stream: OwnedFd,
     pub deadline: Deadline,
-}
-
-enum Stream {
-    Tcp(TcpStream),
-    Unix(UnixStream),
 }
 
 impl Socket {
@@ -41,7 +38,7 @@ impl Socket {
                 None => TcpStream::connect(address),
             });
             match connected.and_then(|stream| stream.set_nodelay(true).map(|()| stream)) {
-                Ok(stream) => return Ok(Self { stream: Stream::Tcp(stream), deadline }),
+                Ok(stream) => return Ok(Self { stream: stream.into(), deadline }),
                 Err(error) => first_error = first_error.or(Some(error)),
             }
         }
@@ -53,29 +50,35 @@ impl Socket {
             let socket = socket2::Socket::new(Domain::UNIX, Type::STREAM, None)?;
             // It bounds the wait for a server whose backlog is full.
             socket.set_write_timeout(time_left(deadline)?.map(|left| left.max(Duration::from_millis(1))))?;
-            socket.connect(&SockAddr::unix(path)?).map(|()| OwnedFd::from(socket).into())
+            socket.connect(&SockAddr::unix(path)?).map(|()| OwnedFd::from(socket))
         };
-        Ok(Self { stream: Stream::Unix(name_timeout(connect()).map_err(ConnectError::Io)?), deadline })
+        Ok(Self { stream: name_timeout(connect()).map_err(ConnectError::Io)?, deadline })
+    }
+
+    /// Waits only when the call would block, so that a socket needs no timeouts of its own.
+    fn when_ready<T>(&self, event: PollFlags, mut call: impl FnMut() -> rustix::io::Result<T>) -> io::Result<T> {
+        // An answer is seldom there before it is waited for.
+        let mut must_wait = event == PollFlags::IN;
+        loop {
+            let left = time_left(self.deadline)?.and_then(|left| Timespec::try_from(left).ok());
+            let waited = if must_wait { poll(&mut [PollFd::new(&self.stream, event)], left.as_ref()) } else { Ok(0) };
+            match waited.and_then(|_| call()) {
+                Err(Errno::AGAIN | Errno::INTR) => must_wait = true,
+                outcome => return Ok(outcome?),
+            }
+        }
     }
 }
 
 impl Read for Socket {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let left = time_left(self.deadline)?;
-        name_timeout(match &mut self.stream {
-            Stream::Tcp(stream) => stream.set_read_timeout(left).and_then(|()| stream.read(buffer)),
-            Stream::Unix(stream) => stream.set_read_timeout(left).and_then(|()| stream.read(buffer)),
-        })
+        self.when_ready(PollFlags::IN, || Ok(recv(&self.stream, &mut *buffer, RecvFlags::DONTWAIT)?.0))
     }
 }
 
 impl Write for Socket {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let left = time_left(self.deadline)?;
-        name_timeout(match &mut self.stream {
-            Stream::Tcp(stream) => stream.set_write_timeout(left).and_then(|()| stream.write(bytes)),
-            Stream::Unix(stream) => stream.set_write_timeout(left).and_then(|()| stream.write(bytes)),
-        })
+        self.when_ready(PollFlags::OUT, || send(&self.stream, bytes, SendFlags::DONTWAIT | SendFlags::NOSIGNAL))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -126,3 +126,16 @@ fn saving_outlasts_the_removal_of_empty_folders() {
         }
     });
 }
+
+#[test]
+fn only_a_small_file_that_does_not_shrink_is_saved_in_place() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, access) = (&folder.path().join("counter"), &Access::default());
+    files::save(path, b"9", access).unwrap();
+    for (content, is_in_place) in [(&b"8"[..], true), (b"10", true), (b"7", false), (&[b'x'; 5000], false)] {
+        let mut opened_before = fs::File::open(path).unwrap();
+        files::save(path, content, access).unwrap();
+        assert_eq!(files::read(path, access).unwrap(), content);
+        assert_eq!(std::io::read_to_string(&mut opened_before).unwrap().as_bytes() == content, is_in_place);
+    }
+}

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::time::Instant;
 
-use parser3_host::files::{self, Claim, Turn};
+use parser3_host::cache::FileCache;
+use parser3_host::files::{self, Claim, FileError, Turn};
 use parser3_host::time::unix_now;
 use parser3_runtime::{Arg, CodeArg, Error, Methods, Result, Runtime, Taint, Text, TextBuilder, Value, methods};
 
@@ -93,11 +94,16 @@ enum Entry {
     },
 }
 
+fn stored(rt: &Runtime, path: &Path) -> Option<(i64, Text)> {
+    static FILES: FileCache<Vec<u8>> = FileCache::new("^cache files", 16 << 20);
+    decode(&FILES.get(path, b"", &rt.access(), |file| Ok::<_, FileError>(file.to_vec())).ok()?.value)
+}
+
 /// Reads an entry. If another request is making it, waits for that, as long as for any lock.
 fn look_up(rt: &mut Runtime, path: &Path, expiry: i64) -> Result<Entry> {
     let (mut access, mut claim, mut may_wait) = (rt.access(), None, true);
     loop {
-        let (stored, now) = (files::read(path, &rt.access()).ok().and_then(|file| decode(&file)), unix_now());
+        let (stored, now) = (stored(rt, path), unix_now());
         match stored {
             Some((stored_expiry, text)) if expiry.min(stored_expiry) > now => return Ok(Entry::Fresh(text)),
             _ if may_wait && expiry > now => {}

@@ -5,6 +5,7 @@ mod program;
 mod thread_cache;
 
 use std::borrow::Cow;
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -158,25 +159,31 @@ impl Runtime<'_> {
 
     /// `^use[name]`. A relative name is looked for beside `origin`, and then along `$CLASS_PATH`.
     pub fn use_file(&mut self, name: &Text, origin: Option<&Text>, options: UseOptions) -> Result<()> {
-        let path = self.find_used(name, origin)?;
-        self.load(&path, options)
+        let (path, stamp) = self.find_used(name, origin)?;
+        if options.as_page { self.load(&path, options) } else { self.load_stamped(&path, stamp, options.replace) }
     }
 
-    fn find_used(&mut self, name: &Text, origin: Option<&Text>) -> Result<PathBuf> {
-        let is_there = |rt: &Self, path: &Path| rt.used.contains(&path_text(path).into()) || rt.on_disk(path).is_file();
-        if name.starts_with(b"/") {
-            return self.path(name);
-        }
-        if let Some(origin) = origin {
-            let beside = self.path_from(&folder_of(origin), name)?;
-            if is_there(self, &beside) {
-                return Ok(beside);
+    /// Gives the file's stamp too, if finding it took one.
+    fn find_used(&mut self, name: &Text, origin: Option<&Text>) -> Result<(PathBuf, Option<Stamp>)> {
+        let look = |rt: &Self, path: PathBuf| {
+            if rt.used.contains(&path_text(&path).into()) {
+                return Some((path, None));
             }
+            let metadata = rt.on_disk(&path).metadata().ok().filter(Metadata::is_file)?;
+            Some((path, Some(Stamp::from(&metadata))))
+        };
+        if name.starts_with(b"/") {
+            return Ok((self.path(name)?, None));
+        }
+        if let Some(origin) = origin
+            && let Some(beside) = look(self, self.path_from(&folder_of(origin), name)?)
+        {
+            return Ok(beside);
         }
         // A name is looked for along the path once, even if the path changes later.
         let key = Key::new(name.clone());
         if let Some(Value::Text(found)) = self.found_along_path.get(&key) {
-            return Ok(text_path(found).into());
+            return Ok((text_path(found).into(), None));
         }
         let folders = match self.main_field("CLASS_PATH") {
             Some(Value::Text(folder)) => vec![folder],
@@ -193,9 +200,9 @@ impl Runtime<'_> {
         for folder in folders {
             let separator = if folder.ends_with(b"/") { "" } else { "/" };
             let path = self.path(&Text::tainted(message!(folder, separator, name)))?;
-            if is_there(self, &path) {
+            if let Some((path, stamp)) = look(self, path) {
                 self.found_along_path.insert(key, path_text(&path));
-                return Ok(path);
+                return Ok((path, stamp));
             }
         }
         Err(Error::runtime("not found along $MAIN:CLASS_PATH").source_text(name.clone()))

@@ -12,6 +12,9 @@ use rustix::fs::OFlags;
 use super::create::{open, open_or_create};
 use super::{Access, FileError, FileErrorKind, with_folders};
 
+/// Opening a pipe that nobody reads would otherwise wait for ever.
+const FOR_WRITING: OFlags = OFlags::RDWR.union(OFlags::NONBLOCK);
+
 const FIRST_PAUSE: Duration = Duration::from_micros(50);
 const LONGEST_PAUSE: Duration = Duration::from_millis(4);
 
@@ -45,9 +48,7 @@ pub fn lock(file: &File, kind: LockKind, path: &Path, access: &Access) -> Result
 /// Opens a file for writing under an exclusive lock, creating it and its folders if `create` is set.
 /// `action` names the operation in errors.
 pub fn open_locked(path: &Path, action: &str, create: bool, access: &Access) -> Result<(File, Metadata), FileError> {
-    let failed = |error| FileError::io(action, path, &error);
-    // Opening a pipe that nobody reads would otherwise wait for ever.
-    let flags = OFlags::RDWR | OFlags::NONBLOCK;
+    let (failed, flags) = (|error| FileError::io(action, path, &error), FOR_WRITING);
     loop {
         let file =
             if create { with_folders(path, access, || open_or_create(path, flags, access)) } else { open(path, flags) };
@@ -62,6 +63,15 @@ pub fn open_locked(path: &Path, action: &str, create: bool, access: &Access) -> 
             return Err(FileError::io_as(FileErrorKind::Lock, action, path, &io::ErrorKind::TimedOut.into()));
         }
     }
+}
+
+/// Opens and locks a file that is there and free, with the fewest calls. Anything else is left to [`open_locked`].
+///
+/// Its name may pass to another file meanwhile. A save or an append then counts as having come just before that.
+pub(super) fn try_open_locked(path: &Path, flags: OFlags) -> Option<(File, Metadata)> {
+    let file = open(path, FOR_WRITING | flags).ok().filter(|file| file.try_lock().is_ok())?;
+    let metadata = file.metadata().ok().filter(|metadata| metadata.nlink() > 0)?;
+    Some((file, metadata))
 }
 
 /// Whether `path` still names the open file that `metadata` describes.

@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
+use rustix::buffer::spare_capacity;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::OFlags;
 
@@ -33,8 +34,17 @@ pub fn read_part(
     }
     // A pipe or a device has no size to go by.
     let room = parser3_memory::room();
-    let mut content = Vec::with_capacity(expected as usize);
-    let mut rest = file.take(limit.min(access.size_limit().min(room as u64) + 1));
+    let most = limit.min(access.size_limit().min(room as u64) + 1);
+    let mut content = Vec::with_capacity((expected + 1).min(most) as usize);
+    // A file that gives all of its size, and not the byte more that was asked for, has ended.
+    if metadata.is_file()
+        && expected > 0
+        && (expected..=most).contains(&(content.capacity() as u64))
+        && rustix::io::read(&file, spare_capacity(&mut content)) == Ok(expected as usize)
+    {
+        return Ok((content, metadata));
+    }
+    let mut rest = file.take(most - content.len() as u64);
     loop {
         if !metadata.is_file() {
             wait_for_input(rest.get_ref(), access.deadline).map_err(not_read)?;

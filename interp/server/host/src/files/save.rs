@@ -8,17 +8,19 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustix::fs::{FallocateFlags, OFlags, XattrFlags, fallocate, fcntl_setfl, fgetxattr, fsetxattr};
 use rustix::io::Errno;
+use rustix::process::{Resource, getrlimit};
 
 use super::create::{create_new, with_folders};
-use super::lock::is_at;
+use super::lock::{is_at, try_open_locked};
 use super::scratch::{DRAFT_PREFIX, sweep_beside};
 use super::{Access, FileError, open_locked, open_shared};
 
 /// Saves a whole file, creating its folders.
 ///
-/// A finished draft takes the old file's place, with its mode, owner and access list; a symbolic link is followed.
-/// Where that cannot be done (hard links, another user's file, a read-only folder) the file is overwritten under its
-/// lock, after the space has been reserved.
+/// A small file that does not shrink is overwritten in one step, under its lock. Otherwise a finished draft takes the
+/// old file's place, with its mode, owner and access list; a symbolic link is followed. Where that cannot be done (hard
+/// links, another user's file, a read-only folder) the file is overwritten under its lock, after the space has been
+/// reserved.
 pub fn save(path: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
     replace(path, Content::Bytes(content), access)
 }
@@ -30,7 +32,7 @@ pub fn copy(from: &Path, to: &Path, appends: bool, access: &Access) -> Result<()
         return Err(FileError { path: None, ..FileError::not_read(from, &Errno::ISDIR.into()) });
     }
     let content = Content::File(&source, metadata.len());
-    if appends { add(&open_locked(to, "write", true, access)?, content) } else { replace(to, content, access) }
+    if appends { add(&open_for_appending(to, access)?, content) } else { replace(to, content, access) }
 }
 
 #[derive(Clone, Copy)]
@@ -60,15 +62,16 @@ impl Content<'_> {
 }
 
 fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), FileError> {
-    if fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+    let found = try_open_locked(path, OFlags::empty());
+    if found.is_none() && fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
         let draft = with_folders(path, access, || Draft::beside(path, access));
         let draft = draft.map_err(|error| FileError::io("write", path, &error))?;
         content.write_to(&draft.file).map_err(FileError::not_written)?;
         return draft.publish(path).map_err(|error| FileError::io("write", path, &error));
     }
 
-    let (file, metadata) = open_locked(path, "write", true, access)?;
-    if !metadata.is_file() {
+    let (file, metadata) = found.map_or_else(|| open_locked(path, "write", true, access), Ok)?;
+    if !metadata.is_file() || is_one_step(content, &metadata) {
         return content.write_to(&file).map_err(FileError::not_written);
     }
     if let Ok((draft, target)) = draft_in_likeness(path, &file, &metadata, access) {
@@ -78,6 +81,15 @@ fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), Fil
         }
     }
     overwrite(&file, content).map_err(FileError::not_written)
+}
+
+/// One write within one page and one block happens whole or not at all, whatever a kill or a full disk does. It costs
+/// a tenth of a draft. Cutting off the old file's tail would be a second step.
+fn is_one_step(content: Content<'_>, old: &Metadata) -> bool {
+    const PAGE: u64 = 4096;
+    matches!(content, Content::Bytes(_))
+        && (old.len()..=old.blksize().min(PAGE)).contains(&content.len())
+        && getrlimit(Resource::Fsize).current.is_none_or(|limit| content.len() <= limit)
 }
 
 /// Adds to the end of a file: all of `content`, or none of it.
@@ -91,14 +103,22 @@ pub fn append_with<C: AsRef<[u8]>>(
     access: &Access,
     content: impl FnOnce(bool) -> C,
 ) -> Result<(), FileError> {
-    let locked = open_locked(path, "write", true, access)?;
+    let locked = open_for_appending(path, access)?;
     add(&locked, Content::Bytes(content(locked.1.len() == 0).as_ref()))
 }
 
+/// Other programs append to logs without taking the lock.
+fn open_for_appending(path: &Path, access: &Access) -> Result<(File, Metadata), FileError> {
+    if let Some(found) = try_open_locked(path, OFlags::APPEND) {
+        return Ok(found);
+    }
+    let locked = open_locked(path, "write", true, access)?;
+    fcntl_setfl(&locked.0, OFlags::APPEND).map_err(|error| FileError::not_written(error.into()))?;
+    Ok(locked)
+}
+
 fn add((file, metadata): &(File, Metadata), content: Content<'_>) -> Result<(), FileError> {
-    // Other programs append to logs without taking the lock.
-    let appended = fcntl_setfl(file, OFlags::APPEND).map_err(io::Error::from);
-    appended.and_then(|()| content.write_to(file)).map_err(|error| {
+    content.write_to(file).map_err(|error| {
         let _ = file.set_len(metadata.len());
         FileError::not_written(error)
     })
