@@ -63,10 +63,6 @@ fn editing(this: Option<&Array>, edit: impl FnOnce(&Array) -> Result<()>) -> Res
     this.or(made.as_ref()).map_or(Ok(()), edit).map(|()| made)
 }
 
-fn trim_holes(items: &mut Items) {
-    while items.pop_if(|last| last.is_none()).is_some() {}
-}
-
 const JOINING: Terms = terms! {
     "$.offset(1)" => "How many items of the source to skip.",
     "$.limit(10)" => "The most items to append.",
@@ -186,7 +182,7 @@ pub const METHODS: Methods = {
                 let item = item.evaluate(rt)?;
                 if index < array.extent() {
                     rt.check_array_index(array.extent())?;
-                    array.edit().insert(index, Some(item));
+                    array.insert(index, item);
                 } else {
                     rt.set_item(array, index, item)?;
                 }
@@ -213,7 +209,7 @@ pub const METHODS: Methods = {
             Some(index) => drop(items.get_mut(index).and_then(Option::take)),
             None => items.clear(),
         }
-        trim_holes(&mut items);
+        while items.pop_back_if(|last| last.is_none()).is_some() {}
         Ok(())
     }
 
@@ -228,11 +224,7 @@ pub const METHODS: Methods = {
     /// 0=x 1=z
     /// ```
     fn remove(this: &Array, #[or("index must be integer")] index: i32) -> Result<()> {
-        let (index, mut items) = (checked_index(index)?, this.edit());
-        if index < items.len() {
-            items.remove(index);
-            trim_holes(&mut items);
-        }
+        this.remove(checked_index(index)?);
         Ok(())
     }
 
@@ -268,7 +260,7 @@ pub const METHODS: Methods = {
         let (items, mut kept) = (this.items().clone(), Items::new());
         for item in items.into_iter().flatten() {
             if mode.is_none() || item.is_defined(rt)? {
-                kept.push(Some(item));
+                kept.push_back(Some(item));
             }
         }
         *this.edit() = kept;

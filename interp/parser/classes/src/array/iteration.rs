@@ -130,7 +130,7 @@ pub const METHODS: Methods = {
                 let Some(item) = this.get(index) else { continue };
                 bindings.set(rt, || index_text(index), item.clone())?;
                 if selection.holds(rt)? {
-                    selected.push(Some(item));
+                    selected.push_back(Some(item));
                 }
             }
             Ok(())

@@ -106,7 +106,7 @@ impl Parser<'_> {
             let Some(mut value) = self.value(rt)? else { continue };
             loop {
                 match self.open.last_mut() {
-                    Some(Open::Array(items)) => items.push(Some(value)),
+                    Some(Open::Array(items)) => items.push_back(Some(value)),
                     Some(Open::Object(map, key)) => self.settings.add(map, Key::new(std::mem::take(key)), value)?,
                     None => return self.end().map(|()| value),
                 }

@@ -79,7 +79,7 @@ fn replace(
             if replacement.as_code().is_some() {
                 let mut grid = found.edit();
                 grid.rows_mut().clear();
-                grid.rows_mut().push(matches.row(text));
+                grid.rows_mut().push_back(matches.row(text));
             }
             replaced.push(&replacement.evaluate(rt)?.into_text()?);
             if !matches.advance(rt)? {

@@ -1,5 +1,7 @@
 //! `^string.replace`
 
+use std::collections::VecDeque;
+
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 use parser3_runtime::{Arg, Error, Methods, Result, Row, Runtime, Text, TextBuilder, methods};
 
@@ -34,7 +36,7 @@ fn replaced<'a>(
     result.finish()
 }
 
-fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> {
+fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &VecDeque<Row>) -> Result<Text> {
     let (mut may_start, mut size) = ([false; 256], 0);
     for row in rows {
         let first = row.first().and_then(|from| from.first());
@@ -57,7 +59,7 @@ fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> 
     replaced(rt, text, matches)
 }
 
-fn replace_by_automaton(rt: &mut Runtime, text: &Text, rows: &[Row]) -> Result<Text> {
+fn replace_by_automaton(rt: &mut Runtime, text: &Text, rows: &VecDeque<Row>) -> Result<Text> {
     let automaton = AhoCorasick::builder()
         .match_kind(MatchKind::LeftmostFirst)
         .kind(Some(AhoCorasickKind::NoncontiguousNFA))

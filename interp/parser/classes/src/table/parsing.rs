@@ -1,5 +1,7 @@
 //! Text to rows and cells.
 
+use std::rc::Rc;
+
 use parser3_runtime::{Columns, Error, Grid, Options, Result, Row, Runtime, Taint, Terms, Text, TextBuilder, terms};
 
 pub const FORMAT: Terms = terms! {
@@ -154,5 +156,5 @@ pub fn parse(rt: &mut Runtime, text: &Text, layout: Layout) -> Result<Grid> {
         }
     }
     let columns = is_named.then(|| Columns::new(header.as_deref().unwrap_or(&[Text::EMPTY]).iter().cloned()));
-    Ok(Grid { columns, rows: rows.into() })
+    Ok(Grid { columns, rows: Rc::new(rows.into()) })
 }

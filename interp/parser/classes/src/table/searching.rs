@@ -1,5 +1,7 @@
 //! Finding, selecting and sorting rows.
 
+use std::collections::VecDeque;
+
 use parser3_runtime::{Arg, CodeArg, Error, Key, Methods, Options, Result, Runtime, Table, Terms, methods, terms};
 
 use super::navigating::visiting;
@@ -142,7 +144,7 @@ pub const METHODS: Methods = {
             Ok(())
         };
         let order = sorting::order(rt, rows.len(), select, key, direction)?;
-        this.edit().rows = order.into_iter().map(|position| rows[position].clone()).collect::<Vec<_>>().into();
+        this.edit().rows = order.into_iter().map(|position| rows[position].clone()).collect::<VecDeque<_>>().into();
         this.set_current(0);
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Arrays, which may have holes.
 
 use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use parser3_syntax::numeral;
@@ -8,8 +9,8 @@ use parser3_syntax::numeral;
 use super::{Value, cycles};
 use crate::{Error, Result, Text};
 
-/// `None` is a hole.
-pub type Items = Vec<Option<Value>>;
+/// `None` is a hole. Pages use an array as a queue, so its front is as cheap to change as its end.
+pub type Items = VecDeque<Option<Value>>;
 
 #[derive(Default)]
 pub(crate) struct Elements {
@@ -89,11 +90,25 @@ impl Array {
 
     /// Takes the last item away, and the holes before it.
     pub fn pop(&self) -> Option<Value> {
+        self.remove(self.extent().checked_sub(1)?)
+    }
+
+    /// Moves the later items up. The caller has checked the new extent, and that `index` is within it.
+    pub fn insert(&self, index: usize, value: Value) {
+        if value.is_container() {
+            cycles::watch_array(&self.0);
+        }
+        self.0.items.borrow_mut().insert(index, Some(value));
+        self.0.count.set(self.0.count.get().map(|count| count + 1));
+    }
+
+    /// Moves the later items down, and takes away any holes at the end.
+    pub fn remove(&self, index: usize) -> Option<Value> {
         let mut items = self.0.items.borrow_mut();
-        let popped = items.pop()??;
-        while items.pop_if(|last| last.is_none()).is_some() {}
-        self.0.count.set(self.0.count.get().map(|count| count - 1));
-        Some(popped)
+        let removed = items.remove(index)?;
+        while items.pop_back_if(|last| last.is_none()).is_some() {}
+        self.0.count.set(self.0.count.get().map(|count| count - usize::from(removed.is_some())));
+        removed
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
@@ -117,6 +132,12 @@ impl Array {
 impl From<Items> for Array {
     fn from(items: Items) -> Self {
         Self(Rc::new(Elements { items: items.into(), count: Cell::new(None), is_watched: Cell::new(false) }))
+    }
+}
+
+impl From<Vec<Option<Value>>> for Array {
+    fn from(items: Vec<Option<Value>>) -> Self {
+        Items::from(items).into()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Tables: rows of strings, with a current row.
 
 use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
+use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
 use super::{Array, Hash, Key, Map, Value};
@@ -40,11 +41,11 @@ impl Columns {
 pub struct Grid {
     /// `None` in a nameless table.
     pub columns: Option<Rc<Columns>>,
-    pub rows: Rc<Vec<Row>>,
+    pub rows: Rc<VecDeque<Row>>,
 }
 
 impl Grid {
-    pub fn rows_mut(&mut self) -> &mut Vec<Row> {
+    pub fn rows_mut(&mut self) -> &mut VecDeque<Row> {
         Rc::make_mut(&mut self.rows)
     }
 
@@ -102,7 +103,7 @@ pub struct Table(Rc<State>);
 
 impl Table {
     pub fn new(columns: Option<Rc<Columns>>, rows: Vec<Row>) -> Self {
-        Grid { columns, rows: Rc::new(rows) }.into()
+        Grid { columns, rows: Rc::new(rows.into()) }.into()
     }
 
     /// A table of one column.
