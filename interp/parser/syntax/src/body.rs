@@ -20,19 +20,34 @@ pub(crate) struct Builder<'a> {
 
 /// The blocks that `;` divides a pair of brackets into.
 #[derive(Default)]
-struct Blocks {
-    finished: Vec<Block>,
-    current: Block,
+pub(crate) struct Blocks {
+    pub finished: Vec<Block>,
+    pub current: Block,
     separates: bool,
 }
 
 impl Blocks {
-    fn text(&mut self, text: &[u8]) {
+    pub fn text(&mut self, text: &[u8]) {
         match self.current.last_mut() {
             Some(Node::Text(last)) => last.extend_from_slice(text),
             _ if text.is_empty() => {}
             _ => self.current.push(Node::Text(text.to_vec())),
         }
+    }
+
+    /// Text that is not escaped.
+    pub fn plain_text(&mut self, text: &[u8], drops_space: bool) {
+        if drops_space { text.split(u8::is_ascii_whitespace).for_each(|word| self.text(word)) } else { self.text(text) }
+    }
+
+    pub fn call(&mut self, call: Call) {
+        if call.path.sole_name().is_none_or(|name| *name.text != *b"rem") {
+            self.current.push(Node::Call(Arc::new(call)));
+        }
+    }
+
+    pub fn separate(&mut self) {
+        self.finished.push(mem::take(&mut self.current));
     }
 }
 
@@ -93,15 +108,10 @@ impl<'a> Builder<'a> {
         for token in tokens {
             match token.as_rule() {
                 Rule::body_text | Rule::square_text | Rule::curly_text | Rule::double_text | Rule::single_text => {
-                    let text = self.part.bytes(&token);
-                    if self.drops_space {
-                        text.split(u8::is_ascii_whitespace).for_each(|word| blocks.text(word));
-                    } else {
-                        blocks.text(text);
-                    }
+                    blocks.plain_text(self.part.bytes(&token), self.drops_space);
                 }
                 Rule::escape => blocks.text(&self.unescape(&token)?),
-                Rule::separator if blocks.separates => blocks.finished.push(mem::take(&mut blocks.current)),
+                Rule::separator if blocks.separates => blocks.separate(),
                 Rule::separator => blocks.text(b";"),
                 Rule::plain_square | Rule::plain_curly => {
                     let (text, start) = (self.part.bytes(&token), token.as_span().start());
@@ -110,12 +120,7 @@ impl<'a> Builder<'a> {
                     blocks.text(&text[text.len() - 1..]);
                 }
                 Rule::variable => blocks.current.push(self.variable(token)?),
-                Rule::call => {
-                    let call = self.call(token)?;
-                    if call.path.sole_name().is_none_or(|name| *name.text != *b"rem") {
-                        blocks.current.push(Node::Call(Arc::new(call)));
-                    }
-                }
+                Rule::call => blocks.call(self.call(token)?),
                 _ => return Err(self.part.mistake(&token, start)),
             }
         }
@@ -178,10 +183,7 @@ impl<'a> Builder<'a> {
                 _ => arguments.extend(self.expressions(brackets)?.into_iter().map(Argument::Expression)),
             }
         }
-        if matches!(&arguments[..], [Argument::Value(block)] if block.is_empty()) {
-            arguments.clear();
-        }
-        Ok(Call { path, arguments })
+        Ok(Call::new(path, arguments))
     }
 
     /// Reads a path, and returns it with the brackets that follow it, if any do.

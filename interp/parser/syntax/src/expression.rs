@@ -6,12 +6,12 @@ use std::sync::Arc;
 use crate::body::Builder;
 use crate::error::{SyntaxError, SyntaxErrorKind};
 use crate::grammar::{Rule, Token, Tokens};
-use crate::numeral;
-use crate::tree::{Arithmetic, Binary, Comparison, Expression, Integer, Node, Unary};
+use crate::numeral::{self, NumeralError};
+use crate::tree::{Arithmetic, Binary, Block, Comparison, Expression, Integer, Node, Unary};
 
 /// From the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Precedence {
+pub(crate) enum Precedence {
     None,
     Xor,
     Or,
@@ -28,7 +28,7 @@ enum Precedence {
     Sign,
 }
 
-fn infix(symbol: &str) -> (Binary, Precedence) {
+pub(crate) fn infix(symbol: &str) -> (Binary, Precedence) {
     use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
     match symbol {
         "!||" => (Binary::Xor, Precedence::Xor),
@@ -62,7 +62,7 @@ fn infix(symbol: &str) -> (Binary, Precedence) {
 }
 
 /// Unary plus does nothing at all.
-fn prefix(symbol: &str) -> (Option<Unary>, Precedence) {
+pub(crate) fn prefix(symbol: &str) -> (Option<Unary>, Precedence) {
     match symbol {
         "def" => (Some(Unary::Defined), Precedence::Test),
         "in" => (Some(Unary::InFolder), Precedence::Test),
@@ -73,6 +73,23 @@ fn prefix(symbol: &str) -> (Option<Unary>, Precedence) {
         "~" => (Some(Unary::Invert), Precedence::Sign),
         _ => (None, Precedence::Sign),
     }
+}
+
+pub(crate) fn quoted(mut block: Block) -> Expression {
+    match &mut block[..] {
+        [] => Expression::Text(Vec::new()),
+        [Node::Text(text)] => Expression::Text(std::mem::take(text)),
+        _ => Expression::Quoted(block),
+    }
+}
+
+pub(crate) fn word(text: &[u8]) -> Result<Expression, NumeralError> {
+    Ok(match text {
+        b"true" => Expression::Bool(true),
+        b"false" => Expression::Bool(false),
+        [b'0'..=b'9', ..] => Expression::Number(numeral::parse_double(text)?),
+        _ => Expression::Text(text.to_vec()),
+    })
 }
 
 impl<'a> Builder<'a> {
@@ -135,29 +152,17 @@ impl<'a> Builder<'a> {
             Rule::call => Expression::Call(Arc::new(self.call(token)?)),
             Rule::group => self.sole_expression(token)?,
             Rule::word => self.word(&token)?,
-            Rule::double_quoted | Rule::single_quoted => {
-                let mut block = self.block(token)?;
-                match &mut block[..] {
-                    [] => Expression::Text(Vec::new()),
-                    [Node::Text(text)] => Expression::Text(std::mem::take(text)),
-                    _ => Expression::Quoted(block),
-                }
-            }
+            Rule::double_quoted | Rule::single_quoted => quoted(self.block(token)?),
             _ => return Err(self.part.mistake(&token, start)),
         })
     }
 
     fn word(&self, token: &Token<'a>) -> Result<Expression, SyntaxError> {
-        let word = self.unescape(token)?;
-        Ok(match &word[..] {
-            b"true" => Expression::Bool(true),
-            b"false" => Expression::Bool(false),
-            [b'0'..=b'9', ..] => Expression::Number(numeral::parse_double(&word).map_err(|error| SyntaxError {
-                message: error.message().into(),
-                at: self.part.start_of(token),
-                kind: SyntaxErrorKind::Numeral(word.as_slice().into()),
-            })?),
-            _ => Expression::Text(word),
+        let text = self.unescape(token)?;
+        word(&text).map_err(|error| SyntaxError {
+            message: error.message().into(),
+            at: self.part.start_of(token),
+            kind: SyntaxErrorKind::Numeral(text.as_slice().into()),
         })
     }
 }

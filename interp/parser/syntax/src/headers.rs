@@ -6,22 +6,33 @@ use std::sync::Arc;
 use crate::body::Builder;
 use crate::error::SyntaxError;
 use crate::grammar::{Part, Rule, Token};
+use crate::shortcut;
 use crate::source::{Section, Source};
-use crate::tree::{ClassOption, Item, Method, Name, Rest, Unit};
+use crate::tree::{Body, ClassOption, Item, Method, Name, Rest, Unit};
 
 pub(crate) fn parse(source: &Source) -> Result<Unit, SyntaxError> {
-    let items = items(source).map(|(_, item)| item).collect::<Result<_, _>>()?;
+    let items = items(source, true).map(|(_, item)| item).collect::<Result<_, _>>()?;
     Ok(Unit { items })
 }
 
+struct Items<'a> {
+    source: &'a Source,
+    takes_shortcuts: bool,
+    /// No code has been met yet.
+    is_leading: bool,
+}
+
 /// What each section of a source gives, beside the place of its body. No section depends on another's being sound.
-pub(crate) fn items(source: &Source) -> impl Iterator<Item = (Range<usize>, Result<Item, SyntaxError>)> {
+pub(crate) fn items(
+    source: &Source,
+    takes_shortcuts: bool,
+) -> impl Iterator<Item = (Range<usize>, Result<Item, SyntaxError>)> {
     let sections = source.sections();
     let has_headers = sections.len() > 1;
-    let mut is_leading = true;
+    let mut items = Items { source, takes_shortcuts, is_leading: true };
     sections.into_iter().filter_map(move |Section { header, body }| {
         let item = match header {
-            Some(header) => item(source, header, body.clone(), &mut is_leading),
+            Some(header) => item(&mut items, header, body.clone()),
             None if has_headers => {
                 let stray = source.bytes()[body.clone()].iter().position(|byte| !byte.is_ascii_whitespace())?;
                 let message = "text before the first method belongs to none: start it with a line @main[]";
@@ -29,29 +40,39 @@ pub(crate) fn items(source: &Source) -> impl Iterator<Item = (Range<usize>, Resu
             }
             None => {
                 let name = Name { text: (*b"main").into(), at: source.position(0) };
-                method(source, name, Vec::new(), Vec::new(), body.clone(), &mut is_leading)
+                method(&mut items, name, Vec::new(), Vec::new(), body.clone())
             }
         };
         Some((body, item))
     })
 }
 
-fn item(source: &Source, header: Range<usize>, body: Range<usize>, is_leading: &mut bool) -> Result<Item, SyntaxError> {
-    let part = Part::new(source, header);
+/// The parameters of a header, and then its locals.
+pub(crate) type Lists = Vec<Vec<Box<[u8]>>>;
+
+fn item(items: &mut Items<'_>, line: Range<usize>, body: Range<usize>) -> Result<Item, SyntaxError> {
+    let source = items.source;
+    let (name, lists) = match items.takes_shortcuts.then(|| shortcut::header(&source.bytes()[line.clone()])).flatten() {
+        Some((name, lists)) => (Name { text: name.into(), at: source.position(line.start) }, lists),
+        None => header(&Part::new(source, line))?,
+    };
+    let mut lists = lists.into_iter();
+    match lists.next() {
+        Some(parameters) => method(items, name, parameters, lists.next().unwrap_or_default(), body),
+        None => directive(source, &name, body),
+    }
+}
+
+fn header(part: &Part<'_>) -> Result<(Name, Lists), SyntaxError> {
     let mut name = None;
     let mut lists = Vec::new();
     for token in part.tokens(Rule::header)? {
         match token.as_rule() {
             Rule::header_name => name = Some(part.name(&token)),
-            _ => lists.push(names(&part, token)?),
+            _ => lists.push(names(part, token)?),
         }
     }
-    let name = name.filter(|name| !name.text.is_empty()).ok_or_else(|| part.expected("a method's name", 0))?;
-    let mut lists = lists.into_iter();
-    match lists.next() {
-        Some(parameters) => method(source, name, parameters, lists.next().unwrap_or_default(), body, is_leading),
-        None => directive(source, &name, body),
-    }
+    Ok((name.filter(|name| !name.text.is_empty()).ok_or_else(|| part.expected("a method's name", 0))?, lists))
 }
 
 fn names(part: &Part<'_>, list: Token<'_>) -> Result<Vec<Box<[u8]>>, SyntaxError> {
@@ -64,12 +85,11 @@ fn names(part: &Part<'_>, list: Token<'_>) -> Result<Vec<Box<[u8]>>, SyntaxError
 }
 
 fn method(
-    source: &Source,
+    Items { source, takes_shortcuts, is_leading }: &mut Items<'_>,
     mut name: Name,
     mut parameters: Vec<Box<[u8]>>,
     mut locals: Vec<Box<[u8]>>,
     mut body: Range<usize>,
-    is_leading: &mut bool,
 ) -> Result<Item, SyntaxError> {
     let is_static = name.text.starts_with(b"static:");
     if is_static {
@@ -88,9 +108,13 @@ fn method(
         body.start += source.bytes()[body.clone()].iter().take_while(|byte| b" \t\n".contains(byte)).count();
         *is_leading = body.is_empty();
     }
-    let mut builder = Builder::new(Part::new(source, body));
-    let body = builder.body(declares_result)?;
-    let uses_base = builder.uses_base;
+    let (body, uses_base) = match takes_shortcuts.then(|| shortcut::check(source, body.clone())).flatten() {
+        Some(sound) => (Body::checked(source, body, declares_result), sound.uses_base),
+        None => {
+            let mut builder = Builder::new(Part::new(source, body));
+            (Body::built(builder.body(declares_result)?), builder.uses_base)
+        }
+    };
     Ok(Item::Method(Arc::new(Method {
         name,
         header_end,

@@ -10,8 +10,10 @@ mod error;
 mod expression;
 mod grammar;
 mod headers;
+mod lazy;
 pub mod numeral;
 mod open_bracket;
+mod shortcut;
 mod source;
 pub mod tree;
 pub mod walk;
@@ -24,7 +26,8 @@ pub const MAX_NESTING: usize = 1000;
 /// Stack enough for pest at `MAX_NESTING`, in an unoptimised build too. Beyond it pest gives up with an error.
 const PARSING_STACK: usize = if cfg!(debug_assertions) { 64 << 20 } else { 6 << 20 };
 
-/// Parses a file, or the text given to `^process`, whose first line has the number `first_line`.
+/// Parses a file, or the text given to `^process`, whose first line has the number `first_line`. Every mistake is found
+/// now, though most methods get their trees only when they are looked at.
 pub fn parse(source: &[u8], first_line: i32) -> Result<tree::Unit, SyntaxError> {
     let source = source::Source::new(source, first_line);
     stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || headers::parse(&source))
@@ -38,7 +41,7 @@ pub fn diagnose(source: &[u8], first_line: i32) -> (tree::Unit, Vec<SyntaxError>
     let source = source::Source::new(source, first_line);
     let (mut items, mut faults) = (Vec::new(), Vec::new());
     stacker::maybe_grow(PARSING_STACK, PARSING_STACK, || {
-        for (body, item) in headers::items(&source) {
+        for (body, item) in headers::items(&source, false) {
             match item {
                 Ok(item) => items.push(item),
                 Err(fault) => faults.push(open_bracket::blame(&source, body, &fault).unwrap_or(fault)),

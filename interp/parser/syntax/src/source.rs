@@ -1,7 +1,8 @@
 //! Source text without its comment lines, and the way back from an offset to a line and column.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::tree::Position;
 
@@ -20,12 +21,23 @@ impl Position {
 }
 
 pub(crate) struct Source {
-    bytes: Vec<u8>,
+    text: Arc<Lines>,
     /// The same text for pest, which needs a `str`: every byte above 127 is `_`, so offsets agree.
-    ascii: String,
-    lines: Vec<Line>,
+    ascii: OnceCell<String>,
     /// The latest position worked out. The next is usually a little further along, on however long a line.
     cursor: Cell<Cursor>,
+}
+
+/// The part of a source that threads can share.
+pub(crate) struct Lines {
+    bytes: Vec<u8>,
+    lines: Vec<Line>,
+}
+
+impl From<Arc<Lines>> for Source {
+    fn from(text: Arc<Lines>) -> Self {
+        Self { text, ascii: OnceCell::new(), cursor: Cell::default() }
+    }
 }
 
 struct Line {
@@ -64,17 +76,22 @@ impl Source {
         if follows_comment {
             lines.push(Line { start: bytes.len(), number: number - 1, follows_comment });
         }
-        let ascii = bytes.iter().map(|&byte| if byte.is_ascii() { byte } else { b'_' }).collect();
-        let ascii = String::from_utf8(ascii).unwrap_or_default();
-        Self { bytes, ascii, lines, cursor: Cell::default() }
+        Arc::new(Lines { bytes, lines }).into()
+    }
+
+    pub fn shared(&self) -> Arc<Lines> {
+        Arc::clone(&self.text)
     }
 
     pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+        &self.text.bytes
     }
 
     pub fn ascii(&self) -> &str {
-        &self.ascii
+        self.ascii.get_or_init(|| {
+            let ascii = self.bytes().iter().map(|&byte| if byte.is_ascii() { byte } else { b'_' }).collect();
+            String::from_utf8(ascii).unwrap_or_default()
+        })
     }
 
     /// The first section is the text before any header, and may be empty.
@@ -82,24 +99,24 @@ impl Source {
         let mut sections = Vec::new();
         let mut current = Section { header: None, body: 0..0 };
         let mut last_comment = 0;
-        for (index, line) in self.lines.iter().enumerate() {
+        for (index, line) in self.text.lines.iter().enumerate() {
             if line.follows_comment {
                 last_comment = line.start;
             }
-            if self.bytes.get(line.start) == Some(&b'@') {
+            if self.bytes().get(line.start) == Some(&b'@') {
                 sections.push(self.end_section(current, line.start, last_comment));
-                let next = self.lines.get(index + 1).map_or(self.bytes.len(), |next| next.start);
-                let end = next - usize::from(self.bytes[next - 1] == b'\n');
+                let next = self.text.lines.get(index + 1).map_or(self.bytes().len(), |next| next.start);
+                let end = next - usize::from(self.bytes()[next - 1] == b'\n');
                 current = Section { header: Some(line.start + 1..end), body: next..next };
             }
         }
-        sections.push(self.end_section(current, self.bytes.len(), last_comment));
+        sections.push(self.end_section(current, self.bytes().len(), last_comment));
         sections
     }
 
     /// A body loses its final line ends, but not those before a comment.
     fn end_section(&self, mut section: Section, mut end: usize, last_comment: usize) -> Section {
-        while end > section.body.start.max(last_comment) && self.bytes[end - 1] == b'\n' {
+        while end > section.body.start.max(last_comment) && self.bytes()[end - 1] == b'\n' {
             end -= 1;
         }
         section.body.end = end;
@@ -108,12 +125,12 @@ impl Source {
 
     pub fn position(&self, offset: usize) -> Position {
         let mut cursor = self.cursor.get();
-        let next_line = self.lines.get(cursor.line + 1).map_or(usize::MAX, |line| line.start);
+        let next_line = self.text.lines.get(cursor.line + 1).map_or(usize::MAX, |line| line.start);
         if !(cursor.offset..next_line).contains(&offset) {
-            let line = self.lines.partition_point(|line| line.start <= offset) - 1;
-            cursor = Cursor { line, offset: self.lines[line].start, width: 0 };
+            let line = self.text.lines.partition_point(|line| line.start <= offset) - 1;
+            cursor = Cursor { line, offset: self.text.lines[line].start, width: 0 };
         }
-        for &byte in &self.bytes[cursor.offset..offset] {
+        for &byte in &self.bytes()[cursor.offset..offset] {
             cursor.width = cursor.width.saturating_add(match byte {
                 b'\t' => TAB_WIDTH - cursor.width % TAB_WIDTH,
                 _ => 1,
@@ -121,6 +138,6 @@ impl Source {
         }
         cursor.offset = offset;
         self.cursor.set(cursor);
-        Position { line: self.lines[cursor.line].number, column: cursor.width.saturating_add(1) }
+        Position { line: self.text.lines[cursor.line].number, column: cursor.width.saturating_add(1) }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+pub use crate::lazy::Body;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Position {
     /// `^process` may number lines from below zero.
@@ -50,7 +52,7 @@ pub struct Method {
     pub locals: Vec<Box<[u8]>>,
     /// `locals` is among the locals.
     pub all_local: bool,
-    pub body: Block,
+    pub body: Body,
     /// Where the body first says `BASE:`, which needs a base class.
     pub uses_base: Option<Position>,
 }
@@ -203,6 +205,15 @@ pub enum Comparison {
     Greater,
     LessOrEqual,
     GreaterOrEqual,
+}
+
+impl Call {
+    pub(crate) fn new(path: Path, mut arguments: Vec<Argument>) -> Self {
+        if matches!(&arguments[..], [Argument::Value(block)] if block.is_empty()) {
+            arguments.clear();
+        }
+        Self { path, arguments }
+    }
 }
 
 impl Path {

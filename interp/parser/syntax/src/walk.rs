@@ -17,7 +17,7 @@ enum Part<'a> {
 /// The order is unspecified. A list of what is left to do stands in for recursion, which deep code would overflow.
 pub fn each_use<'a>(unit: &'a Unit, mut visit: impl FnMut(&'a Path, &Use<'a>)) {
     let bodies =
-        unit.items.iter().filter_map(|item| if let Item::Method(method) = item { Some(&method.body) } else { None });
+        unit.items.iter().filter_map(|item| if let Item::Method(method) = item { Some(&*method.body) } else { None });
     let mut pending: Vec<_> = bodies.map(Part::Block).collect();
     while let Some(part) = pending.pop() {
         match part {
