@@ -1,0 +1,43 @@
+"""The built-in methods, one job at a time. A job that the original cannot run is left out."""
+
+import argparse
+import shutil
+import statistics
+import subprocess
+import tempfile
+from pathlib import Path
+
+from . import BENCH, report
+
+SLOWEST = 10
+
+
+def seconds(program: Path, job: str) -> float | None:
+    with tempfile.TemporaryDirectory() as name:
+        shutil.copy(BENCH / "methods/auto.p", name)
+        (Path(name) / "job.p").write_text(f"@main[]\n$ignored[^prepare[]]^measure{{{job}}}")
+        command = [str(program), "-f", "/dev/null", "-l", "/dev/null", f"{name}/job.p"]
+        output = subprocess.run(command, cwd=name, capture_output=True, check=False).stdout
+    try:
+        return float(output)
+    except ValueError:
+        return None
+
+
+def run(args: argparse.Namespace) -> None:
+    """`only` names files of jobs, or words that a job must hold. Then all results are shown."""
+    results = []
+    for file in sorted((BENCH / "methods").glob("*.txt")):
+        for job in file.read_text().splitlines():
+            if args.only and not any(word == file.stem or word in job for word in args.only):
+                continue
+            if original := seconds(args.original.program, job):
+                ours = seconds(args.ours.program, job)
+                if not ours:
+                    raise SystemExit(f"{file.name}: this job failed: {job}")
+                results.append((original / ours, original, ours, job))
+    title = f"Built-in methods, in microseconds of processor time. The slowest of {len(results)} jobs:"
+    report.heading(title, "Job", "Original", "Ours", "Ratio")
+    for ratio, original, ours, job in sorted(results)[:None if args.only else SLOWEST]:
+        report.row(f"`{job}`", f"{original * 1e6:,.1f}", f"{ours * 1e6:,.1f}", report.times(ratio))
+    report.row("Geometric mean of all", "", "", report.times(statistics.geometric_mean(row[0] for row in results)))
