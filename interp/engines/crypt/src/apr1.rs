@@ -17,7 +17,8 @@ pub(crate) fn hash(password: &[u8], salt: &[u8]) -> Vec<u8> {
     let digest = (0..1000).fold(Md5::digest(start), |digest, round| {
         let (first, last) = if round % 2 == 1 { (password, &digest[..]) } else { (&digest[..], password) };
         let unless_multiple = |of, part| if round % of == 0 { &[][..] } else { part };
-        Md5::digest([first, unless_multiple(3, salt), unless_multiple(7, password), last].concat())
+        let parts = [first, unless_multiple(3, salt), unless_multiple(7, password), last];
+        parts.into_iter().fold(Md5::new(), Md5::chain_update).finalize()
     });
 
     let mut out = [PREFIX, salt, b"$"].concat();

@@ -1,12 +1,12 @@
 //! A document, which owns every node made for it.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::HashSet;
 use std::ffi::{c_int, c_void};
 use std::path::PathBuf;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
+use foldhash::HashSet;
 use libxml::bindings::*;
 use parser3_host::cache::Stamp;
 use parser3_host::limits::Deadline;

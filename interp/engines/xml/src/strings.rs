@@ -11,7 +11,7 @@ pub(crate) struct XmlString(CString);
 
 impl XmlString {
     pub fn new(text: &[u8]) -> Self {
-        Self(CString::new(text.split(|&byte| byte == 0).next().unwrap_or_default()).unwrap_or_default())
+        Self(CString::new(&text[..memchr::memchr(0, text).unwrap_or(text.len())]).unwrap_or_default())
     }
 
     pub fn as_ptr(&self) -> *const u8 {
@@ -58,6 +58,10 @@ pub fn is_ncname(text: &[u8]) -> bool {
 }
 
 fn is_valid(text: &[u8], validate: unsafe extern "C" fn(*const u8, c_int) -> c_int) -> bool {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
+    if text.first().is_some_and(u8::is_ascii_alphabetic) && text.iter().all(is_plain) {
+        return true;
+    }
     // Without the library, the use of the name is what fails, and says why.
     // SAFETY: the function only reads the string.
     library::start().is_err()

@@ -7,6 +7,26 @@ use parser3_runtime::{Error, Options, Result, Runtime, Terms, terms};
 /// The bytes in a line of 76 digits.
 const LINE_BYTES: usize = 57;
 
+const NO_DIGIT: u8 = 64;
+
+/// The value of each byte, in the usual alphabet and in the one for URLs.
+static DIGITS: [[u8; 256]; 2] = [digits(b'+', b'/'), digits(b'-', b'_')];
+
+const fn digits(last_but_one: u8, last: u8) -> [u8; 256] {
+    let (mut table, mut byte) = ([NO_DIGIT; 256], 0);
+    while byte <= b'z' {
+        table[byte as usize] = match byte {
+            b'A'..=b'Z' => byte - b'A',
+            b'a'..=b'z' => byte - b'a' + 26,
+            b'0'..=b'9' => byte - b'0' + 52,
+            _ => NO_DIGIT,
+        };
+        byte += 1;
+    }
+    (table[last_but_one as usize], table[last as usize]) = (62, 63);
+    table
+}
+
 pub(crate) const ALPHABET: Terms = terms! {
     "$.pad(false)" => "The Base64 text has no `=` at its end.",
     "$.url-safe(true)" => "The Base64 text has `-` and `_` in place of `+` and `/`.",
@@ -68,15 +88,27 @@ impl Base64 {
         let mut bytes = Vec::with_capacity(text.len() / 4 * 3);
         // The bits that wait for a whole byte, and the place within a group of four digits.
         let (mut bits, mut place) = (0u32, 0);
-        let mut input = text.iter().copied().enumerate().peekable();
-        while let Some((at, byte)) = input.next() {
-            match (self.digit(byte), byte) {
-                (Some(digit), _) => {
+        let digits = &DIGITS[usize::from(self.url_safe)];
+        let mut rest = text;
+        loop {
+            while let (0, Some((group, after))) = (place, rest.split_first_chunk::<4>())
+                && let group = group.map(|byte| digits[usize::from(byte)])
+                && group.iter().fold(0, |any, digit| any | digit) < NO_DIGIT
+            {
+                bytes.extend_from_slice(
+                    &group.iter().fold(0, |bits, &digit| bits << 6 | u32::from(digit)).to_be_bytes()[1..],
+                );
+                rest = after;
+            }
+            let at = text.len() - rest.len();
+            let Some(&byte) = rest.split_off_first() else { break };
+            match (digits[usize::from(byte)], byte) {
+                (digit @ ..NO_DIGIT, _) => {
                     (bits, place) = (bits << 6 | u32::from(digit), (place + 1) % 4);
                     bytes.extend((place != 1).then(|| (bits >> ((4 - place) % 4 * 2)) as u8));
                 }
-                (None, b'=') => match (place, input.peek().map(|&(_, next)| next)) {
-                    (2, Some(b'=')) => (place, _) = (0, input.next()),
+                (_, b'=') => match (place, rest.first()) {
+                    (2, Some(b'=')) => (place, rest) = (0, &rest[1..]),
                     (2, None) if self.strict => return fault("Unexpected end of chars".into()),
                     (0..=2, _) if self.strict => return fault(format!("Unexpected '=' on position {at} is detected")),
                     (3, _) => place = 0,
@@ -93,16 +125,5 @@ impl Base64 {
         } else {
             Ok(bytes)
         }
-    }
-
-    fn digit(self, byte: u8) -> Option<u8> {
-        Some(match (byte, self.url_safe) {
-            (b'A'..=b'Z', _) => byte - b'A',
-            (b'a'..=b'z', _) => byte - b'a' + 26,
-            (b'0'..=b'9', _) => byte - b'0' + 52,
-            (b'+', false) | (b'-', true) => 62,
-            (b'/', false) | (b'_', true) => 63,
-            _ => return None,
-        })
     }
 }

@@ -1,7 +1,5 @@
 //! Percent-encoding in URLs, and as JavaScript's `escape` writes it.
 
-use std::io::Write;
-
 use crate::charset::Charset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,14 +58,26 @@ fn hex(digits: &[u8], width: usize) -> Option<u32> {
     digits.get(..width)?.iter().try_fold(0, |code, &digit| Some(code << 4 | char::from(digit).to_digit(16)?))
 }
 
+#[inline]
+fn hex_digits(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 15].map(|digit| b"0123456789ABCDEF"[usize::from(digit)])
+}
+
 /// Encodes text in `charset` as JavaScript's `escape` does, but with `%uXXXX` for all that is not ASCII.
 pub fn encode_javascript(text: &[u8], charset: Charset) -> Vec<u8> {
     let mut out = Vec::with_capacity(text.len());
-    // Writing to a vector cannot fail.
     let mut push = |character: char| match character {
         '0'..='9' | 'a'..='z' | 'A'..='Z' | '*' | '@' | '-' | '_' | '+' | '.' | '/' => out.push(character as u8),
-        '\0'..='\x7F' => drop(write!(out, "%{:02X}", character as u8)),
-        _ => character.encode_utf16(&mut [0; 2]).iter().for_each(|unit| drop(write!(out, "%u{unit:04X}"))),
+        '\0'..='\x7F' => {
+            let [high, low] = hex_digits(character as u8);
+            out.extend_from_slice(&[b'%', high, low]);
+        }
+        _ => {
+            for unit in character.encode_utf16(&mut [0; 2]) {
+                let [[first, second], [third, fourth]] = unit.to_be_bytes().map(hex_digits);
+                out.extend_from_slice(&[b'%', b'u', first, second, third, fourth]);
+            }
+        }
     };
     if charset.is_utf8() {
         String::from_utf8_lossy(text).chars().for_each(push);
@@ -85,7 +95,7 @@ pub fn encode(text: &[u8], mut push: impl FnMut(u8)) {
             push(byte);
         } else {
             push(b'%');
-            [byte >> 4, byte & 15].into_iter().for_each(|digit| push(b"0123456789ABCDEF"[usize::from(digit)]));
+            hex_digits(byte).into_iter().for_each(&mut push);
         }
     }
 }

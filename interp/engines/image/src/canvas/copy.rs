@@ -22,10 +22,11 @@ impl Canvas {
     pub fn copy_scaled(&mut self, source: &Self, size: Point, target: Rectangle, tolerance: i32) {
         let (corner, extent) = (near((target.x, target.y)), near((target.width, target.height)));
         let mut last = None;
+        let xs = corner.0.max(0)..(corner.0 + extent.0).min(self.width);
+        let all_columns: Vec<_> = xs.clone().map(|x| coverage(x - corner.0, extent.0, size.0, source.width)).collect();
         for y in corner.1.max(0)..(corner.1 + extent.1).min(self.height) {
             let rows = coverage(y - corner.1, extent.1, size.1, source.height);
-            for x in corner.0.max(0)..(corner.0 + extent.0).min(self.width) {
-                let columns = coverage(x - corner.0, extent.0, size.0, source.width);
+            for (x, columns) in xs.clone().zip(all_columns.iter().cloned()) {
                 if self.index_at((x, y)) == self.transparent {
                     continue;
                 }

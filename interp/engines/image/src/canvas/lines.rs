@@ -1,5 +1,7 @@
 //! Outlines.
 
+use std::sync::LazyLock;
+
 use super::{Canvas, Point, near};
 
 impl Canvas {
@@ -41,31 +43,48 @@ impl Canvas {
     /// Bresenham's line. It starts from the end that is first along its longer side, and so does the pen's style.
     pub(super) fn stroke(&mut self, from: Point, to: Point, index: u8) {
         let (from, to) = (near(from), near(to));
+        if from.1 == to.1 && self.pen.width <= 1 && self.pen.style.is_empty() {
+            return self.span(from.0.min(to.0), from.0.max(to.0), from.1).fill(index);
+        }
         let is_steep = (to.1 - from.1).abs() > (to.0 - from.0).abs();
         let turn = |(x, y): Point| if is_steep { (y, x) } else { (x, y) };
         let (from, to) = (turn(from).min(turn(to)), turn(from).max(turn(to)));
         let (long, short) = (i64::from(to.0 - from.0), i64::from(to.1 - from.1));
-        let limit = if is_steep { self.height } else { self.width };
-        for along in from.0.max(-2)..=to.0.min(limit + 1) {
-            let step = i64::from(along - from.0);
-            let across = from.1 + ((2 * step * short.abs() + long) / (2 * long).max(1) * short.signum()) as i32;
+        let (first, limit) = (from.0.max(-2), if is_steep { self.height } else { self.width });
+        // The way across, in units of which `whole` make a pixel.
+        let (whole, mut error) = ((2 * long).max(1), 2 * i64::from(first - from.0) * short.abs() + long);
+        let mut across = from.1;
+        if first > from.0 {
+            (across, error) = (across + (error / whole * short.signum()) as i32, error % whole);
+        }
+        for along in first..to.0.min(limit + 1) + 1 {
             let style = &self.pen.style;
-            if style.is_empty() || style[step as usize % style.len()] != b' ' {
+            if style.is_empty() || style[(along - from.0) as usize % style.len()] != b' ' {
                 self.plot(turn((along, across)), index);
+            }
+            error += 2 * short.abs();
+            if error >= whole {
+                (across, error) = (across + short.signum() as i32, error - whole);
             }
         }
     }
 }
 
-/// One point for each degree, from sines with ten bits after the point.
+/// For each degree, with ten bits after the point.
+static SINES_AND_COSINES: LazyLock<[(i32, i32); 361]> = LazyLock::new(|| {
+    // The excess keeps the sine of 30 degrees from falling just short of a half.
+    let fixed = |ratio: f64| (ratio * 1_024.000_001) as i32;
+    std::array::from_fn(|degrees| (degrees as f64).to_radians().sin_cos())
+        .map(|(sine, cosine)| (fixed(sine), fixed(cosine)))
+});
+
+/// One point for each degree.
 fn arc_points(center: Point, size: Point, start: i32, end: i32) -> Vec<Point> {
     let (center, size) = (near(center), near(size));
     let within_turn = |angle: i32| if angle > 0 { (angle - 1) % 360 + 1 } else { angle.rem_euclid(360) };
-    // The excess keeps the sine of 30 degrees from falling just short of a half.
-    let scale = |ratio: f64, side: i32| (ratio * 1_024.000_001) as i32 * (side / 2) / 1024;
     let point = |degrees: i32| {
-        let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
-        (center.0 + scale(cosine, size.0), center.1 + scale(sine, size.1))
+        let (sine, cosine) = SINES_AND_COSINES[degrees as usize];
+        (center.0 + cosine * (size.0 / 2) / 1024, center.1 + sine * (size.1 / 2) / 1024)
     };
     (within_turn(start)..=within_turn(end)).map(point).collect()
 }

@@ -123,6 +123,14 @@ impl Canvas {
         }
     }
 
+    /// The pixels from `left` to `right` of a row, as far as they are in the picture.
+    fn span(&mut self, left: i32, right: i32, y: i32) -> &mut [u8] {
+        match (self.position((left.max(0), y)), self.position((right.min(self.width - 1), y))) {
+            (Some(first), Some(last)) if first <= last => &mut self.pixels[first..=last],
+            _ => &mut [],
+        }
+    }
+
     /// Touches the picture with the pen.
     fn plot(&mut self, (x, y): Point, index: u8) {
         let (reach, most) = match self.pen.width {

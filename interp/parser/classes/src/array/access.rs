@@ -1,6 +1,6 @@
 //! Single items, and parts of an array. Ordinal numbers here count items and pass over holes.
 
-use parser3_runtime::{Arg, Array, Error, Methods, Result, Runtime, Table, Text, Value, methods};
+use parser3_runtime::{Arg, Array, Error, Items, Methods, Result, Runtime, Table, Text, Value, methods};
 
 use crate::entries::{Part, existing_ordinal, index_text, ordinal};
 use crate::string::not_negative;
@@ -31,8 +31,12 @@ fn nth(array: &Array, ordinal: usize) -> Option<(usize, Value)> {
         .map(|(index, item)| (index, item.clone()))
 }
 
-fn part(array: &Array, skipped: usize, count: usize) -> Array {
-    array.items().iter().flatten().skip(skipped).take(count).cloned().collect()
+pub fn part(array: &Array, skipped: usize, count: usize) -> Items {
+    let items = array.items();
+    if array.count() == items.len() {
+        return items.range(skipped.min(items.len())..).take(count).cloned().collect();
+    }
+    items.iter().filter(|item| item.is_some()).skip(skipped).take(count).cloned().collect()
 }
 
 #[methods]
@@ -142,7 +146,7 @@ pub const METHODS: Methods = {
     /// xy
     /// ```
     fn left(this: &Array, #[or("n must be int")] count: i32) -> Array {
-        part(this, 0, usize::try_from(count).unwrap_or(0))
+        part(this, 0, usize::try_from(count).unwrap_or(0)).into()
     }
 
     /// A new array of the last `count` items.
@@ -155,7 +159,7 @@ pub const METHODS: Methods = {
     /// yz
     /// ```
     fn right(this: &Array, #[or("n must be int")] count: i32) -> Array {
-        part(this, this.count().saturating_sub(usize::try_from(count).unwrap_or(0)), usize::MAX)
+        part(this, this.count().saturating_sub(usize::try_from(count).unwrap_or(0)), usize::MAX).into()
     }
 
     /// A new array of the items from a position: `count` of them, or all the rest.
@@ -171,7 +175,8 @@ pub const METHODS: Methods = {
         #[or("p must be int")] position: i32,
         #[or("n must be int")] count: Option<i32>,
     ) -> Result<Array> {
-        Ok(part(this, not_negative("p", position)?, count.map_or(Ok(usize::MAX), |count| not_negative("n", count))?))
+        let position = not_negative("p", position)?;
+        Ok(part(this, position, count.map_or(Ok(usize::MAX), |count| not_negative("n", count))?).into())
     }
 
     /// A new array with the items, and the holes, in the opposite order.

@@ -4,7 +4,7 @@ use parser3_runtime::{
     Arg, Args, Array, Error, Hash, Items, Key, Methods, Options, Result, Runtime, Terms, Value, message, methods, terms,
 };
 
-use super::access::{checked_index, index_of};
+use super::access::{checked_index, index_of, part};
 
 fn key_index(key: &Key) -> Result<usize> {
     Array::index(key).map_err(|_| match key.strip_prefix(b"-") {
@@ -47,10 +47,29 @@ fn add_indexed(rt: &mut Runtime, target: &Array, argument: Arg) -> Result<()> {
         Source::Array(array) => array.items().clone(),
         Source::Hash(hash) => from_indexed(rt, &hash)?.items().clone(),
     };
+    if target.extent() == 0 && items.back().is_some_and(Option::is_some) {
+        return extend(rt, target, items);
+    }
     items
         .into_iter()
         .enumerate()
         .try_for_each(|(index, item)| item.map_or(Ok(()), |item| rt.set_item(target, index, item)))
+}
+
+/// Appends in one step, unless the limit on size is to stop it part of the way.
+fn extend(rt: &mut Runtime, target: &Array, mut items: Items) -> Result<()> {
+    let start = target.extent();
+    if rt.check_array_index(start + items.len()).is_err() {
+        return (start..)
+            .zip(items)
+            .try_for_each(|(at, item)| item.map_or(Ok(()), |item| rt.set_item(target, at, item)));
+    }
+    if start == 0 {
+        *target.edit() = items;
+    } else {
+        target.edit().append(&mut items);
+    }
+    Ok(())
 }
 
 fn append_all(rt: &mut Runtime, target: &Array, items: Args) -> Result<()> {
@@ -130,14 +149,14 @@ pub const METHODS: Methods = {
         let offset = options.int(rt, "offset")?.map_or(0, |offset| usize::try_from(offset).unwrap_or(0));
         let limit = options.int(rt, "limit")?.map_or(usize::MAX, |limit| usize::try_from(limit).unwrap_or(0));
         options.finish()?;
-        let values: Vec<Value> = match source(rt, other)? {
+        let values = match source(rt, other)? {
             Source::Array(array) if array.is_same(this) => {
                 return Err(Error::runtime("source and destination are the same array"));
             }
-            Source::Array(array) => array.items().iter().flatten().skip(offset).take(limit).cloned().collect(),
-            Source::Hash(hash) => hash.map().values().skip(offset).take(limit).cloned().collect(),
+            Source::Array(array) => part(&array, offset, limit),
+            Source::Hash(hash) => hash.map().values().skip(offset).take(limit).cloned().map(Some).collect(),
         };
-        values.into_iter().try_for_each(|value| rt.set_item(this, this.extent(), value))
+        extend(rt, this, values)
     }
 
     /// Adds items at the end.
@@ -204,12 +223,10 @@ pub const METHODS: Methods = {
     #[form("(index?)")]
     fn delete(rt: &mut Runtime, this: &Array, index: Option<Arg>) -> Result<()> {
         let index = index.map(|index| index_of(rt, index)).transpose()?;
-        let mut items = this.edit();
         match index {
-            Some(index) => drop(items.get_mut(index).and_then(Option::take)),
-            None => items.clear(),
+            Some(index) => this.delete(index),
+            None => this.edit().clear(),
         }
-        while items.pop_back_if(|last| last.is_none()).is_some() {}
         Ok(())
     }
 
@@ -257,9 +274,15 @@ pub const METHODS: Methods = {
         if let Some(mode) = mode.as_ref().filter(|mode| ***mode != *"undef") {
             return Err(Error::runtime("param must be empty or 'undef'").source(mode));
         }
+        if mode.is_none() {
+            if this.count() < this.extent() {
+                this.edit().retain(Option::is_some);
+            }
+            return Ok(());
+        }
         let (items, mut kept) = (this.items().clone(), Items::new());
         for item in items.into_iter().flatten() {
-            if mode.is_none() || item.is_defined(rt)? {
+            if item.is_defined(rt)? {
                 kept.push_back(Some(item));
             }
         }

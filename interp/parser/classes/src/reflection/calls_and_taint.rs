@@ -95,10 +95,9 @@ pub const METHODS: Methods = {
             Some(wanted) if wanted.map_or(taint.is_optimized(), |wanted| wanted == taint) => b'+',
             Some(_) => b'-',
         };
-        Ok(Text::from_vec(
-            text.pieces().flat_map(|(taint, bytes)| std::iter::repeat_n(mark(taint), bytes.len())).collect(),
-            Taint::Clean,
-        ))
+        let mut marks = Vec::with_capacity(text.len());
+        text.pieces().for_each(|(taint, bytes)| marks.resize(marks.len() + bytes.len(), mark(taint)));
+        Ok(Text::from_vec(marks, Taint::Clean))
     }
 
     /// A hash of the calls in progress, from the key `1` for the innermost. Each is a hash of its `self`, `name`,

@@ -104,8 +104,17 @@ impl Array {
 
     /// Moves the later items down, and takes away any holes at the end.
     pub fn remove(&self, index: usize) -> Option<Value> {
+        self.take_out(|items| items.remove(index)?)
+    }
+
+    /// Leaves a hole, unless that is at the end.
+    pub fn delete(&self, index: usize) {
+        self.take_out(|items| items.get_mut(index)?.take());
+    }
+
+    fn take_out(&self, take: impl FnOnce(&mut Items) -> Option<Value>) -> Option<Value> {
         let mut items = self.0.items.borrow_mut();
-        let removed = items.remove(index)?;
+        let removed = take(&mut items);
         while items.pop_back_if(|last| last.is_none()).is_some() {}
         self.0.count.set(self.0.count.get().map(|count| count - usize::from(removed.is_some())));
         removed
