@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use parser3_host::exchange::{Body, Exchange};
 use parser3_host::profile::Profile;
-use parser3_monitor::{Scoreboard, server_timing, status_page};
+use parser3_monitor::{Scoreboard, StatusPage, server_timing, status_page};
 
 use crate::apache::{Request, Target, Verdict, shared_words};
 use crate::exchange::PageExchange;
@@ -64,8 +64,7 @@ fn show_status(request: Request<'_>) -> Verdict {
         return Verdict::Error(400);
     };
     request.set_content_type(page.content_type.as_bytes());
-    request.add_header(b"Cache-Control", b"no-store");
-    request.add_header(b"Content-Security-Policy", b"default-src 'none'; style-src 'unsafe-inline'");
+    StatusPage::HEADERS.iter().for_each(|(name, value)| request.add_header(name.as_bytes(), value.as_bytes()));
     // A client that has left needs no other answer.
     let _ = request.send(Body::Bytes(page.body.as_bytes()));
     Verdict::Answered

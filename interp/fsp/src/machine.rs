@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicU64;
 
 use parser3_host::cache::FileCache;
 use parser3_host::exchange::Exchange;
-use parser3_host::profile::Kind;
+use parser3_host::profile::{self, Kind};
 use parser3_pipeline::{Answer, Budget, Error, Position, Result};
 use typed_arena::Arena;
 
@@ -131,6 +131,11 @@ impl<'p> Place<'p> {
 
     /// The word whose definition this place is in, or else its file.
     #[cold]
+    pub fn in_source(self) -> Option<profile::Place> {
+        let position = self.file.program.positions.get(self.next.saturating_sub(1))?;
+        Some(profile::Place::new(self.file.path.as_os_str().as_encoded_bytes(), position.line))
+    }
+
     fn word_name(self) -> &'p [u8] {
         let defined = self.file.program.ops[..self.next].iter().rev().find_map(|op| match *op {
             Op::Define { name, end, .. } => Some((self.next <= end as usize).then(|| self.name(name))),
@@ -262,7 +267,7 @@ impl<'p> Machine<'p> {
             return Err(Error::fatal(500, format!("endless recursion: calls are more than {MAX_CALLS} deep")));
         }
         self.budget.tick()?;
-        self.budget.profiling.enter(Kind::Method, || start.word_name().into());
+        self.budget.profiling.enter_at(Kind::Method, || start.word_name().into(), || start.in_source());
         self.calls.push(Call { back: self.here, first_local: self.first_local });
         (self.here, self.first_local) = (start, self.locals.len());
         self.locals.resize(self.first_local + locals, 0);

@@ -1,7 +1,7 @@
 //! Runs a page's statements.
 
 use parser3_host::exchange::Exchange;
-use parser3_host::profile::Kind;
+use parser3_host::profile::{Kind, Place};
 use parser3_pipeline::{Answer, Budget, Input, Result};
 
 use crate::fast_paths::element;
@@ -18,6 +18,8 @@ pub struct Machine<'p> {
     pub budget: Budget,
     pub cycles: Cycles<'p>,
     pub patterns: Patterns,
+    /// The page, if it is being profiled.
+    file: Option<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +40,13 @@ pub fn run(page: &Page, exchange: &mut dyn Exchange, budget: Budget) -> Result<A
         variables[slot] = Value::Object(cgi);
     }
     let output = Output::new(page.charset);
-    let mut machine = Machine { variables, output, budget, cycles: Cycles::default(), patterns: Patterns::default() };
+    let file = exchange
+        .request()
+        .page
+        .filter(|_| budget.profiling.is_on())
+        .map(|page| page.as_os_str().as_encoded_bytes().into());
+    let mut machine =
+        Machine { variables, output, budget, file, cycles: Cycles::default(), patterns: Patterns::default() };
     machine.block(&page.body)?;
     machine.output.into_answer()
 }
@@ -58,7 +66,8 @@ impl<'p> Machine<'p> {
                 (None, Action::Loop(_)) => Some(format!("loop:{}", statement.position.line)),
                 _ => None,
             };
-            name.iter().for_each(|name| self.budget.profiling.enter(Kind::Method, || name.as_bytes().into()));
+            let place = || Some(Place::new(self.file.as_ref()?, statement.position.line));
+            name.iter().for_each(|name| self.budget.profiling.enter_at(Kind::Method, || name.as_bytes().into(), place));
             let flow = self.statements(std::slice::from_ref(statement));
             name.iter().for_each(|_| self.budget.profiling.leave());
             if !matches!(flow, Ok(Flow::Onward)) {

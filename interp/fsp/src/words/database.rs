@@ -10,7 +10,7 @@ use parser3_sql::{Driver, Ending, ErrorKind, Query, Rows, Session, Sessions, spl
 
 use super::Builtin;
 use super::text::integer;
-use crate::machine::Machine;
+use crate::machine::{Machine, Place};
 use crate::stack::{Handles, bad, flag};
 
 pub struct Databases {
@@ -131,9 +131,9 @@ impl Connection {
         escaped.len() > 1
     }
 
-    fn query(&mut self, text: &[u8], budget: &Budget) -> Result<Rows> {
+    fn query(&mut self, text: &[u8], budget: &Budget, at: Option<Place<'_>>) -> Result<Rows> {
         let text = transcode(text, self.charsets.page, self.charsets.server);
-        budget.profiling.enter(Kind::Sql, || outline(&text));
+        budget.profiling.enter_at(Kind::Sql, || outline(&text), || at?.in_source());
         let rows = self.session.query(&Query { max_size: budget.room(), ..Query::new(&text) });
         budget.profiling.leave();
         rows.map_err(|error| match error.kind {
@@ -144,7 +144,7 @@ impl Connection {
 
     fn end(&mut self, ending: Ending, budget: &Budget) -> Result<()> {
         if std::mem::take(&mut self.in_transaction) {
-            self.query(if ending == Ending::Commit { b"COMMIT" } else { b"ROLLBACK" }, budget)?;
+            self.query(if ending == Ending::Commit { b"COMMIT" } else { b"ROLLBACK" }, budget, None)?;
         }
         self.session.end_transaction(ending).map_err(Error::new)
     }
@@ -199,10 +199,10 @@ fn execute(m: &mut Machine<'_>) -> Result<ResultSet> {
         return Err(Error::new("S2SQL escaped a backslash for another kind of server: use it after DB_CONNECT"));
     }
     if !connection.commits_itself && !connection.in_transaction {
-        connection.query(b"BEGIN", &m.budget)?;
+        connection.query(b"BEGIN", &m.budget, Some(m.here))?;
         connection.in_transaction = true;
     }
-    Ok(ResultSet { rows: connection.query(text, &m.budget)?, charsets: connection.charsets, row: 0 })
+    Ok(ResultSet { rows: connection.query(text, &m.budget, Some(m.here))?, charsets: connection.charsets, row: 0 })
 }
 
 /// The modes are JDBC's.
@@ -223,7 +223,9 @@ fn set_isolation(m: &mut Machine<'_>) -> Result<()> {
         Driver::Pgsql => "SESSION CHARACTERISTICS AS ",
         Driver::Odbc | Driver::Oracle => "",
     };
-    connection.query(format!("SET {scope}TRANSACTION ISOLATION LEVEL {level}").as_bytes(), &m.budget).map(drop)
+    connection
+        .query(format!("SET {scope}TRANSACTION ISOLATION LEVEL {level}").as_bytes(), &m.budget, Some(m.here))
+        .map(drop)
 }
 
 /// Takes a result set and a column off the stack. A null is empty.

@@ -15,10 +15,14 @@ enum Part<'a> {
 }
 
 /// The order is unspecified. A list of what is left to do stands in for recursion, which deep code would overflow.
-pub fn each_use<'a>(unit: &'a Unit, mut visit: impl FnMut(&'a Path, &Use<'a>)) {
+pub fn each_use<'a>(unit: &'a Unit, visit: impl FnMut(&'a Path, &Use<'a>)) {
     let bodies =
         unit.items.iter().filter_map(|item| if let Item::Method(method) = item { Some(&*method.body) } else { None });
-    let mut pending: Vec<_> = bodies.map(Part::Block).collect();
+    each_use_in(bodies, visit);
+}
+
+pub fn each_use_in<'a>(blocks: impl IntoIterator<Item = &'a Block>, mut visit: impl FnMut(&'a Path, &Use<'a>)) {
+    let mut pending: Vec<_> = blocks.into_iter().map(Part::Block).collect();
     while let Some(part) = pending.pop() {
         match part {
             Part::Block(block) | Part::Expression(Expression::Quoted(block)) => {

@@ -1,6 +1,7 @@
 //! Where the time of one request went.
 
 use std::cell::RefCell;
+use std::fmt;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -14,11 +15,31 @@ pub enum Kind {
     Sql,
 }
 
+/// Where a method is defined, or a statement is written.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub file: String,
+    pub line: u32,
+}
+
+impl Place {
+    pub fn new(file: &[u8], line: impl TryInto<u32>) -> Self {
+        Self { file: String::from_utf8_lossy(file).replace("//", "/"), line: line.try_into().unwrap_or(0) }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", self.file, self.line)
+    }
+}
+
 /// All the calls of one method or statement along one call path.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
     pub kind: Kind,
     pub name: Vec<u8>,
+    pub place: Option<Place>,
     /// The caller's index.
     pub parent: usize,
     pub calls: u64,
@@ -48,9 +69,14 @@ impl Profiling {
 
     #[inline(always)]
     pub fn enter(&self, kind: Kind, name: impl FnOnce() -> Vec<u8>) {
+        self.enter_at(kind, name, || None);
+    }
+
+    #[inline(always)]
+    pub fn enter_at(&self, kind: Kind, name: impl FnOnce() -> Vec<u8>, place: impl FnOnce() -> Option<Place>) {
         if let Some(profiler) = &self.0 {
             std::hint::cold_path();
-            profiler.borrow_mut().enter(kind, &name());
+            profiler.borrow_mut().enter_at(kind, &name(), place());
         }
     }
 
@@ -75,22 +101,35 @@ pub struct Profiler {
 
 impl Profiler {
     pub fn start() -> Self {
-        let request =
-            Frame { kind: Kind::Method, name: b"request".to_vec(), parent: 0, calls: 1, time: Duration::ZERO };
+        let request = Frame {
+            kind: Kind::Method,
+            name: b"request".to_vec(),
+            place: None,
+            parent: 0,
+            calls: 1,
+            time: Duration::ZERO,
+        };
         Self { frames: vec![request], children: vec![Vec::new()], open: vec![(0, Some(Instant::now()))] }
     }
 
     pub fn enter(&mut self, kind: Kind, name: &[u8]) {
+        self.enter_at(kind, name, None);
+    }
+
+    pub fn enter_at(&mut self, kind: Kind, name: &[u8], place: Option<Place>) {
         let name = &name[..name.len().min(MAX_NAME_LENGTH)];
         let parent = self.open.last().map_or(0, |&(frame, _)| frame);
-        let is_same = |&child: &usize| self.frames[child].kind == kind && self.frames[child].name == name;
+        let is_same = |&child: &usize| {
+            let known = &self.frames[child];
+            known.kind == kind && known.name == name && known.place == place
+        };
         let frame = match self.children[parent].iter().copied().find(is_same) {
             Some(known) => known,
             None if self.frames.len() >= MAX_FRAMES => return self.open.push((parent, None)),
             None => {
                 self.children[parent].push(self.frames.len());
                 self.children.push(Vec::new());
-                self.frames.push(Frame { kind, name: name.to_vec(), parent, calls: 0, time: Duration::ZERO });
+                self.frames.push(Frame { kind, name: name.to_vec(), place, parent, calls: 0, time: Duration::ZERO });
                 self.frames.len() - 1
             }
         };

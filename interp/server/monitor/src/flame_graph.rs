@@ -1,3 +1,5 @@
+//! A profile as an SVG picture: callers above what they call, each as wide as its time.
+
 use std::fmt::Write;
 
 use parser3_host::profile::{Kind, Profile};
@@ -5,57 +7,59 @@ use parser3_host::profile::{Kind, Profile};
 use crate::markup::{escape, share, time};
 use crate::timings::whole_time;
 
-const WIDTH: f64 = 1100.0;
-const ROW_HEIGHT: usize = 22;
-const CHARACTER_WIDTH: f64 = 7.3;
-const NARROWEST: f64 = 0.5;
+/// Zooms in on the box that is clicked.
+pub(crate) const SCRIPT: &str = include_str!("flame_graph.js");
 
-/// An SVG picture: callers above what they call, each as wide as its time.
+const ROW_HEIGHT: usize = 22;
+/// In percent. A narrower box is hidden until the picture is zoomed.
+const NARROWEST: f64 = 0.05;
+
+/// A file of its own.
 pub fn flame_graph(profile: &Profile) -> String {
+    picture(profile, &format!("<script><![CDATA[\n{SCRIPT}]]></script>\n"))
+}
+
+/// For a page that loads [`SCRIPT`] itself.
+pub(crate) fn for_page(profile: &Profile) -> String {
+    picture(profile, "")
+}
+
+/// Widths are percentages and each box clips its own label, so the text keeps its size on a screen of any width.
+fn picture(profile: &Profile, script: &str) -> String {
     let whole = whole_time(profile).as_secs_f64().max(1e-9);
     // For each frame, its row and where its next callee starts.
     let mut places: Vec<(usize, f64)> = Vec::new();
     let (mut boxes, mut rows) = (String::new(), 1);
     for frame in &profile.frames {
-        let width = WIDTH * frame.time.as_secs_f64() / whole;
+        let width = 100.0 * frame.time.as_secs_f64() / whole;
         let (row, x) = places.get_mut(frame.parent).map_or((0, 0.0), |(row, next)| {
             *next += width;
             (*row + 1, *next - width)
         });
         places.push((row, x));
-        if width < NARROWEST {
-            continue;
-        }
-        rows = rows.max(row + 1);
-        let name = String::from_utf8_lossy(&frame.name);
-        let room = ((width - 8.0) / CHARACTER_WIDTH) as usize;
-        let label = match room {
-            _ if name.chars().count() <= room => name.to_string(),
-            ..3 => String::new(),
-            _ => name.chars().take(room - 1).chain(['…']).collect(),
-        };
+        let is_shown = width >= NARROWEST;
+        rows = rows.max(if is_shown { row + 1 } else { 0 });
         let shade = frame.name.iter().fold(7_usize, |hash, &byte| (hash * 31 + usize::from(byte)) % 1009) % 36;
         let hue = if frame.kind == Kind::Sql { 185 + shade } else { 12 + shade };
-        let y = row * ROW_HEIGHT;
+        let place = frame.place.as_ref().map(|place| escape(place.to_string()) + "\n").unwrap_or_default();
         let _ = writeln!(
             boxes,
-            "<g><title>{}\n{}, {}, calls: {}</title>\
-             <rect x=\"{x:.1}\" y=\"{y}\" width=\"{:.1}\" height=\"{}\" rx=\"2\" fill=\"hsl({hue},85%,72%)\"/>\
-             <text x=\"{:.1}\" y=\"{}\">{}</text></g>",
-            escape(&frame.name),
+            "<svg x=\"{x:.6}%\" y=\"{}\" width=\"{width:.6}%\" height=\"{ROW_HEIGHT}\" display=\"{}\" data-parent=\"{}\" \
+             role=\"button\" tabindex=\"0\"><title>{name}\n{place}{}, {}, calls: {}</title>\
+             <rect width=\"100%\" height=\"100%\" rx=\"3\" fill=\"hsl({hue},85%,72%)\" stroke=\"#fff\"/>\
+             <text x=\"4\" y=\"15\">{name}</text></svg>",
+            row * ROW_HEIGHT,
+            if is_shown { "inline" } else { "none" },
+            frame.parent,
             time(frame.time),
-            share(frame.time.as_secs_f64(), whole),
+            share(width, 100.0),
             frame.calls,
-            (width - 1.0).max(NARROWEST),
-            ROW_HEIGHT - 1,
-            x + 4.0,
-            y + 15,
-            escape(label),
+            name = escape(&frame.name),
         );
     }
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {}\" role=\"img\" aria-label=\"Flame graph\" \
-         font-family=\"monospace\" font-size=\"12\" fill=\"#222\">\n{boxes}</svg>\n",
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"flame-graph\" width=\"100%\" height=\"{}\" role=\"group\" \
+         aria-label=\"Flame graph\" font-family=\"monospace\" font-size=\"12\" fill=\"#222\" cursor=\"pointer\">\n{boxes}{script}</svg>\n",
         rows * ROW_HEIGHT
     )
 }

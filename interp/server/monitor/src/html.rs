@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use parser3_host::profile::Kind;
 
-use crate::flame_graph;
+use crate::flame_graph::for_page;
 use crate::markup::{escape, share, size, time};
 use crate::scoreboard::{BUCKETS, StoredProfile, Totals};
 use crate::status::Status;
@@ -64,7 +64,8 @@ fn profile(profiles: &[StoredProfile], chosen: Option<u64>) -> String {
     let whole = whole_time(&stored.profile);
     let rows = timings(&stored.profile).into_iter().take(TIMINGS_SHOWN).map(|timing| {
         let class = if timing.kind == Kind::Sql { "sql" } else { "method" };
-        let name = format!("<code class=\"{class}\">{}</code>", escape(timing.name));
+        let place = timing.place.map(|place| format!(" <small class=\"place\">{}</small>", escape(place.to_string())));
+        let name = format!("<code class=\"{class}\">{}</code>{}", escape(timing.name), place.unwrap_or_default());
         [
             name,
             timing.calls.to_string(),
@@ -75,10 +76,11 @@ fn profile(profiles: &[StoredProfile], chosen: Option<u64>) -> String {
     });
     let table = table(["Method or statement", "Calls", "Own time", "Share", "With callees"], rows);
     format!(
-        "<p><code>{}</code> took {}</p>{}{table}",
+        "<p><code>{}</code> took {}. <span class=\"note\">Click a box to zoom in, and the top one to zoom out.</span></p>\
+         {}<script src=\"?format=script\"></script>{table}",
         escape(&stored.request),
         time(whole),
-        flame_graph(&stored.profile)
+        for_page(&stored.profile)
     )
 }
 
@@ -134,7 +136,13 @@ fn section(title: &str, scope: &str, content: &str) -> String {
 
 fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
     let rows: String = rows.map(|cells| format!("<tr><td>{}\n", cells.join("<td>"))).collect();
-    if rows.is_empty() { note("None yet.") } else { format!("<table><tr><th>{}\n{rows}</table>", titles.join("<th>")) }
+    if rows.is_empty() {
+        return note("None yet.");
+    }
+    // On a narrow screen, each cell shows its column's title.
+    let labels: String =
+        (1..).zip(titles).skip(1).map(|(column, title)| format!("--title{column}:'{title}';")).collect();
+    format!("<table style=\"{labels}\"><tr><th>{}\n{rows}</table>", titles.join("<th>"))
 }
 
 fn note(text: &str) -> String {

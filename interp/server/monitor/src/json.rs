@@ -46,6 +46,7 @@ fn profile(stored: &StoredProfile) -> Value {
         json!({
             "kind": if timing.kind == Kind::Sql { "sql" } else { "method" },
             "name": String::from_utf8_lossy(timing.name), "calls": timing.calls,
+            "file": timing.place.map(|place| &place.file), "line": timing.place.map(|place| place.line),
             "own_seconds": timing.own.as_secs_f64(), "seconds": timing.total.as_secs_f64(),
         })
     });

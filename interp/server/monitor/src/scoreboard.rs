@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, SystemTime};
 
-use parser3_host::profile::{Frame, Kind, Profile};
+use parser3_host::profile::{Frame, Kind, Place, Profile};
 use serde_json::{Value, json};
 
 use crate::record::Record;
@@ -23,7 +23,7 @@ const MICROSECONDS: usize = ERRORS + 1;
 const SLOW_PAGES: usize = 15;
 const PAGE_WORDS: usize = 64;
 const PROFILES: usize = 20;
-const PROFILE_WORDS: usize = 16 << 10;
+const PROFILE_WORDS: usize = 32 << 10;
 /// The longest calls of a profile are kept. This many fit in a record however long their names.
 const KEPT_FRAMES: usize = 400;
 
@@ -111,7 +111,13 @@ impl<'a> Scoreboard<'a> {
             .map(|frame| {
                 let name = String::from_utf8_lossy(&frame.name).replace(char::is_control, " ");
                 let name = &name[..name.floor_char_boundary(130)];
-                json!([frame.kind == Kind::Sql, name, frame.parent, frame.calls, frame.time.as_nanos() as u64])
+                let place = frame.place.as_ref().map(|Place { file, line }| {
+                    (
+                        file[file.ceil_char_boundary(file.len().saturating_sub(130))..].replace(char::is_control, " "),
+                        line,
+                    )
+                });
+                json!([frame.kind == Kind::Sql, name, frame.parent, frame.calls, frame.time.as_nanos() as u64, place])
             })
             .collect();
         let stored = json!([id, String::from_utf8_lossy(&request[..request.len().min(300)]), now(), frames]);
@@ -170,6 +176,7 @@ fn decode(bytes: &[u8]) -> Option<StoredProfile> {
         Some(Frame {
             kind: if frame[0].as_bool()? { Kind::Sql } else { Kind::Method },
             name: frame[1].as_str()?.into(),
+            place: frame[5][0].as_str().map(|file| Place::new(file.as_bytes(), frame[5][1].as_u64().unwrap_or(0))),
             parent: frame[2].as_u64()? as usize,
             calls: frame[3].as_u64()?,
             time: Duration::from_nanos(frame[4].as_u64()?),
@@ -215,7 +222,7 @@ mod tests {
     #[test]
     fn the_largest_profile_fits_and_old_ones_give_way() {
         let mut profiler = Profiler::start();
-        (0..1000).for_each(|_| profiler.enter(Kind::Sql, &[b'"'; 500]));
+        (0..1000).for_each(|_| profiler.enter_at(Kind::Sql, &[b'"'; 500], Some(Place::new(&[b'"'; 500], u32::MAX))));
         let (profile, memory) = (profiler.finish(), memory());
         let board = Scoreboard::over(&memory).unwrap();
         (0..=PROFILES).for_each(|_| board.keep_profile(&[0; 1000], &profile));

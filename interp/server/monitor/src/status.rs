@@ -4,11 +4,19 @@ use parser3_host::cache;
 use parser3_sql::PoolStatistics;
 
 use crate::scoreboard::{Scoreboard, StoredProfile, Totals};
-use crate::{html, json, prometheus};
+use crate::{flame_graph, html, json, prometheus};
 
 pub struct StatusPage {
     pub content_type: &'static str,
     pub body: String,
+}
+
+impl StatusPage {
+    /// What to send beside the content type.
+    pub const HEADERS: [(&str, &str); 2] = [
+        ("Cache-Control", "no-store"),
+        ("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; script-src 'self'"),
+    ];
 }
 
 /// All the figures at one moment.
@@ -37,6 +45,7 @@ pub fn status_page(scoreboard: Scoreboard<'_>, query: &str) -> Option<StatusPage
         "html" => ("text/html; charset=utf-8", html::render(&status, field("profile").and_then(|id| id.parse().ok()))),
         "json" => ("application/json", json::render(&status)),
         "prometheus" => ("text/plain; version=0.0.4; charset=utf-8", prometheus::render(&status)),
+        "script" => ("text/javascript", flame_graph::SCRIPT.to_owned()),
         _ => return None,
     };
     Some(StatusPage { content_type, body })

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::time::Duration;
 
-use parser3_host::profile::{Frame, Kind, Profile};
+use parser3_host::profile::{Frame, Kind, Place, Profile};
 
 const METHODS_IN_HEADER: usize = 5;
 
 pub(crate) struct Timing<'a> {
     pub kind: Kind,
     pub name: &'a [u8],
+    pub place: Option<&'a Place>,
     pub calls: u64,
     /// Without the time of what it called.
     pub own: Duration,
@@ -36,19 +37,22 @@ pub(crate) fn timings(profile: &Profile) -> Vec<Timing<'_>> {
     }
     let mut by_name = HashMap::new();
     for (frame, own) in frames.iter().zip(own) {
-        let Frame { kind, ref name, calls, time, parent } = *frame;
-        let blank = Timing { kind, name, calls: 0, own: Duration::ZERO, total: Duration::ZERO };
-        let timing = by_name.entry((kind, name)).or_insert(blank);
+        let Frame { kind, ref name, ref place, calls, time, parent } = *frame;
+        let blank = Timing { kind, name, place: place.as_ref(), calls: 0, own: Duration::ZERO, total: Duration::ZERO };
+        let timing = by_name.entry((kind, name, place)).or_insert(blank);
         timing.calls += calls;
         timing.own += own;
         // The time of a recursive call is already in that of the outer one.
         let callers = std::iter::successors(Some(parent), |&caller| Some(frames[caller].parent));
-        if !callers.take_while(|&caller| caller > 0).any(|caller| frames[caller].name == *name) {
+        if !callers
+            .take_while(|&caller| caller > 0)
+            .any(|caller| frames[caller].name == *name && frames[caller].place == *place)
+        {
             timing.total += time;
         }
     }
     let mut timings: Vec<_> = by_name.into_values().collect();
-    timings.sort_by_key(|timing| (std::cmp::Reverse(timing.own), timing.name));
+    timings.sort_by_key(|timing| (std::cmp::Reverse(timing.own), timing.name, timing.place));
     timings
 }
 
@@ -78,6 +82,7 @@ mod tests {
         let frame = |kind, name: &str, parent, time| Frame {
             kind,
             name: name.into(),
+            place: None,
             parent,
             calls: 1,
             time: Duration::from_millis(time),

@@ -3,6 +3,7 @@
 mod collections;
 mod connect;
 mod files;
+mod place;
 mod scalars;
 mod statement;
 

@@ -70,7 +70,7 @@ impl<'a> Statement<'a> {
         let max_size = parser3_memory::room().min(MAX_VALUE_SIZE);
         let query = Query { text: &text, offset: self.offset, limit: self.limit, bindings: &bindings, max_size };
 
-        rt.profiling().enter(Kind::Sql, || outline(&statement));
+        rt.profiling().enter_at(Kind::Sql, || outline(&statement), || super::place::of(rt.method()?, &statement));
         let rows = session.query(&query);
         rt.profiling().leave();
         match rows {

@@ -67,6 +67,12 @@ impl Method {
         &self.file
     }
 
+    /// Where its header is, for a profile.
+    #[cold]
+    pub fn place(&self) -> parser3_host::profile::Place {
+        parser3_host::profile::Place::new(&self.file, self.tree.name.at.line)
+    }
+
     pub fn kind(&self) -> CallKind {
         self.kind
     }

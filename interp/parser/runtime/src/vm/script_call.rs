@@ -61,7 +61,7 @@ impl Runtime<'_> {
     pub(crate) fn invoke(&mut self, call: Invocation<'_>, out: &mut Value) -> Result<Gave> {
         self.prepare(&call)?;
         let Invocation { method, body, this, base, purpose, depth, early, .. } = call;
-        self.profiling().enter(Kind::Method, || profile_name(this, method));
+        self.profiling().enter_at(Kind::Method, || profile_name(this, method), || Some(method.place()));
         self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
         let (caller, caller_base, serial, index) = (self.current, self.base, self.last_frame_serial, self.frames.len());
         (self.current, self.base) = (index, base);
