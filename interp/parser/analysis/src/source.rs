@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use parser3_host::charset::Charset;
 use parser3_host::files::decode_text;
+use parser3_syntax::SyntaxError;
 use parser3_syntax::tree::Position;
 
 use crate::loads::Loads;
@@ -78,13 +79,22 @@ impl Source {
     fn of_text(text: &[u8], first_line: i32) -> Self {
         let (unit, errors) = parser3_syntax::diagnose(text, first_line);
         let mut faults: Vec<_> =
-            errors.into_iter().map(|error| (error.at, String::from_utf8_lossy(&error.message).into_owned())).collect();
+            errors.into_iter().map(|error| (error.at, with_cure(&error, text, first_line))).collect();
         faults.extend(structure::faults(&unit));
         Self { faults, differences: differences::find(&unit), loads: Loads::of(&unit), ..Self::default() }
     }
 
     fn unreadable(error: &dyn std::fmt::Display) -> Self {
         Self { faults: vec![unreadable(error)], ..Self::default() }
+    }
+}
+
+fn with_cure(error: &SyntaxError, text: &[u8], first_line: i32) -> String {
+    let at = Position { line: error.at.line + 1 - first_line, ..error.at };
+    let message = String::from_utf8_lossy(&error.message);
+    match parser3_syntax::cure(&error.message, text, at) {
+        Some(cure) => format!("{}. {}", message.trim_end_matches('.'), String::from_utf8_lossy(&cure)),
+        None => message.into_owned(),
     }
 }
 

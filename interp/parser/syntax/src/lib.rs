@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod body;
+mod cure;
 mod error;
 mod expression;
 mod grammar;
@@ -18,6 +19,7 @@ mod source;
 pub mod tree;
 pub mod walk;
 
+pub use cure::cure;
 pub use error::{SyntaxError, SyntaxErrorKind};
 
 /// How deep brackets and operators may nest. Everything that walks a tree recurses, and relies on this bound.

@@ -21,6 +21,7 @@ pub struct Diagnosis {
     kind: String,
     headline: String,
     suggestion: Option<String>,
+    cure: Option<String>,
     place: Option<Place>,
     calls: Vec<(String, Place)>,
     calls_left_out: usize,
@@ -101,6 +102,15 @@ impl Reader<'_> {
 }
 
 impl Place {
+    /// HTML for a narrow screen, where the line wraps and no caret could stand below it.
+    fn wrapping_excerpt(&self) -> Option<String> {
+        let (before, after) = self.line.as_ref()?;
+        let word = after.find(|letter: char| !letter.is_alphanumeric()).unwrap_or(after.len());
+        let (marked, rest) = after.split_at(after.ceil_char_boundary(word.max(1)));
+        let [before, marked, rest] = [before, marked, rest].map(html::escaped);
+        Some(format!("<pre class=\"narrow\">{before}<mark>{marked}</mark>{rest}</pre>"))
+    }
+
     /// The line, and below it the caret.
     fn excerpt(&self) -> Option<(String, String)> {
         let (before, after) = self.line.as_ref()?;
@@ -121,10 +131,16 @@ impl Diagnosis {
             kind: reader.text(facts.kind),
             headline: reader.text(facts.headline),
             suggestion: facts.suggestion.map(|name| reader.text(name)),
+            cure: None,
             place: facts.place.map(|(file, at)| reader.place(file, at)),
             calls: calls.map(|&(name, file, at)| (reader.text(name), reader.place(file, at))).collect(),
             calls_left_out: facts.calls.len().saturating_sub(MAX_CALLS),
         }
+    }
+
+    /// Adds a sentence on what to write instead.
+    pub fn with_cure(self, cure: Option<String>) -> Self {
+        Self { cure, ..self }
     }
 
     pub(crate) fn for_terminal(&self) -> String {
@@ -134,6 +150,7 @@ impl Diagnosis {
             text.extend(place.excerpt().map(|(line, caret)| format!("  {line}\n  {caret}\n")));
         }
         text.extend(self.suggestion.iter().map(|name| format!("  did you mean '{name}'?\n")));
+        text.extend(self.cure.iter().map(|cure| format!("  hint: {cure}\n")));
         text.extend(self.calls.iter().map(|(name, place)| format!("  in {name}, at {}\n", place.address)));
         text.extend((self.calls_left_out > 0).then(|| format!("  and {} more calls\n", self.calls_left_out)));
         text
@@ -144,7 +161,8 @@ impl Diagnosis {
             let code = place
                 .excerpt()
                 .map(|(line, caret)| format!("<pre>{}\n<b>{}</b></pre>", html::escaped(&line), html::escaped(&caret)));
-            format!("<code>{}</code>{}", html::escaped(&place.address), code.unwrap_or_default())
+            let wrapped = place.wrapping_excerpt().unwrap_or_default();
+            format!("<code>{}</code>{}{wrapped}", html::escaped(&place.address), code.unwrap_or_default())
         };
         let (kind, headline) = (html::escaped(&self.kind), html::escaped(&self.headline));
         let mut page = format!(
@@ -157,6 +175,7 @@ impl Diagnosis {
                 .iter()
                 .map(|name| format!("<p class=\"hint\">Did you mean <code>{}</code>?</p>\n", html::escaped(name))),
         );
+        page.extend(self.cure.iter().map(|cure| format!("<p class=\"hint\">{}</p>\n", html::escaped(cure))));
         page.extend(self.place.iter().map(|place| format!("<section>{}</section>\n", excerpt(place))));
         if !self.calls.is_empty() {
             page.push_str("<h2>Calls on the way here</h2>\n<ol>\n");

@@ -10,7 +10,7 @@ pub struct Failure {
     pub status: u16,
     /// The line for the error log.
     pub entry: Vec<u8>,
-    /// A second line, if the site's own error page failed too.
+    /// A second line, if the site's own error page failed too, or if there is a hint.
     pub second_entry: Option<Vec<u8>>,
     /// What the site or the language answers in place of the standard message.
     pub own_answer: Option<Answer>,

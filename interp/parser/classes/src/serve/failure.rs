@@ -1,6 +1,10 @@
 //! An exception that the page did not catch: the site's own error page, and what the pipeline needs to report it.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 use parser3_host::charset::{Charset, transcode};
+use parser3_host::files;
 use parser3_pipeline::{Answer, Diagnosis, Facts, Failure, Position};
 use parser3_runtime::{
     BoundMethod, Callable, Columns, Error, Exception, Location, Result, Row, Runtime, Table, Text, Value, message,
@@ -28,8 +32,21 @@ pub fn handle(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> Res
             Some(Answer::plain(500, text.into()))
         }
     };
-    failure.diagnosis = rt.exchange().settings().debug.then(|| diagnosis(rt, &exception));
+    let cure = cure(rt, &exception);
+    failure.second_entry = failure.second_entry.take().or_else(|| Some(message!("hint: ", cure.as_ref()?)));
+    failure.diagnosis = rt.exchange().settings().debug.then(|| diagnosis(rt, &exception).with_cure(cure));
     Err(failure)
+}
+
+/// What to write instead, if text was taken for code. It is no part of `$exception`, which stays as in the original.
+fn cure(rt: &Runtime, exception: &Exception) -> Option<String> {
+    let (comment, location) = (exception.comment.as_deref()?, exception.location()?);
+    let is_of_syntax =
+        exception.kind.as_deref()? == b"parser.compile" || comment.starts_with(b"element cannot be fetched");
+    let source = is_of_syntax.then(|| files::read(OsStr::from_bytes(&location.file).as_ref(), &rt.access()).ok())??;
+    let source = files::decode_text(&source, None, rt.charset).ok()?;
+    let cure = parser3_syntax::cure(comment, &source, location.at)?;
+    Some(String::from_utf8_lossy(&transcode(&cure, rt.charset, Charset::utf8())).into_owned())
 }
 
 fn diagnosis(rt: &Runtime, exception: &Exception) -> Diagnosis {
