@@ -1,6 +1,7 @@
 //! The module inside real httpd.
 
 mod bad_requests;
+mod browser;
 mod cached_blocks;
 mod compatibility;
 mod concurrent_files;

@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+mod browser;
 mod daemon;
 mod folder;
 pub mod http;
@@ -13,6 +14,7 @@ mod nginx;
 mod postgres;
 mod visit;
 
+pub use browser::Browser;
 pub use daemon::{Daemon, free_port, wait_until};
 pub use folder::Folder;
 pub use httpd::{Httpd, Mpm};
