@@ -5,7 +5,7 @@
 $LIMITS[
 	$.post_max_size(64 * 1024 * 1024)
 #	$.max_file_size(512 * 1024 * 1024)
-#	$.max_loop(20000)
+#	$.max_loop(100000)
 #	$.max_recursion(1000)
 ]
 
@@ -35,6 +35,7 @@ jpg	image/jpeg
 js	text/javascript
 json	application/json
 log	text/plain
+mjs	text/javascript
 mov	video/quicktime
 mp3	audio/mpeg
 mp4	video/mp4
@@ -53,6 +54,7 @@ tif	image/tiff
 tiff	image/tiff
 ttf	font/ttf
 txt	text/plain
+wasm	application/wasm
 wav	audio/wav
 webm	video/webm
 webp	image/webp
@@ -67,7 +69,7 @@ zip	application/zip
 
 
 @auto[]
-# The charset of the sites' files, and that of their answers. Older sites often need windows-1251.
+# The charset of the sites' files, and that of their responses. Older sites often need windows-1251.
 $request:charset[UTF-8]
 $response:charset[UTF-8]
 

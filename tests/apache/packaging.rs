@@ -35,6 +35,8 @@ fn an_installed_copy_serves_pages() {
     let page = "$status:mode $form:a ^if(^MIME-TYPES.locate[ext;svg]){configured}";
     folder.write("site/index.html", page);
     folder.write("site/page.parsed", page);
+    let check = Command::new(folder.join("bin/parser3")).arg("--check").arg(folder.join("site")).output().unwrap();
+    assert_has(&String::from_utf8_lossy(&check.stderr), &format!("LoadModule parser3_module {root}/mod_parser3.so\n"));
     let directives = "Include ${ROOT}/parser3.load\nInclude ${ROOT}/parser3.conf\nParserStatusAllowed
         ScriptAlias /cgi-bin/ ${ROOT}/bin/\nAction parser3-cgi /cgi-bin/parser3\nAddHandler parser3-cgi parsed";
     let httpd = Httpd::start(Mpm::Prefork, folder, &["alias", "actions", "cgi"], directives);

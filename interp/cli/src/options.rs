@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -8,7 +9,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use parser3_host::compatibility::Compatibility;
 use parser3_host::limits::{parse_size, parse_time};
 
-use crate::script::Script;
+use crate::script::{Code, Script};
 use parser3_gateway::{Setup, Variables};
 
 /// `EINVAL`, as with the original.
@@ -24,6 +25,7 @@ Called by a web server as CGI, parser3 runs the page that PATH_TRANSLATED names 
 
 Examples:
   parser3 report.p 2024         Run a script; $request:argv holds its name and arguments
+  parser3 -e '^eval(6 * 7)'     Run one line
   parser3 -p localhost:8000     Serve the current folder
   parser3 --check /var/www      Look for faults in a site without running it";
 
@@ -86,13 +88,21 @@ fn task(mut given: ArgMatches) -> Task {
     if let Some(address) = given.remove_one("fastcgi") {
         return Task::FastCgi(address);
     }
-    given.remove_one("port").map(Task::Serve).unwrap_or_else(|| {
-        Task::Run(Script {
-            arguments: given.remove_many::<OsString>("script").into_iter().flatten().collect(),
-            reads_mail: given.get_flag("mail"),
-            flame_graph: given.remove_one("profile"),
-        })
-    })
+    given.remove_one("port").map_or_else(|| Task::Run(script(given)), Task::Serve)
+}
+
+fn script(mut given: ArgMatches) -> Script {
+    let mut arguments: Vec<OsString> = given.remove_many("script").into_iter().flatten().collect();
+    let code = match given.remove_one::<OsString>("eval") {
+        Some(code) => {
+            arguments.insert(0, "-e".into());
+            Code::Given(code.into_vec())
+        }
+        None if arguments.first().is_some_and(|name| name == "-") => Code::OnStandardInput,
+        None => Code::InFile,
+    };
+    let (may_fail, reads_mail) = (given.get_flag("fail"), given.get_flag("mail"));
+    Script { arguments, code, may_fail, reads_mail, flame_graph: given.remove_one("profile") }
 }
 
 fn command() -> Command {
@@ -105,6 +115,7 @@ fn command() -> Command {
         .about("Runs Parser 3 scripts and sites.")
         .override_usage(
             "parser3 [OPTIONS] SCRIPT [ARGUMENT]...\n       \
+             parser3 [OPTIONS] -e CODE [ARGUMENT]...\n       \
              parser3 [OPTIONS] -p [HOST:]PORT\n       \
              parser3 [OPTIONS] --fastcgi ADDRESS\n       \
              parser3 [--json] --check PATH...",
@@ -115,14 +126,21 @@ fn command() -> Command {
         .args([
             Arg::new("script")
                 .value_name("SCRIPT")
-                .help("The script to run, and its arguments")
+                .help("The script to run, or - for standard input, and its arguments")
                 .value_parser(value_parser!(OsString))
                 .num_args(1..)
                 .trailing_var_arg(true)
-                .required_unless_present_any(["port", "fastcgi", "check"]),
+                .required_unless_present_any(["port", "fastcgi", "check", "eval"]),
+            option("eval", "CODE", "Run this code as the script")
+                .short('e')
+                .value_parser(value_parser!(OsString))
+                .allow_hyphen_values(true)
+                .conflicts_with_all(["port", "fastcgi", "check", "json"]),
+            flag("fail", "Exit with 1 after an unhandled error, or if the script is missing")
+                .conflicts_with_all(["port", "fastcgi"]),
             file("config", "FILE", "The configuration file [default: auto.p beside this program]").short('f'),
             file("log", "FILE", "The error log [default: parser3.log beside the configuration file]").short('l'),
-            flag("mail", "Read a letter from standard input into $mail:received").short('m'),
+            flag("mail", "Read an email from standard input into $mail:received").short('m'),
             option("port", "[HOST:]PORT", "Serve the current folder; without HOST, on every address")
                 .short('p')
                 .conflicts_with_all(["script", "check", "mail", "profile"]),

@@ -21,11 +21,21 @@ use crate::environment;
 pub struct Script {
     /// The script's own name is the first.
     pub arguments: Vec<OsString>,
+    pub code: Code,
+    /// An unhandled error makes the exit status 1.
+    pub may_fail: bool,
     pub reads_mail: bool,
     pub flame_graph: Option<PathBuf>,
 }
 
+pub enum Code {
+    InFile,
+    OnStandardInput,
+    Given(Vec<u8>),
+}
+
 struct Console<'a> {
+    source: Option<Vec<u8>>,
     request: Request<'a>,
     settings: Settings<'a>,
     compatibility: Compatibility,
@@ -36,6 +46,10 @@ struct Console<'a> {
 }
 
 pub fn run(script: &Script, setup: &Setup) -> ExitCode {
+    let Ok(source) = script.code.read().inspect_err(|error| eprintln!("parser3: cannot read the script: {error}"))
+    else {
+        return ExitCode::FAILURE;
+    };
     let folder = env::current_dir().unwrap_or_else(|_| ".".into()).join("");
     let page = folder.join(script.arguments.first().cloned().unwrap_or_default());
     let arguments: Vec<_> = script.arguments.iter().map(|argument| argument.as_bytes().to_vec()).collect();
@@ -55,8 +69,10 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
     let (debug, profile) = (io::stderr().is_terminal(), script.flame_graph.is_some());
     let settings = Settings { debug, profile, ..setup.settings(Limits::default()) };
     let compatibility = setup.compatibility.unwrap_or_default();
-    let mut console = Console { request, settings, compatibility, status: None, profile: None, unlogged: Vec::new() };
-    match language::serve(&mut console, None).diagnosis {
+    let mut console =
+        Console { source, request, settings, compatibility, status: None, profile: None, unlogged: Vec::new() };
+    let outcome = language::serve(&mut console, None);
+    match outcome.diagnosis {
         Some(diagnosis) => drop(io::stderr().write_all(&diagnosis)),
         None => console.unlogged.iter().for_each(|message| error_log::write(None, message, &request)),
     }
@@ -68,7 +84,21 @@ pub fn run(script: &Script, setup: &Setup) -> ExitCode {
         return ExitCode::FAILURE;
     }
     // A status too small for HTTP is meant for the shell.
-    console.status.filter(|&status| status < 100).map_or(ExitCode::SUCCESS, |status| (status as u8).into())
+    match console.status.filter(|&status| status < 100).map_or(0, |status| status as u8) {
+        0 if script.may_fail && outcome.failed => ExitCode::FAILURE,
+        status => status.into(),
+    }
+}
+
+impl Code {
+    fn read(&self) -> io::Result<Option<Vec<u8>>> {
+        let mut source = Vec::new();
+        match self {
+            Self::InFile => Ok(None),
+            Self::OnStandardInput => io::stdin().read_to_end(&mut source).map(|_| Some(source)),
+            Self::Given(code) => Ok(Some(code.clone())),
+        }
+    }
 }
 
 pub fn write(output: &mut impl Write, head: &[u8], body: Body<'_>) -> io::Result<()> {
@@ -103,6 +133,10 @@ impl Exchange for Console<'_> {
 
     fn compatibility(&self) -> Compatibility {
         self.compatibility
+    }
+
+    fn page_source(&self) -> Option<&[u8]> {
+        self.source.as_deref()
     }
 
     fn env(&mut self, name: &[u8]) -> Option<Vec<u8>> {

@@ -77,3 +77,52 @@ fn help_version_and_wrong_options() {
         assert!(done.status == 22 && !done.errors.is_empty(), "{done:?}");
     }
 }
+
+#[test]
+fn code_comes_from_the_command_line_or_standard_input() {
+    let folder =
+        folder_with(&[("auto.p", "@auto[]\n$from[auto]"), ("a.p", "@CLASS\nA\n@b[]\nused"), ("a.txt", "file")]);
+    assert_eq!(run(&folder, &["-e", "-^eval(6 * 7) $from $request:argv.1", "--fail", "one"]).output, "-42 auto one");
+    let script =
+        "\u{FEFF}@USE\r\na.p\r\n@auto[]\r\n$f[^file::load[text;a.txt]]\r\n@main[]\r\n^A:b[] $f.text $request:argv.1";
+    assert_eq!(finish(&mut parser3(&folder, &["-", "-x"]), script).output, "used file -x");
+    assert!(run(&folder, &["-e", "\n^nothing[]"]).errors.contains("-e(2:2): 'nothing'"));
+}
+
+#[test]
+fn an_unhandled_error_fails_only_on_request() {
+    let own = "@main[]\n^throw[a]\n@unhandled_exception[e;s]\n$response:status(7)";
+    let folder = folder_with(&[("bad.p", "^throw[a]"), ("good.p", "$response:status(500)"), ("own.p", own)]);
+    for (script, status) in [("bad.p", 1), ("missing.p", 1), ("good.p", 0), ("own.p", 7)] {
+        assert_eq!(run(&folder, &["--fail", script]).status, status, "{script}");
+    }
+    assert_eq!([run(&folder, &["bad.p"]).status, run(&folder, &["missing.p"]).status], [0, 0]);
+}
+
+#[test]
+fn an_error_shows_its_cure_but_programs_do_not_see_that() {
+    let cases = [
+        ("Hello, $имя. Bye", "write ${имя}."),
+        ("$name: hi", "write ${name}:"),
+        ("$name[cat]<img src=$name.jpg>", "write ${name}.jpg"),
+        (
+            "<style>\n@media print {}\n</style>",
+            "Line 2 starts with @, which makes it a header. To print it, write ^@media",
+        ),
+        ("@main[]\n<style>\n@font-face {}\n</style>", "write ^@font-face"),
+        ("@main\ntext", "write @main[]"),
+        ("It costs 5$ or so", "write ^$"),
+        ("2^10 = 1024", "write ^^"),
+        ("<script>$.ajax({url: 1})</script>", "Inside <script>"),
+    ];
+    for (page, cure) in cases {
+        let folder = folder_with(&[
+            ("page.html", page),
+            ("try.p", "^try{^use[page.html]}{$exception.handled(1)$exception.comment}"),
+        ]);
+        let done = run(&folder, &["page.html"]);
+        assert!(done.errors.contains(cure) && !done.output.contains(cure), "{done:?}");
+        assert!(page.contains(".jpg") || run(&folder, &["--check", "page.html"]).output.contains(cure), "{page}");
+        assert!(page.contains(".jpg") || !run(&folder, &["try.p"]).output.contains(cure), "{page}");
+    }
+}

@@ -93,3 +93,63 @@ fn a_configurations_httpd_class_answers() {
     let taken = run(&folder, &["-p", &format!("127.0.0.1:{port}")]);
     assert!(taken.status == 1 && taken.errors.contains("cannot serve"), "{taken:?}");
 }
+
+#[test]
+fn with_no_configuration_charsets_and_types_are_sent() {
+    let folder = folder_with(&[
+        ("index.html", "Привет"),
+        ("plain.html", "$response:content-type[text/plain]$response:charset[koi8-r]Привет"),
+        ("file.html", "$response:body[^file::load[binary;a.png]]"),
+        ("a.png", "image"),
+        ("a.txt", "Привет"),
+    ]);
+    folder.write("old.html", b"<meta charset=windows-1251>\xCF\xF0");
+    folder.write("old.txt", b"\xCF\xF0");
+    let (_server, port) = serve(&folder, &[]);
+    for (path, content_type) in [
+        ("/", "text/html; charset=UTF-8"),
+        ("/plain.html", "text/plain; charset=KOI8-R"),
+        ("/file.html", "image/png"),
+        ("/a.txt", "text/plain; charset=UTF-8"),
+        ("/old.html", "text/html"),
+        ("/old.txt", "text/plain"),
+    ] {
+        assert_eq!(Request::get(path).send(port).header("Content-Type"), Some(content_type), "{path}");
+    }
+}
+
+#[test]
+fn only_the_local_developer_gets_profiles_and_the_status_page() {
+    let page =
+        "@main[]\n^connect[sqlite://:memory:]{^slow[]}\n@slow[]\n^int:sql{select 1}\n^int:sql{select $form:n + 2}";
+    let folder = folder_with(&[
+        ("index.html", page),
+        ("a.pml", "\n<PML_VAL>1</PML_VAL>"),
+        ("a.fsp", "\n\n<%% : one 1 . ; one %%>"),
+    ]);
+    let (_server, port) = serve(&folder, &[]);
+    assert!(
+        Request::get("/?n=1").send(port).header("Server-Timing").is_some_and(|timing| timing.contains("MAIN:slow"))
+    );
+    ["/a.pml", "/a.fsp"].iter().for_each(|page| _ = Request::get(page).send(port));
+    let status: serde_json::Value =
+        serde_json::from_str(&Request::get("/parser3-status?format=json").send(port).text()).unwrap();
+    let profiles = status["server"]["profiles"].as_array().unwrap();
+    let places: Vec<_> = (profiles.iter().flat_map(|profile| profile["calls"].as_array().unwrap()))
+        .filter_map(|call| {
+            Some(format!("{} {}:{}", call["name"].as_str()?, call["file"].as_str()?.rsplit('/').next()?, call["line"]))
+        })
+        .collect();
+    for place in [
+        "MAIN:slow index.html:3",
+        "select 1 index.html:4",
+        "select ? + 2 index.html:5",
+        "PML_VAL:2 a.pml:2",
+        "ONE a.fsp:3",
+    ] {
+        assert!(places.iter().any(|known| known == place), "{place} in {places:?}");
+    }
+
+    let from_afar = |path| Request::get(path).header("X-Forwarded-For", "127.0.0.9").send(port);
+    assert_eq!((from_afar("/parser3-status").status, from_afar("/?n=1").header("Server-Timing")), (404, None));
+}

@@ -7,6 +7,7 @@ use std::net::SocketAddr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
+use std::time::Instant;
 
 use hyper::Method;
 use hyper::body::{Body as _, Bytes, Incoming};
@@ -16,13 +17,14 @@ use parser3_gateway::language::{self, Language};
 use parser3_host::compatibility::Compatibility;
 use parser3_host::exchange::{Body, Exchange, Header, Mode, Request, Response, Settings};
 use parser3_host::limits::Limits;
+use parser3_host::profile::Profile;
 use tokio::runtime::Handle;
 use tokio::time::timeout;
 
 use super::admission::{checked_path, host_name, is_local_name};
 use super::folder::{self, Route};
 use super::reply::{Content, Reply, plain, reply};
-use super::{CLIENT_TIMEOUT, Site};
+use super::{CLIENT_TIMEOUT, Site, monitor};
 use crate::environment;
 
 const PROXY_HEADERS: [&str; 4] = ["Forwarded", "X-Forwarded-For", "X-Real-IP", "Via"];
@@ -40,6 +42,9 @@ struct Visit<'a> {
     /// What has arrived of the body and has not been read.
     arrived: Bytes,
     reply: Option<Reply>,
+    profile: Option<Profile>,
+    /// False once the request has turned out to be for a plain file.
+    has_page: bool,
 }
 
 pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>) -> Reply {
@@ -48,6 +53,12 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
     let known = [Method::GET, Method::HEAD, Method::POST, Method::PUT, Method::DELETE, Method::PATCH, Method::OPTIONS];
     if !known.contains(&head.method) {
         return plain(501, "invalid request method");
+    }
+    // A proxy on this machine brings strangers to a loopback address.
+    let is_proxied = PROXY_HEADERS.iter().any(|&name| head.headers.contains_key(name));
+    let is_developer = site.address.ip().is_loopback() && is_local_name(server_name(&head)) && !is_proxied;
+    if is_developer && path == monitor::PATH.as_bytes() && !site.root.join(&monitor::PATH[1..]).exists() {
+        return site.monitor.page(head.uri.query().unwrap_or_default());
     }
     let page = match site.setup.config_file.is_none().then(|| folder::route(&site.root, &path, &head)) {
         Some(Route::Done(reply)) => return reply,
@@ -67,10 +78,8 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
         cookie: header("Cookie"),
         arguments: &[],
     };
-    // A proxy on this machine brings strangers to a loopback address.
-    let is_proxied = PROXY_HEADERS.iter().any(|&name| head.headers.contains_key(name));
-    let debug = site.address.ip().is_loopback() && is_local_name(server_name(&head)) && !is_proxied;
-    let settings = Settings { debug, ..site.setup.settings(Limits::SERVER) };
+    let profile = is_developer && site.monitor.may_profile();
+    let settings = Settings { debug: is_developer, profile, ..site.setup.settings(Limits::SERVER) };
     let port = site.address.port();
     let mut visit = Visit {
         request,
@@ -83,9 +92,17 @@ pub fn answer(site: &Site, client: SocketAddr, request: hyper::Request<Incoming>
         body,
         arrived: Bytes::new(),
         reply: None,
+        profile: None,
+        has_page: true,
     };
-    language::serve(&mut visit, None);
-    visit.reply.unwrap_or_else(|| plain(500, "the page gave no answer"))
+    let start = Instant::now();
+    let failed = language::serve(&mut visit, None).failed;
+    let mut reply = visit.reply.unwrap_or_else(|| plain(500, "the page gave no answer"));
+    if is_developer && visit.has_page {
+        site.monitor.count(&path, start, failed);
+        visit.profile.inspect(|profile| site.monitor.keep(&head, profile, &mut reply));
+    }
+    reply
 }
 
 /// The configuration is Parser's, so it does not pick PML and FSP pages.
@@ -172,13 +189,17 @@ impl Exchange for Visit<'_> {
     fn default_page(&mut self) -> Option<PathBuf> {
         match folder::route(self.request.document_root, self.path, self.head) {
             Route::Page(page) => return Some(page),
-            Route::Done(reply) => self.reply = Some(reply),
+            Route::Done(reply) => (self.reply, self.has_page) = (Some(reply), false),
         }
         None
     }
 
     fn max_body_size(&mut self) -> u64 {
         parser3_classes::max_body_size(self)
+    }
+
+    fn report_profile(&mut self, profile: Profile) {
+        self.profile = Some(profile);
     }
 
     fn log(&mut self, message: &[u8]) {

@@ -2,12 +2,14 @@
 
 use std::ffi::OsStr;
 use std::fs::File;
+use std::io::Read;
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use hyper::http::request::Parts;
+use parser3_host::media_types;
 use parser3_host::time::http_date;
 
 use super::reply::{Content, Reply, plain, reply};
@@ -17,15 +19,8 @@ use parser3_gateway::language::PAGE_EXTENSIONS;
 const PRIVATE: [&str; 13] =
     ["p", "cfg", "db", "db-journal", "db-wal", "sqlite", "sqlite3", "dir", "pag", "log", "bak", "orig", "swp"];
 
-#[rustfmt::skip]
-const TYPES: [(&str, &str); 26] = [
-    ("avif", "image/avif"), ("css", "text/css"), ("csv", "text/csv"), ("gif", "image/gif"), ("htm", "text/html"),
-    ("ico", "image/x-icon"), ("jpeg", "image/jpeg"), ("jpg", "image/jpeg"), ("js", "text/javascript"),
-    ("json", "application/json"), ("mjs", "text/javascript"), ("mp3", "audio/mpeg"), ("mp4", "video/mp4"),
-    ("pdf", "application/pdf"), ("png", "image/png"), ("svg", "image/svg+xml"), ("ttf", "font/ttf"),
-    ("txt", "text/plain"), ("wasm", "application/wasm"), ("webm", "video/webm"), ("webp", "image/webp"),
-    ("woff", "font/woff"), ("woff2", "font/woff2"), ("xml", "text/xml"), ("xsl", "text/xml"), ("zip", "application/zip"),
-];
+/// How much of a text file is read to tell its charset.
+const SAMPLE_SIZE: u64 = 64 << 10;
 
 pub enum Route {
     Page(PathBuf),
@@ -76,9 +71,7 @@ fn send_file(path: &Path, request: &Parts) -> Option<Reply> {
     let file = File::open(path).ok()?;
     let (size, modified) = file.metadata().ok().map(|about| (about.len(), http_date(about.mtime())))?;
     let header = |name| request.headers.get(name).and_then(|value| value.to_str().ok());
-    let extension = extension(path);
-    let content_type =
-        TYPES.iter().find(|(known, _)| *known == extension).map_or("application/octet-stream", |(_, name)| name);
+    let content_type = content_type(path, &file);
     let asked = header("Range").filter(|_| header("If-Range").is_none_or(|date| date == modified));
     let (status, range, content_range) = match asked.and_then(|asked| one_range(asked, size)) {
         _ if header("If-Modified-Since") == Some(&modified) => (304, 0..0, None),
@@ -86,9 +79,19 @@ fn send_file(path: &Path, request: &Parts) -> Option<Reply> {
         Some(range) => (206, range.clone(), Some(format!("bytes {}-{}/{size}", range.start, range.end - 1))),
         None => (200, 0..size, None),
     };
-    let headers = [("Content-Type", content_type), ("Last-Modified", &modified), ("Accept-Ranges", "bytes")];
+    let headers = [("Content-Type", &*content_type), ("Last-Modified", &modified), ("Accept-Ranges", "bytes")];
     let headers = headers.into_iter().chain(content_range.as_deref().map(|value| ("Content-Range", value)));
     Some(reply(status, headers.map(|(name, value)| (name.as_bytes(), value.as_bytes())), Content::File(file, range)))
+}
+
+/// A text file is said to be in UTF-8 only if its start shows that.
+fn content_type(path: &Path, file: &File) -> String {
+    let (extension, mut start) = (extension(path), Vec::new());
+    let name =
+        media_types::all().find(|(known, _)| *known == extension).map_or("application/octet-stream", |(_, name)| name);
+    let is_text = name.starts_with("text/") && file.take(SAMPLE_SIZE).read_to_end(&mut start).is_ok();
+    let is_utf8 = !start.is_ascii() && str::from_utf8(&start).err().is_none_or(|error| error.error_len().is_none());
+    format!("{name}{}", if is_text && is_utf8 { "; charset=UTF-8" } else { "" })
 }
 
 /// A server may answer any other kind of `Range` with the whole file.

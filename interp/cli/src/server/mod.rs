@@ -3,6 +3,7 @@
 mod admission;
 mod exchange;
 mod folder;
+mod monitor;
 mod reply;
 
 use std::convert::Infallible;
@@ -19,6 +20,7 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::TcpStream;
 use tokio::{runtime, task, time};
 
+use self::monitor::Monitor;
 use self::reply::{Reply, plain};
 use parser3_gateway::Setup;
 
@@ -31,6 +33,7 @@ struct Site {
     root: PathBuf,
     setup: Setup,
     address: SocketAddr,
+    monitor: Monitor,
 }
 
 pub fn run(address: &str, setup: Setup) -> ExitCode {
@@ -43,9 +46,12 @@ fn serve(address: &str, setup: Setup) -> io::Result<Infallible> {
     let (host, port) = address.rsplit_once(':').unwrap_or(("", address));
     let listener = TcpListener::bind(format!("{}:{port}", if matches!(host, "" | "*") { "0.0.0.0" } else { host }))?;
     listener.set_nonblocking(true)?;
-    let site: &Site =
-        Box::leak(Box::new(Site { root: env::current_dir()?.join(""), setup, address: listener.local_addr()? }));
+    let (root, address) = (env::current_dir()?.join(""), listener.local_addr()?);
+    let site: &Site = Box::leak(Box::new(Site { root, setup, address, monitor: Monitor::new() }));
     eprintln!("Serving {} at http://{}/", site.root.display(), site.address);
+    if address.ip().is_loopback() {
+        eprintln!("Its status and profiles are at http://{address}{}", monitor::PATH);
+    }
 
     let mut builder = runtime::Builder::new_current_thread();
     builder.enable_all().max_blocking_threads(MAX_THREADS).thread_stack_size(THREAD_STACK).build()?.block_on(async {

@@ -38,6 +38,11 @@ pub trait Exchange {
         None
     }
 
+    /// The code of the page, if it is not to be read from the page's file.
+    fn page_source(&self) -> Option<&[u8]> {
+        None
+    }
+
     /// The largest request body that the site takes. PML and FSP ask, because Parser's configuration file decides.
     fn max_body_size(&mut self) -> u64 {
         DEFAULT_MAX_BODY_SIZE

@@ -11,6 +11,7 @@ pub mod form;
 pub mod header;
 pub mod html;
 pub mod limits;
+pub mod media_types;
 pub mod percent;
 pub mod profile;
 pub mod time;

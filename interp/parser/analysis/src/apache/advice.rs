@@ -1,10 +1,15 @@
 //! The lines that move a site to the module.
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use crate::root::{Deployment, Root};
 
-const LOAD_MODULE: &str = "LoadModule parser3_module /usr/lib/apache2/modules/mod_parser3.so";
+/// Where a plain `make install` puts the module on Debian.
+const USUAL_MODULE: &str = "/usr/lib/apache2/modules/mod_parser3.so";
+/// Under an installation's prefix, a link to its module.
+const LINK: &str = "lib/parser3/installed-module";
 
 /// How much of the `status` class a site reads.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,7 +21,7 @@ pub enum StatusUse {
 }
 
 pub fn lines(root: &Root, status: StatusUse) -> Vec<String> {
-    let mut lines = vec![LOAD_MODULE.to_owned()];
+    let mut lines = vec![format!("LoadModule parser3_module {}", quoted(&module().to_string_lossy()))];
     let mut say = |line: &str| lines.push(line.to_owned());
     let names: BTreeSet<_> = root.programs.values().map(|program| quoted(&program.name)).collect();
     match root.deployment() {
@@ -54,6 +59,13 @@ pub fn lines(root: &Root, status: StatusUse) -> Vec<String> {
         say("#ParserCompatibility 3.4");
     }
     lines
+}
+
+/// The module that was installed with this program, or else with another copy of it.
+fn module() -> PathBuf {
+    let program = env::current_exe().unwrap_or_default();
+    let mut prefixes = program.ancestors().nth(2).into_iter().chain(["/usr/local", "/usr"].map(Path::new));
+    prefixes.find_map(|prefix| fs::read_link(prefix.join(LINK)).ok()).unwrap_or_else(|| USUAL_MODULE.into())
 }
 
 fn quoted(name: &str) -> String {

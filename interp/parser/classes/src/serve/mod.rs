@@ -7,9 +7,14 @@ mod send;
 
 use std::path::Path;
 
-use parser3_host::exchange::Exchange;
+use parser3_host::exchange::{Exchange, Mode};
+use parser3_host::files::decode_text;
+use parser3_host::media_types;
 use parser3_pipeline::{Content, Outcome};
-use parser3_runtime::{BoundMethod, Callable, Error, Result, Runtime, UseOptions, Value, message};
+use parser3_runtime::{
+    BoundMethod, Callable, Columns, Error, ProcessOptions, Result, Row, Runtime, Table, Text, UseOptions, Value,
+    message,
+};
 
 use crate::{LIBRARY, console, request, response};
 
@@ -42,9 +47,32 @@ fn configure(rt: &mut Runtime) -> Result<()> {
     match (settings.config_file.map(Path::to_owned), settings.config_required) {
         (Some(config), true) => rt.load(&config, UseOptions::default())?,
         (Some(config), false) => rt.load_if_present(&config)?,
+        (None, _) if is_unconfigured_server(rt) => supply_media_types(rt)?,
         (None, _) => {}
     }
     if rt.config.is_read { Ok(()) } else { rt.configure() }
+}
+
+/// The built-in server with no configuration file, which stands in for what the usual one sets.
+fn is_unconfigured_server(rt: &mut Runtime) -> bool {
+    rt.exchange().request().mode == Mode::Httpd && rt.exchange().settings().config_file.is_none()
+}
+
+fn supply_media_types(rt: &mut Runtime) -> Result<()> {
+    let rows = media_types::all().map(|(extension, name)| Row::from([extension.into(), name.into()]));
+    let table = Table::new(Some(Columns::new(["ext", "mime-type"])), rows.collect());
+    rt.set_field(&Value::Class(rt.main_class().clone()), &"MIME-TYPES".into(), table.into())
+}
+
+fn load_page(rt: &mut Runtime, page: &Path) -> Result<()> {
+    let Some(source) = rt.exchange().page_source().map(<[u8]>::to_vec) else {
+        return rt.load(page, UseOptions { as_page: true, replace: false });
+    };
+    rt.load_autos(page)?;
+    let (source, file) =
+        (Text::clean(decode_text(&source, None, rt.charset)?), Text::tainted(page.as_os_str().as_encoded_bytes()));
+    let options = ProcessOptions { main: Some("main".into()), file: Some(file), ..ProcessOptions::default() };
+    rt.process(&Value::Class(rt.main_class().clone()), &source, options).map(drop)
 }
 
 /// Gives the body. `client_fault` is the status for a request that could not be read.
@@ -62,7 +90,7 @@ fn run(rt: &mut Runtime, client_fault: &mut Option<u16>) -> Result<Value> {
         server
     } else {
         let Some(page) = page.or_else(|| rt.exchange().default_page()) else { return Ok(Value::EMPTY) };
-        rt.load(&page, UseOptions { as_page: true, replace: false })?;
+        load_page(rt, &page)?;
         rt.main_class().clone()
     };
     let no_main = || Error::runtime(message!("method not found in class ", class.name())).source("main");

@@ -33,6 +33,9 @@ pub fn prepare(rt: &mut Runtime, body: &Value) -> Result<Answer> {
         if !fields.map().contains(&"CONTENT-TYPE".into()) {
             fields.set(&"CONTENT-TYPE".into(), "text/html".into());
         }
+        if super::is_unconfigured_server(rt) {
+            declare_charset(rt, &fields, &text);
+        }
         return with_headers(rt, &fields, body);
     }
     if let Value::Hash(description) = body {
@@ -53,6 +56,18 @@ pub fn prepare(rt: &mut Runtime, body: &Value) -> Result<Answer> {
         false => shared(content),
     };
     with_headers(rt, &fields, body)
+}
+
+/// Text that is not the UTF-8 it is taken for belongs to a site that names its charset only in its HTML.
+fn declare_charset(rt: &Runtime, fields: &Hash, text: &Text) {
+    let (key, charset) = ("CONTENT-TYPE".into(), rt.client_charset);
+    if let Some(media_type) = fields.get(&key).and_then(|value| value.text())
+        && media_type.starts_with(b"text/")
+        && !media_type.contains(&b';')
+        && (!rt.charset.is_utf8() || str::from_utf8(text).is_ok())
+    {
+        fields.set(&key, Map::from_iter([("value", media_type), ("charset", Text::clean(charset.name()))]).into());
+    }
 }
 
 /// `bytes`, which are `text` itself if they are borrowed, in the client's charset.
