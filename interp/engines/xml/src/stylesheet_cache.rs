@@ -24,6 +24,10 @@ const GROWTH: usize = 12;
 /// For the copies of one stylesheet. There is always room for the first.
 const MAX_SHELF_SIZE: usize = 24 << 20;
 
+/// Pages may build a new stylesheet in every request. After this many, theirs are kept only when they come again.
+const TRUSTED: usize = 8;
+static BUILT: AtomicUsize = AtomicUsize::new(0);
+
 /// What a shelf with no room counts for, beside its key. It keeps the number of those small.
 const TRIAL_SIZE: usize = 16 << 10;
 
@@ -127,8 +131,7 @@ fn borrow_or_compile(
         Some(resource)
     })?;
     let Some(origins) = Origins::of(origins) else { return Ok(Stylesheet::new(copy, None)) };
-    // Pages may build a new stylesheet in every request, so theirs are kept only when they come a second time.
-    let is_on_trial = known.is_none() && std::ptr::eq(shelves, &FROM_DOCUMENTS);
+    let is_on_trial = known.is_none() && std::ptr::eq(shelves, &FROM_DOCUMENTS) && BUILT.fetch_add(1, Relaxed) >= TRUSTED;
     let shelf = known.filter(|shelf| shelf.origins == origins).unwrap_or_else(|| {
         Arc::new(Shelf { copies: Mutex::default(), capacity: AtomicUsize::new(0), origins, compiled: unix_now() })
     });

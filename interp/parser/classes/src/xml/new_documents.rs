@@ -80,7 +80,7 @@ pub const METHODS: Methods = {
     }
 
     /// Applies an XSLT 1.0 stylesheet, with EXSLT. It is an `xdoc`, or a name as for `load`. `parameters` is a hash of
-    /// strings. A stylesheet from the disk is compiled once, and again when it or one of its imports changes.
+    /// strings. A stylesheet is compiled once, and again when it or one of its imports changes.
     ///
     /// ```parser
     /// $sheet[^xdoc::create{<b xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"><xsl:value-of select="a"/></b>}]
