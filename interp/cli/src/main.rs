@@ -1,4 +1,4 @@
-//! `parser3`: runs a script, answers CGI or FastCGI requests, serves a folder, or checks a site.
+//! `parser3`: runs a script, answers CGI or FastCGI requests, serves a folder, checks a site, or helps an editor.
 
 #![forbid(unsafe_code)]
 
@@ -6,6 +6,7 @@ mod cgi;
 mod check;
 mod environment;
 mod fastcgi;
+mod lsp;
 mod options;
 mod script;
 mod server;
@@ -30,6 +31,7 @@ fn main() -> ExitCode {
         Task::Run(script) => script::run(&script, &setup),
         Task::Serve(address) => server::run(&address, setup),
         Task::FastCgi(address) => fastcgi::run(&address, &setup),
+        Task::LanguageServer => lsp::run(),
         Task::Check { paths, as_json } => check::run(&paths, setup.config_file.as_deref(), as_json),
     }
 }

@@ -38,6 +38,7 @@ pub enum Task {
     Run(Script),
     Serve(String),
     FastCgi(String),
+    LanguageServer,
     Check { paths: Vec<PathBuf>, as_json: bool },
 }
 
@@ -85,6 +86,9 @@ fn task(mut given: ArgMatches) -> Task {
         let apart = given.remove_many::<OsString>("script").into_iter().flatten().map(PathBuf::from);
         return Task::Check { paths: after.chain(apart).collect(), as_json: given.get_flag("json") };
     }
+    if given.get_flag("lsp") {
+        return Task::LanguageServer;
+    }
     if let Some(address) = given.remove_one("fastcgi") {
         return Task::FastCgi(address);
     }
@@ -118,7 +122,8 @@ fn command() -> Command {
              parser3 [OPTIONS] -e CODE [ARGUMENT]...\n       \
              parser3 [OPTIONS] -p [HOST:]PORT\n       \
              parser3 [OPTIONS] --fastcgi ADDRESS\n       \
-             parser3 [--json] --check PATH...",
+             parser3 [--json] --check PATH...\n       \
+             parser3 --lsp",
         )
         .after_help(AFTER_HELP)
         .arg_required_else_help(true)
@@ -130,7 +135,7 @@ fn command() -> Command {
                 .value_parser(value_parser!(OsString))
                 .num_args(1..)
                 .trailing_var_arg(true)
-                .required_unless_present_any(["port", "fastcgi", "check", "eval"]),
+                .required_unless_present_any(["port", "fastcgi", "check", "eval", "lsp"]),
             option("eval", "CODE", "Run this code as the script")
                 .short('e')
                 .value_parser(value_parser!(OsString))
@@ -150,6 +155,10 @@ fn command() -> Command {
                 .num_args(0..)
                 .conflicts_with_all(["mail", "profile"]),
             flag("json", "Print what --check finds as JSON").conflicts_with("port"),
+            flag("lsp", "Be a language server for an editor, on standard input and output")
+                .conflicts_with_all(["script", "eval", "port", "fastcgi", "check", "json"]),
+            // Some editors add this to every language server's command.
+            flag("stdio", "").requires("lsp").hide(true),
             file("profile", "FILE.svg", "Draw where the script's time went as a flame graph"),
             option("compatibility", "RELEASE", "Behave as Parser 3.4 or 3.5 does [default: 3.5]")
                 .value_parser(move |text: &str| text.parse::<Compatibility>().map_err(expected)),

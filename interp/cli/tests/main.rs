@@ -1,9 +1,11 @@
 //! The `parser3` program, as shells and web servers run it.
 
+mod calls;
 mod cgi;
 mod check;
 mod children;
 mod compatibility;
+mod editor;
 mod fastcgi;
 mod languages;
 mod mail;

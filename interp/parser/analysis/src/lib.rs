@@ -1,12 +1,15 @@
-//! What can be learnt of a site without running it: which files run, what is wrong in them, and what Apache must be
-//! told.
+//! What can be learnt of a site without running it: which files run, what is wrong in them, what Apache must be
+//! told, and what an [`editor`] asks.
 //!
 //! Nothing here prints, writes a file or starts a program.
 
 #![forbid(unsafe_code)]
 
 mod apache;
+mod calls;
 mod differences;
+pub mod editor;
+mod index;
 mod loads;
 mod reach;
 mod report;
@@ -15,6 +18,8 @@ mod signs;
 mod source;
 mod structure;
 mod survey;
+mod templates;
+mod text;
 mod verdict;
 
 use std::path::{Path, PathBuf};

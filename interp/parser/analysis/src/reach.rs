@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::loads::Mention;
 use crate::report::{Reason, Report};
@@ -24,7 +24,7 @@ pub enum Role {
 
 #[derive(Default)]
 pub struct Reached {
-    pub files: BTreeMap<PathBuf, (Role, Rc<Source>)>,
+    pub files: BTreeMap<PathBuf, (Role, Arc<Source>)>,
     /// The classes along `$CLASS_PATH`, loaded or not.
     pub available: BTreeSet<PathBuf>,
 }
@@ -165,6 +165,6 @@ impl Search<'_> {
 }
 
 /// Unlike `Path::join`, it stays in the folder when the name starts with a slash.
-fn joined(folder: &Path, name: &[u8]) -> PathBuf {
+pub fn joined(folder: &Path, name: &[u8]) -> PathBuf {
     OsStr::from_bytes(&[folder.as_os_str().as_bytes(), b"/", name].concat()).into()
 }

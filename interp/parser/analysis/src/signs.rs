@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
-fn pattern(source: &str) -> Regex {
-    Regex::new(&format!("(?-u){source}")).expect("the patterns of this file are valid")
+pub fn pattern(source: &str) -> Regex {
+    Regex::new(&format!("(?-u){source}")).expect("our own patterns are valid")
 }
 
 /// A header, or a name that only Parser has.

@@ -2,17 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
-use parser3_host::charset::Charset;
+use parser3_host::cache::Stamp;
+use parser3_host::charset::{Charset, transcode};
 use parser3_host::files::decode_text;
 use parser3_syntax::SyntaxError;
-use parser3_syntax::tree::Position;
+use parser3_syntax::tree::{Item, Position};
 
 use crate::loads::Loads;
 use crate::report::unreadable;
-use crate::{differences, signs, structure};
+use crate::text::Text;
+use crate::{differences, editor, signs, structure};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Language {
@@ -45,6 +48,12 @@ pub struct Source {
     pub is_plain_html: bool,
     pub differences: Vec<(Position, &'static str)>,
     pub loads: Loads,
+    pub text: Text,
+    /// The parts that compile.
+    pub items: Vec<Item>,
+    /// Only for an editor: the lines of the parts that do not, from 0. Their methods have stand-ins among the items.
+    pub mended: Vec<Range<usize>>,
+    stamp: Option<Stamp>,
 }
 
 impl Source {
@@ -61,6 +70,17 @@ impl Source {
         Self { faults: fault.into_iter().collect(), ..Self::default() }
     }
 
+    /// An editor counts in characters, so the text is in UTF-8. A file that is not is taken for windows-1251.
+    pub fn for_editor(content: &[u8]) -> Self {
+        let legacy =
+            Charset::by_name(b"windows-1251").filter(|_| str::from_utf8(content).is_err() && !content.contains(&0));
+        let mut source = Self::of_parser(&transcode(content, legacy.unwrap_or(Charset::utf8()), Charset::utf8()));
+        if !source.faults.is_empty() {
+            source.mended = editor::mend(&mut source.items, &source.text);
+        }
+        source
+    }
+
     fn of_parser(content: &[u8]) -> Self {
         let text = match decode_text(content, None, Charset::utf8()) {
             Ok(text) => text,
@@ -73,7 +93,7 @@ impl Source {
                 text.split(|&byte| byte == b'\n').any(|line| line.trim_ascii_end().ends_with(b"@CLASS"));
             source.as_fragment = (!declares_class).then(|| Self::of_text(&[b"@main[]\n", &*text].concat(), 0).into());
         }
-        source
+        Self { text: Text::new(text.into_owned()), ..source }
     }
 
     fn of_text(text: &[u8], first_line: i32) -> Self {
@@ -81,7 +101,13 @@ impl Source {
         let mut faults: Vec<_> =
             errors.into_iter().map(|error| (error.at, with_cure(&error, text, first_line))).collect();
         faults.extend(structure::faults(&unit));
-        Self { faults, differences: differences::find(&unit), loads: Loads::of(&unit), ..Self::default() }
+        Self {
+            faults,
+            differences: differences::find(&unit),
+            loads: Loads::of(&unit),
+            items: unit.items,
+            ..Self::default()
+        }
     }
 
     fn unreadable(error: &dyn std::fmt::Display) -> Self {
@@ -97,22 +123,44 @@ fn with_cure(error: &SyntaxError, text: &[u8], first_line: i32) -> String {
         None => message.into_owned(),
     }
 }
+pub type Files = BTreeMap<PathBuf, Arc<Source>>;
 
 /// The files that have been read, each once.
 pub struct Sources<'a> {
-    read: BTreeMap<PathBuf, Rc<Source>>,
+    read: Files,
+    /// Only for an editor: what it read last time.
+    earlier: Option<&'a Files>,
     progress: &'a mut dyn FnMut(usize),
 }
 
 impl<'a> Sources<'a> {
     pub fn new(progress: &'a mut dyn FnMut(usize)) -> Self {
-        Self { read: BTreeMap::new(), progress }
+        Self { read: Files::new(), earlier: None, progress }
     }
 
-    pub fn get(&mut self, file: &Path, language: Language) -> Rc<Source> {
+    pub fn for_editor(earlier: &'a Files, progress: &'a mut dyn FnMut(usize)) -> Self {
+        Self { earlier: Some(earlier), ..Self::new(progress) }
+    }
+
+    pub fn get(&mut self, file: &Path, language: Language) -> Arc<Source> {
         (self.progress)(self.read.len());
-        let read =
-            || fs::read(file).map_or_else(|error| Source::unreadable(&error), |text| Source::of(&text, language));
-        self.read.entry(file.to_owned()).or_insert_with(|| Rc::new(read())).clone()
+        let read = || {
+            let stamp = Stamp::of(file).ok();
+            if let Some(known) = self.earlier.and_then(|earlier| earlier.get(file)).filter(|known| known.stamp == stamp)
+            {
+                return known.clone();
+            }
+            let source = match fs::read(file) {
+                Ok(content) if self.earlier.is_some() && language == Language::Parser => Source::for_editor(&content),
+                Ok(content) => Source::of(&content, language),
+                Err(error) => Source::unreadable(&error),
+            };
+            Arc::new(Source { stamp, ..source })
+        };
+        self.read.entry(file.to_owned()).or_insert_with(read).clone()
+    }
+
+    pub fn into_files(self) -> Files {
+        self.read
     }
 }

@@ -3,13 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use parser3_syntax::tree::Position;
+
 use crate::apache::advice::{self, StatusUse};
 use crate::differences::{OWN_STATUS, SERVER_STATUS};
+use crate::index::{FileId, Index};
 use crate::reach::{Reached, Role};
 use crate::report::{Reason, Report, Severity, Site};
 use crate::root::{Deployment, Other, Root};
 use crate::source::{Language, Source, Sources};
 use crate::survey::Survey;
+use crate::{calls, templates};
 
 const PLAIN_HTML: &str =
     "this HTML has no Parser code and does not compile, so asking for it fails, as with the original";
@@ -44,6 +48,7 @@ pub fn judge(survey: &Survey, reached: &[Reached], sources: &mut Sources, report
         }
     }
     judge.status = StatusUse::None;
+    let mut others = Vec::new();
     for file in idle.into_iter().filter(|file| !running.contains_key(file.as_path())) {
         let source = sources.get(file, Language::of(file));
         if source.is_plain_html && matches!(survey.others.get(file), Some(Other::Unserved)) {
@@ -52,9 +57,29 @@ pub fn judge(survey: &Survey, reached: &[Reached], sources: &mut Sources, report
         }
         let may_run = !is_described && matches!(survey.others.get(file), Some(Other::Class));
         judge.file(file, if calls_process { as_fragment(&source) } else { &source }, may_run);
+        others.push((file, source, may_run));
     }
     let idle_status = judge.status;
+
+    let running = running.iter().map(|(file, (role, source))| {
+        (*file, if *role == Role::Included { as_fragment(source) } else { source }, true)
+    });
+    let all: Vec<_> =
+        running.chain(others.iter().map(|(file, source, may_run)| (file.as_path(), &**source, *may_run))).collect();
+    let roots: Vec<_> = survey.roots.iter().map(|root| root.folder.clone()).collect();
+    let index = Index::new(all.iter().map(|(file, source, _)| (*file, *source)), &roots);
+    for (id, (file, _, runs)) in all.iter().enumerate() {
+        in_context(&index, id)
+            .into_iter()
+            .for_each(|(at, severity, message)| judge.fault(file, at, severity, &message, *runs));
+    }
     report.sites = sites.into_iter().map(|(root, reached)| site(root, reached, idle_status)).collect();
+}
+
+/// The faults of a file that show only beside the site's other files.
+pub fn in_context(index: &Index<'_>, file: FileId) -> Vec<(Position, Severity, String)> {
+    let lost = templates::lost_names(index, file).into_iter().map(|(at, message)| (at, Severity::Warning, message));
+    calls::faults(index, file).into_iter().chain(lost).collect()
 }
 
 struct Judge<'a> {
@@ -66,17 +91,19 @@ struct Judge<'a> {
 impl Judge<'_> {
     fn file(&mut self, file: &Path, source: &Source, runs: bool) {
         self.report.files += 1;
-        for (at, fault) in &source.faults {
-            if runs {
-                self.report.add(file, *at, Severity::Error, fault);
-            } else {
-                self.report.add(file, *at, Severity::Warning, format!("{fault}; nothing is seen to load this file"));
-            }
-        }
+        source.faults.iter().for_each(|(at, fault)| self.fault(file, *at, Severity::Error, fault, runs));
         for (at, warning) in source.differences.iter().filter(|(_, one)| !(self.is_cgi && *one == OWN_STATUS)) {
             self.report.add(file, *at, Severity::Warning, *warning);
         }
         self.status = self.status.max(status_use(source));
+    }
+
+    fn fault(&mut self, file: &Path, at: Position, severity: Severity, message: &str, runs: bool) {
+        if runs {
+            self.report.add(file, at, severity, message);
+        } else {
+            self.report.add(file, at, Severity::Warning, format!("{message}; nothing is seen to load this file"));
+        }
     }
 
     fn plain_html(&mut self, file: &Path, source: &Source) {

@@ -57,7 +57,7 @@ impl Style {
 }
 
 impl Bracket {
-    fn pair(self) -> (char, char) {
+    pub fn pair(self) -> (char, char) {
         match self {
             Self::Square => ('[', ']'),
             Self::Round => ('(', ')'),

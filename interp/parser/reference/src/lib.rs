@@ -8,7 +8,7 @@ mod markdown;
 
 pub use form::{Bracket, Form, Parameter, Style};
 pub use markdown::{class_page, title};
-use parser3_runtime::{NativeClass, NativeMethod, Term};
+use parser3_runtime::{CallKind, NativeClass, NativeMethod, Term};
 use parser3_syntax::tree::{Argument, Assigned, Assignment, Name, Node, Root, Step};
 
 /// A built-in method, with the class that it is used on.
@@ -33,6 +33,10 @@ impl Builtin {
     /// The class's own methods, without their other names.
     pub fn all_of(class: &'static NativeClass) -> impl Iterator<Item = Self> {
         class.own_methods().filter(|method| !method.is_alias).map(move |method| Self { class, method })
+    }
+
+    pub fn is_for_objects(self) -> bool {
+        matches!(self.method.kind, CallKind::Dynamic | CallKind::Any)
     }
 
     pub fn options(self) -> impl Iterator<Item = &'static Term> {

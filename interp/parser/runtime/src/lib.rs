@@ -44,6 +44,7 @@ pub use load::{ProcessOptions, ThreadCache, UseOptions};
 /// - `#[options(PAGING, LAYOUT)]` names the [`Terms`] that the method's hash argument takes. If that argument is called
 ///   `options`, they are all that it takes.
 pub use parser3_macros::methods;
+pub use spelling::closest;
 pub use text::{Escaping, SqlQuoting, Taint, Text, TextBuilder};
 pub use value::{
     Array, BoundMethod, Callable, Closure, Columns, Grid, Hash, HashWalk, Items, Key, Map, Native, Object, Row, Table,

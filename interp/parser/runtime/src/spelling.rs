@@ -4,7 +4,7 @@ use crate::Text;
 
 const LONGEST_NAME: usize = 64;
 
-pub(crate) fn closest<N: AsRef<[u8]>>(written: &[u8], known: impl IntoIterator<Item = N>) -> Option<Text> {
+pub fn closest<N: AsRef<[u8]>>(written: &[u8], known: impl IntoIterator<Item = N>) -> Option<Text> {
     if written.len() > LONGEST_NAME {
         return None;
     }
