@@ -1,7 +1,7 @@
 export PREFIX ?= /usr/local
 export DESTDIR ?=
 
-.PHONY: bench build serve test soak lint packages install deb
+.PHONY: bench build serve test soak lint packages install deb docs vscode
 
 build:
 	ci/install-packages build
@@ -17,6 +17,7 @@ bench: build
 
 test: lint
 	cargo test --locked
+	npm test --prefix editors/vscode
 
 soak: packages
 	SOAK_SECONDS=$${SOAK_SECONDS:-600} cargo test --locked --release --test apache -- --nocapture soak
@@ -36,3 +37,11 @@ install: $(if $(shell command -v cargo),build)
 deb: build
 	ci/install-packages deb
 	packaging/deb
+
+docs:
+	ci/docs
+
+vscode:
+	ci/install-node-modules
+	mkdir -p target
+	cd editors/vscode && npx tsc && npm run package

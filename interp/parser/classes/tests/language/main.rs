@@ -6,6 +6,7 @@
 mod cases;
 mod declarations;
 mod examples;
+mod links;
 mod properties;
 mod reference;
 mod servers;
@@ -19,7 +20,7 @@ fn main() {
         .chain(examples::trials())
         .chain(declarations::trials())
         .chain(properties::trials())
-        .chain([reference::trial()])
+        .chain([reference::trial(), links::trial()])
         .collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
