@@ -131,7 +131,8 @@ fn borrow_or_compile(
         Some(resource)
     })?;
     let Some(origins) = Origins::of(origins) else { return Ok(Stylesheet::new(copy, None)) };
-    let is_on_trial = known.is_none() && std::ptr::eq(shelves, &FROM_DOCUMENTS) && BUILT.fetch_add(1, Relaxed) >= TRUSTED;
+    let is_on_trial =
+        known.is_none() && std::ptr::eq(shelves, &FROM_DOCUMENTS) && BUILT.fetch_add(1, Relaxed) >= TRUSTED;
     let shelf = known.filter(|shelf| shelf.origins == origins).unwrap_or_else(|| {
         Arc::new(Shelf { copies: Mutex::default(), capacity: AtomicUsize::new(0), origins, compiled: unix_now() })
     });

@@ -5,7 +5,7 @@ use parser3_runtime::{Arg, CodeArg, Delimiter, Key, Methods, Result, Runtime, Wr
 #[methods]
 pub const METHODS: Methods = {
     /// Runs the body for each whole number from the first to the last, with the number in the named variable. In this
-    /// and every other loop, the delimiter goes between the rounds that write something. A delimiter in curly brackets
+    /// and every other loop, the delimiter goes between the iterations that write something. A delimiter in curly brackets
     /// is run each time.
     ///
     /// ```parser
@@ -61,7 +61,7 @@ pub const METHODS: Methods = {
         if holds == Some(false) { Ok(()) } else { Err(rt.leave_loop()) }
     }
 
-    /// Skips to the next round of the innermost loop. With a condition, it does so only if that is true.
+    /// Skips to the next iteration of the innermost loop. With a condition, it does so only if that is true.
     ///
     /// ```parser
     /// ^for[i](1;9){^continue($i % 2)^break($i > 6)$i}

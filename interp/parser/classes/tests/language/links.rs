@@ -31,7 +31,10 @@ fn read(path: &Path) -> Page {
 
 /// As both GitHub and mdBook make it.
 fn anchor(heading: &str) -> String {
-    heading.to_lowercase().replace(' ', "-").replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), "")
+    heading
+        .to_lowercase()
+        .replace(' ', "-")
+        .replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), "")
 }
 
 fn pages(path: &Path) -> Vec<PathBuf> {
@@ -42,12 +45,20 @@ fn pages(path: &Path) -> Vec<PathBuf> {
 fn check() -> Result<(), Failed> {
     let (summary, mut faults) = (docs().join("SUMMARY.md"), Vec::new());
     let listed: Vec<_> = read(&summary).links.iter().map(|link| docs().join(link)).chain([summary]).collect();
-    faults.extend(pages(&docs()).iter().filter(|page| !listed.contains(page)).map(|page| format!("{} is not in SUMMARY.md", page.display())));
+    faults.extend(
+        pages(&docs())
+            .iter()
+            .filter(|page| !listed.contains(page))
+            .map(|page| format!("{} is not in SUMMARY.md", page.display())),
+    );
     for page in &listed {
         for link in read(page).links.iter().filter(|link| !link.contains("://")) {
-            let (file, heading) = link.split_once('#').map_or((&link[..], None), |(file, heading)| (file, Some(heading)));
+            let (file, heading) =
+                link.split_once('#').map_or((&link[..], None), |(file, heading)| (file, Some(heading)));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            if !target.is_file() || heading.is_some_and(|heading| !read(&target).anchors.iter().any(|anchor| anchor == heading)) {
+            if !target.is_file()
+                || heading.is_some_and(|heading| !read(&target).anchors.iter().any(|anchor| anchor == heading))
+            {
                 faults.push(format!("{}: {link} leads nowhere", page.display()));
             }
         }
