@@ -8,14 +8,25 @@ use std::ffi::{c_int, c_void};
 use std::ptr::NonNull;
 use std::sync::OnceLock;
 
-use libmimalloc_sys::{mi_free, mi_good_size, mi_malloc, mi_usable_size};
+use libmimalloc_sys::{mi_free, mi_malloc, mi_usable_size};
 
-use crate::COUNTS;
 use crate::recent::SizeClass;
+use crate::{COUNTS, Counts};
 
 /// A block at least this large is refused if it would take the request to twice its limit. Libraries are ready for
 /// that, as they often are not when a small block is refused.
 const LARGE: usize = 4 << 20;
+
+/// What mimalloc gives for each multiple of 16, which has the alignment that C expects: four sizes to a doubling.
+static SMALL_CAPACITIES: [u16; 65] = {
+    let (mut capacities, mut index) = ([16; 65], 2);
+    while index < capacities.len() {
+        let size = index as u16 * 16;
+        capacities[index] = size.next_multiple_of(size.next_power_of_two() / 8);
+        index += 1;
+    }
+    capacities
+};
 
 unsafe extern "C" {
     /// Arenas are numbered from 1, and never go away.
@@ -31,40 +42,52 @@ pub enum Allocation {
     NotOurs,
 }
 
-#[inline]
+#[inline(always)]
 pub fn allocate(size: usize) -> Allocation {
     COUNTS.with(|counts| {
-        let left = counts.limit.ceiling.get().saturating_sub(counts.held.get()).saturating_sub_unsigned(size);
         if !counts.limit.is_in_request.get() {
             return Allocation::NotOurs;
         }
-        if size >= LARGE && left.saturating_add_unsigned(counts.limit.size.get()) < 0 {
-            return Allocation::Refused;
-        }
-        // SAFETY: it takes any size. The block is measured, or else freed, only here.
-        unsafe {
-            // C expects an alignment of 16, which mimalloc gives to multiples of 16.
-            let size = mi_good_size(size.clamp(1, isize::MAX as usize).next_multiple_of(16));
-            let recent = class_of(size).and_then(|class| counts.recent.take(class));
-            let block = recent.map_or_else(|| mi_malloc(size), |block| block.as_ptr().cast());
-            let Some(block) = NonNull::new(block).filter(|block| is_ours(block.as_ptr())) else {
-                mi_free(block);
-                return Allocation::NotOurs;
-            };
-            counts.add(if recent.is_some() { size } else { mi_usable_size(block.as_ptr()) }, 0);
-            counts.note_peak();
-            if left < 0 { Allocation::MadeOverLimit(block) } else { Allocation::Made(block) }
+        let (block, capacity) = match SMALL_CAPACITIES.get(size.div_ceil(16)).map(|&capacity| usize::from(capacity)) {
+            Some(capacity) => {
+                let recent = class_of(capacity).and_then(|class| counts.recent.take(class));
+                // SAFETY: it takes any size.
+                (recent.map_or_else(|| unsafe { mi_malloc(capacity) }, |block| block.as_ptr().cast()), capacity)
+            }
+            None if is_refused(counts, size) => return Allocation::Refused,
+            // SAFETY: it takes any size, and a null block has no capacity.
+            None => unsafe {
+                let block = mi_malloc(size.checked_next_multiple_of(16).unwrap_or(usize::MAX));
+                (block, mi_usable_size(block))
+            },
+        };
+        let Some(block) = NonNull::new(block).filter(|block| is_ours(block.as_ptr())) else {
+            // SAFETY: nobody has seen the block.
+            unsafe { mi_free(block) };
+            return Allocation::NotOurs;
+        };
+        counts.add(capacity, 0);
+        counts.note_peak();
+        if counts.held.get() > counts.limit.ceiling.get() {
+            Allocation::MadeOverLimit(block)
+        } else {
+            Allocation::Made(block)
         }
     })
 }
 
+fn is_refused(counts: &Counts, size: usize) -> bool {
+    let left = counts.limit.ceiling.get().saturating_sub(counts.held.get()).saturating_sub_unsigned(size);
+    size >= LARGE && left.saturating_add_unsigned(counts.limit.size.get()) < 0
+}
+
 /// `capacity` is one of mimalloc's own sizes, so a recent block of its class has just that.
-#[inline]
+#[inline(always)]
 fn class_of(capacity: usize) -> Option<SizeClass> {
     SizeClass::of(Layout::from_size_align(capacity, 1).ok()?).filter(|class| class.size() == capacity)
 }
 
-#[inline]
+#[inline(always)]
 pub fn is_ours(block: *const c_void) -> bool {
     // A process seldom needs a second arena.
     static FIRST_ARENA: OnceLock<(usize, usize)> = OnceLock::new();
@@ -75,6 +98,7 @@ pub fn is_ours(block: *const c_void) -> bool {
     block.addr().wrapping_sub(start) < size || is_in_any_arena(block)
 }
 
+#[inline(never)]
 fn is_in_any_arena(block: *const c_void) -> bool {
     let (mut arena, mut size) = (1, 0);
     while let Some(start) = NonNull::new(mi_arena_area(arena, &mut size)) {
@@ -98,7 +122,7 @@ pub unsafe fn capacity(block: *const c_void) -> usize {
 /// # Safety
 ///
 /// `block` came from [`allocate`], and is not used again.
-#[inline]
+#[inline(always)]
 pub unsafe fn free(block: *mut c_void) {
     // SAFETY: the caller's promise.
     unsafe {
@@ -109,5 +133,26 @@ pub unsafe fn free(block: *mut c_void) {
                 mi_free(block);
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Meter;
+
+    #[test]
+    fn what_is_counted_for_a_block_is_given_back() {
+        let meter = Meter::start();
+        meter.set_ceiling(isize::MAX, usize::MAX);
+        for size in (0..3000).chain(0..3000) {
+            let Allocation::Made(block) = allocate(size) else { panic!("{size} bytes were not given") };
+            // SAFETY: the block is alive until it is freed.
+            unsafe {
+                assert!(capacity(block.as_ptr()) >= size && block.addr().get() % 16 == 0);
+                free(block.as_ptr());
+            }
+            assert_eq!(meter.held(), 0, "{size}");
+        }
     }
 }

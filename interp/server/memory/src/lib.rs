@@ -37,6 +37,7 @@ thread_local! {
     // Constant and without a destructor, so it needs no allocation and lives as long as its thread.
     static COUNTS: Counts = const { Counts { held: Cell::new(0), allocated: Cell::new(0), peak: Cell::new(0), recent: Recent::closed(), limit: Limit::none() } };
     static KEEPER: Keeper = {
+        surplus::delay_purging();
         COUNTS.with(|counts| counts.recent.open());
         Keeper
     };

@@ -4,12 +4,13 @@
 //! would keep it for good. Returning it costs the next page its page faults, so a process keeps a little.
 
 use std::cell::Cell;
+use std::sync::Once;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::{COUNTS, close_recent};
 
-/// A page below this costs nothing here.
+/// Each thread may keep this much, and the bound of the process is on the rest.
 const SMALL: usize = 1 << 20;
 const MAX_KEPT_BY_THREAD: usize = 8 << 20;
 const MAX_KEPT_BY_PROCESS: usize = 24 << 20;
@@ -28,10 +29,21 @@ thread_local! {
     static KEPT: Kept = const { Kept(Cell::new(0)) };
 }
 
+/// mimalloc's own delay of 10 ms is shorter than a page, or than a thread's wait for its next one. Each would then fault
+/// in what the last had freed.
+pub(crate) fn delay_purging() {
+    /// `mi_option_purge_delay`, which the bindings do not name.
+    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+    const MILLISECONDS: std::ffi::c_long = 1000;
+    static ONCE: Once = Once::new();
+    // SAFETY: it sets one word, which other threads only read.
+    ONCE.call_once(|| unsafe { libmimalloc_sys::mi_option_set_default(PURGE_DELAY, MILLISECONDS) });
+}
+
 /// Call it when a request that held `peak` bytes has freed them.
 #[inline]
 pub fn return_surplus(peak: usize) {
-    if peak > SMALL && !KEPT.with(|kept| may_keep(&kept.0, peak)) {
+    if peak > SMALL && !KEPT.with(|kept| may_keep(&kept.0, peak - SMALL)) {
         // The recent blocks are scattered over the page's memory, and each would hold a part of it.
         close_recent();
         COUNTS.with(|counts| counts.recent.open());
@@ -45,11 +57,11 @@ pub fn return_surplus(peak: usize) {
     }
 }
 
-fn may_keep(kept: &Cell<usize>, peak: usize) -> bool {
-    let Some(more @ 1..) = peak.checked_sub(kept.get()) else { return true };
+fn may_keep(kept: &Cell<usize>, excess: usize) -> bool {
+    let Some(more @ 1..) = excess.checked_sub(kept.get()) else { return true };
     let add = |total: usize| Some(total + more).filter(|&total| total <= MAX_KEPT_BY_PROCESS);
-    if peak <= MAX_KEPT_BY_THREAD && KEPT_BY_PROCESS.fetch_update(Relaxed, Relaxed, add).is_ok() {
-        kept.set(peak);
+    if SMALL + excess <= MAX_KEPT_BY_THREAD && KEPT_BY_PROCESS.fetch_update(Relaxed, Relaxed, add).is_ok() {
+        kept.set(excess);
         return true;
     }
     KEPT_BY_PROCESS.fetch_sub(kept.take(), Relaxed);
