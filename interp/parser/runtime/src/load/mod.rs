@@ -231,19 +231,24 @@ impl Runtime<'_> {
             return Ok(program);
         }
         let weight = EXPANSION * key.len();
-        let unit = match PROCESSED.get(&key[shared_start..]) {
+        let is_kept = TEXTS.with(|texts| texts.has_met(&key));
+        let unit = match is_kept.then(|| PROCESSED.get(&key[shared_start..])).flatten() {
             Some(unit) => unit,
             None => {
                 self.reserve(memory_to_parse(&key[source_start..]))?;
                 let unit = parser3_syntax::parse(&key[source_start..], first_line)
                     .map_err(|error| syntax_error(error, file))?;
                 let unit = Arc::new(unit);
-                PROCESSED.insert(key[shared_start..].to_vec(), unit.clone(), weight);
+                if is_kept {
+                    PROCESSED.insert(key[shared_start..].to_vec(), unit.clone(), weight);
+                }
                 unit
             }
         };
         let program = Rc::new(Program::new(unit, file.clone()));
-        TEXTS.with(|texts| texts.insert(&key, program.clone(), weight));
+        if is_kept {
+            TEXTS.with(|texts| texts.insert(&key, program.clone(), weight));
+        }
         Ok(program)
     }
 }

@@ -1,14 +1,17 @@
 //! A bounded cache for what belongs to one thread.
 
 use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 /// Added to each weight: what the smallest program or pattern takes, with its tables and its machine code.
 const ENTRY_WEIGHT: usize = 4096;
 
 /// Hits are added to the shared statistics this many at a time.
 const HIT_BATCH: u64 = 64;
+
+const MAX_MET: usize = 3500;
 
 type Generation<V> = HashMap<Box<[u8]>, (V, usize)>;
 
@@ -19,6 +22,8 @@ pub struct ThreadCache<V> {
     young_weight: Cell<usize>,
     max_weight: usize,
     hits: Cell<u64>,
+    /// The hashes of the keys that were met lately.
+    met: RefCell<HashSet<u64>>,
 }
 
 impl<V: Clone> ThreadCache<V> {
@@ -29,6 +34,7 @@ impl<V: Clone> ThreadCache<V> {
             young_weight: Cell::new(0),
             max_weight,
             hits: Cell::new(0),
+            met: RefCell::default(),
         }
     }
 
@@ -57,6 +63,17 @@ impl<V: Clone> ThreadCache<V> {
         }
         self.young_weight.set(self.young_weight.get() + cost(weight));
         self.young.borrow_mut().insert(key.into(), (value, weight));
+    }
+
+    /// Notes a key, and tells whether it has come before. What pages make up often comes only once, and keeping it
+    /// costs more than making it.
+    pub fn has_met(&self, key: &[u8]) -> bool {
+        let mut met = self.met.borrow_mut();
+        if met.len() >= MAX_MET {
+            met.clear();
+        }
+        let hash = met.hasher().hash_one(key);
+        !met.insert(hash)
     }
 
     /// Counts a hit, and now and then hands the count to `report`, which may touch what threads share.
