@@ -11,7 +11,9 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use std::rc::Rc;
+use std::time::SystemTime;
 
+use parser3_host::cache::Stamp;
 use parser3_host::files::{self, Access, LockKind};
 use rustix::fs::OFlags;
 
@@ -34,11 +36,13 @@ pub(crate) struct Database {
     known: RefCell<Known>,
 }
 
-/// What has been read under the present lock. Every change is written at once, so a kill loses none.
+/// What has been read of the files. Every change is written at once, so a kill loses none.
 #[derive(Default)]
 struct Known {
     directory_blocks: HashMap<u64, Box<[u8]>>,
     pages: HashMap<u32, Rc<Page>>,
+    /// It outlasts the lock only while the files have these.
+    stamps: Option<[Stamp; 2]>,
 }
 
 /// A place in the tree: the page of all hashes whose lowest `depth` bits are `page`.
@@ -73,8 +77,14 @@ impl Unlocked {
     /// Locks it for reading, unless a writer has it or the files at `path` are others now.
     pub fn try_lock(self, path: &Path) -> Option<Database> {
         self.0.directory.try_lock_shared().ok()?;
-        let inodes = paths(path).map(|path| fs::metadata(path).ok().map(|now| now.ino()));
-        (inodes == self.0.inodes.map(Some)).then_some(self.0)
+        let moment = SystemTime::now();
+        let [Ok(directory), Ok(pages)] = paths(path).map(fs::metadata) else { return None };
+        let stamps = [&directory, &pages].map(Stamp::from);
+        if self.0.known.borrow().stamps != Some(stamps) {
+            let stamps = Some(stamps).filter(|stamps| stamps.iter().all(|stamp| stamp.is_settled_at(moment)));
+            self.0.known.replace(Known { stamps, ..Known::default() });
+        }
+        ([directory.ino(), pages.ino()] == self.0.inodes).then_some(self.0)
     }
 }
 
@@ -104,7 +114,6 @@ impl Database {
 
     /// Lets writers in, and keeps the files open.
     pub fn unlock(self) -> Option<Unlocked> {
-        self.known.take();
         self.directory.unlock().is_ok().then_some(Unlocked(self))
     }
 

@@ -30,17 +30,23 @@ pub(crate) fn is_empty(page: &Page) -> bool {
 /// The page with one more entry, in place of any with the same key. `None` when that does not fit.
 pub(crate) fn with(page: &Page, (key, value): Entry<'_>) -> io::Result<Option<Page>> {
     let mut entries = decode(page)?;
+    let count = entries.len();
     entries.retain(|entry| entry.0 != key);
+    let is_new = entries.len() == count;
     entries.push((key, value));
-    Ok(encode(&entries))
+    Ok(if is_new { write_from(*page, &entries, count) } else { encode(&entries) })
 }
 
 /// `None` when the entries do not fit.
 pub(crate) fn encode(entries: &[Entry<'_>]) -> Option<Page> {
+    write_from([0; PAGE_SIZE], entries, 0)
+}
+
+/// The page has the entries before `first` already.
+fn write_from(mut page: Page, entries: &[Entry<'_>], first: usize) -> Option<Page> {
     let index_size = (entries.len() * 2 + 1) * 2;
-    let mut page = [0; PAGE_SIZE];
-    let mut start = PAGE_SIZE;
-    for (slot, item) in (1..).zip(entries.iter().flat_map(|&(key, value)| [key, value])) {
+    let mut start = PAGE_SIZE - entries[..first].iter().map(|(key, value)| key.len() + value.len()).sum::<usize>();
+    for (slot, item) in (first * 2 + 1..).zip(entries[first..].iter().flat_map(|&(key, value)| [key, value])) {
         start = start.checked_sub(item.len()).filter(|&start| start >= index_size)?;
         page[start..][..item.len()].copy_from_slice(item);
         page[slot * 2..][..2].copy_from_slice(&(start as u16).to_ne_bytes());

@@ -119,6 +119,10 @@ fn a_reader_sees_later_writes_and_new_files() {
         if round % 20 == 19 {
             writer.delete_files(access).unwrap();
         }
+        if round % 20 == 10 {
+            // The reader trusts what it has read only of files that have been still for a while.
+            thread::sleep(std::time::Duration::from_millis(80));
+        }
         assert_eq!(reader.get(&[round], access).unwrap(), None);
         writer.put(&[round], &[round; 2000], 0, access).unwrap();
         writer.release();

@@ -86,5 +86,5 @@ fn arc_points(center: Point, size: Point, start: i32, end: i32) -> Vec<Point> {
         let (sine, cosine) = SINES_AND_COSINES[degrees as usize];
         (center.0 + cosine * (size.0 / 2) / 1024, center.1 + sine * (size.1 / 2) / 1024)
     };
-    (within_turn(start)..=within_turn(end)).map(point).collect()
+    (within_turn(start)..within_turn(end) + 1).map(point).collect()
 }

@@ -132,12 +132,14 @@ impl Canvas {
     }
 
     /// Touches the picture with the pen.
-    fn plot(&mut self, (x, y): Point, index: u8) {
-        let (reach, most) = match self.pen.width {
-            ..=1 => return self.set((x, y), index),
-            2 => (1, 1),
-            _ => (2, 3),
-        };
+    #[inline]
+    fn plot(&mut self, point: Point, index: u8) {
+        if self.pen.width <= 1 { self.set(point, index) } else { self.plot_widely(point, index) }
+    }
+
+    #[inline(never)]
+    fn plot_widely(&mut self, (x, y): Point, index: u8) {
+        let (reach, most) = if self.pen.width == 2 { (1, 1) } else { (2, 3) };
         for dy in -reach..=reach {
             for dx in (-reach..=reach).filter(|&dx| i32::abs(dx) + i32::abs(dy) <= most) {
                 self.set((x + dx, y + dy), index);
