@@ -130,7 +130,11 @@ unsafe impl GlobalAlloc for Metered {
         if SizeClass::of(new_layout).is_none() {
             count(new_size, layout.size());
             // SAFETY: the caller keeps the contract of this same method.
-            return unsafe { MiMalloc.realloc(block, layout, new_size) };
+            let new_block = unsafe { MiMalloc.realloc(block, layout, new_size) };
+            if layout.size() >= surplus::HUGE && new_block != block {
+                surplus::purge_outgrown();
+            }
+            return new_block;
         }
         // SAFETY: the new block is not the old one, both hold what is copied, and the caller gives the old one up.
         unsafe {

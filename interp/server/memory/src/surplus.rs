@@ -8,6 +8,8 @@ use std::sync::Once;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use libmimalloc_sys::{mi_option_set_default, mi_option_t};
+
 use crate::{COUNTS, close_recent};
 
 /// Each thread may keep this much, and the bound of the process is on the rest.
@@ -32,12 +34,25 @@ thread_local! {
 /// mimalloc's own delay of 10 ms is shorter than a page, or than a thread's wait for its next one. Each would then fault
 /// in what the last had freed.
 pub(crate) fn delay_purging() {
-    /// `mi_option_purge_delay`, which the bindings do not name.
-    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
-    const MILLISECONDS: std::ffi::c_long = 1000;
+    // The bindings do not name these.
+    const PURGE_DELAY: mi_option_t = 15;
+    const ARENA_PURGE_MULT: mi_option_t = 24;
     static ONCE: Once = Once::new();
-    // SAFETY: it sets one word, which other threads only read.
-    ONCE.call_once(|| unsafe { libmimalloc_sys::mi_option_set_default(PURGE_DELAY, MILLISECONDS) });
+    // SAFETY: each sets one word, which other threads only read.
+    ONCE.call_once(|| unsafe {
+        mi_option_set_default(PURGE_DELAY, 100);
+        // Huge blocks wait no longer than they do by default.
+        mi_option_set_default(ARENA_PURGE_MULT, 1);
+    });
+}
+
+/// A buffer that grows beyond this size does not wait for the delay, or it would hold all its earlier copies.
+pub(crate) const HUGE: usize = 16 << 20;
+
+#[cold]
+pub(crate) fn purge_outgrown() {
+    // SAFETY: it takes no pointers, and any thread may call it.
+    unsafe { libmimalloc_sys::mi_collect(true) };
 }
 
 /// Call it when a request that held `peak` bytes has freed them.
