@@ -1,7 +1,6 @@
 //! Why code stopped early: an exception, or a jump out of a loop or a method.
 
 use std::path::Path;
-use std::rc::Rc;
 
 use parser3_host::files::{FileError, TextError};
 use parser3_memory::OverLimit;
@@ -179,44 +178,38 @@ impl Error {
 
     /// Records that the exception passed a name in the source.
     #[cold]
-    pub(crate) fn at(mut self, place: &Place) -> Self {
-        if let (Some(exception), Some(step)) = (self.exception_mut(), &place.0) {
-            exception.trace.push(Step::clone(step));
+    pub(crate) fn at(mut self, place: impl Place) -> Self {
+        if let Some(exception) = self.exception_mut() {
+            exception.trace.extend(place.step());
         }
         self
     }
 
     /// Like [`Error::at`], for a name that is computed.
     #[cold]
-    pub(crate) fn at_name(mut self, place: &Place, name: &Text) -> Self {
-        if let (Some(exception), Some(step)) = (self.exception_mut(), &place.0) {
-            exception.trace.push(Step { name: name.clone(), location: step.location.clone() });
-        }
+    pub(crate) fn at_name(self, place: impl Place, name: &Text) -> Self {
+        self.at(place.step().map(|step| Step { name: name.clone(), ..step }))
+    }
+}
+
+/// A name in the source, which is looked up only on failure. Code before the first name has none.
+pub(crate) trait Place {
+    fn step(self) -> Option<Step>;
+}
+
+impl Place for Option<Step> {
+    fn step(self) -> Self {
         self
     }
 }
 
-/// A name in the source, kept beside compiled code and read only on failure. Code before the first name has none.
-#[derive(Clone, Default)]
-pub(crate) struct Place(Option<Rc<Step>>);
-
-impl Place {
-    pub fn new(name: Text, file: &Text, at: Position) -> Self {
-        Self(Some(Rc::new(Step { name, location: Location { file: file.clone(), at } })))
-    }
-
-    pub fn renamed(&self, name: &Text) -> Self {
-        Self(self.0.as_ref().map(|step| Rc::new(Step { name: name.clone(), location: step.location.clone() })))
-    }
-}
-
 pub(crate) trait Traced {
-    fn at(self, place: &Place) -> Self;
+    fn at(self, place: impl Place) -> Self;
 }
 
 impl<T> Traced for Result<T> {
     #[inline(always)]
-    fn at(self, place: &Place) -> Self {
+    fn at(self, place: impl Place) -> Self {
         match self {
             Ok(value) => Ok(value),
             Err(error) => Err(error.at(place)),

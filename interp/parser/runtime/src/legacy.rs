@@ -66,11 +66,19 @@ pub enum Legacy {
     SelectIsNoLoop,
 }
 
-impl Runtime<'_> {
-    /// Whether this request keeps to a way of 3.4. They all go together: the argument says which one is meant.
+impl Legacy {
+    /// They all go together: the name only says which one is meant.
     #[inline(always)]
-    pub fn keeps(&self, _: Legacy) -> bool {
-        self.compatibility == Compatibility::V3_4
+    pub(crate) fn holds_in(self, compatibility: Compatibility) -> bool {
+        compatibility == Compatibility::V3_4
+    }
+}
+
+impl Runtime<'_> {
+    /// Whether this request keeps to a way of 3.4.
+    #[inline(always)]
+    pub fn keeps(&self, way: Legacy) -> bool {
+        way.holds_in(self.compatibility)
     }
 
     /// Whether a built-in class is new in 3.5, so that it is not listed, and `@autouse` is asked for it first.
@@ -127,6 +135,12 @@ impl Runtime<'_> {
         let digits = if rest.is_empty() { b"0" } else { rest.trim_ascii() };
         self.keeps(Legacy::LooseSigns).then(|| parse(&Text::clean([&[*sign], digits].concat())).ok())?
     }
+}
+
+/// Whether a built-in method or operator may give way to the site's own.
+#[inline]
+pub(crate) fn is_newer_name(name: &str) -> bool {
+    matches!(name, "set" | "rename" | "array" | "A" | "syslog")
 }
 
 fn is_newer_method_in_field(this: &Value, name: &Key) -> bool {

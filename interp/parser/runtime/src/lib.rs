@@ -1,11 +1,12 @@
 //! Parser 3's values, its compiler and the machine that runs the result. It knows nothing of Apache, and of the
 //! built-in classes only what a [`Library`] tells it.
 //!
-//! Syntax trees are shared by all threads. Everything compiled from them belongs to one thread, and everything that a
-//! page can change belongs to one [`Runtime`], which lasts for one request.
+//! Syntax trees and the bytecode made of them are shared by all threads. What the code learns as it runs belongs to one
+//! thread, and everything that a page can change belongs to one [`Runtime`], which lasts for one request.
 
 #![forbid(unsafe_code)]
 
+mod bytecode;
 mod class;
 mod compile;
 mod error;
@@ -16,6 +17,7 @@ mod text;
 mod value;
 mod vm;
 
+pub use bytecode::listing;
 pub use class::{
     CallKind, Class, Library, Method, Methods, NativeClass, NativeMethod, Receiver, Returned, Term, Terms, Written,
 };
@@ -47,8 +49,8 @@ pub use parser3_macros::methods;
 pub use spelling::closest;
 pub use text::{Escaping, SqlQuoting, Taint, Text, TextBuilder};
 pub use value::{
-    Array, BoundMethod, Callable, Closure, Columns, Grid, Hash, HashWalk, Items, Key, Map, Native, Object, Row, Table,
-    Value, Walk, format_number,
+    Array, BoundMethod, Callable, Casting, Closure, Columns, Grid, Hash, HashWalk, Items, Key, Map, Mold, Native,
+    Object, Row, Table, Value, Walk, format_number,
 };
 pub use vm::{
     Arg, Args, Caller, Change, CodeArg, Config, Delimiter, FromArg, Options, Runtime, StackFrame, Subject, Variable,

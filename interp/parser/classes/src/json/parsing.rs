@@ -1,8 +1,8 @@
 //! `^json:parse`. It keeps its own stack, so depth costs no recursion.
 
 use parser3_runtime::{
-    Arg, Array, BoundMethod, Error, Items, Key, Map, Methods, Options, Result, Runtime, Taint, Terms, Text, Value,
-    message, methods, terms,
+    Arg, Array, BoundMethod, Casting, Error, Items, Key, Map, Methods, Mold, Options, Result, Runtime, Taint, Terms,
+    Text, Value, message, methods, terms,
 };
 
 use super::hook;
@@ -87,13 +87,15 @@ impl Settings {
 enum Open {
     Array(Items),
     /// With the key whose value is being read.
-    Object(Map, Text),
+    Object(Casting, Text),
 }
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
     settings: Settings,
     open: Vec<Open>,
+    /// For the objects at each depth, which tend to be alike.
+    molds: Vec<Mold>,
 }
 
 impl Parser<'_> {
@@ -105,9 +107,15 @@ impl Parser<'_> {
             rt.tick()?;
             let Some(mut value) = self.value(rt)? else { continue };
             loop {
+                let depth = self.open.len();
                 match self.open.last_mut() {
                     Some(Open::Array(items)) => items.push_back(Some(value)),
-                    Some(Open::Object(map, key)) => self.settings.add(map, Key::new(std::mem::take(key)), value)?,
+                    Some(Open::Object(entries, key)) => {
+                        let mold = &self.molds[depth - 1];
+                        if let Some(value) = mold.fit(entries, key, value) {
+                            self.settings.add(mold.depart(entries), Key::new(std::mem::take(key)), value)?;
+                        }
+                    }
                     None => return self.end().map(|()| value),
                 }
                 match self.scanner.next_mark()? {
@@ -144,7 +152,8 @@ impl Parser<'_> {
                 let (container, closer) = if opener == b'[' {
                     (Open::Array(Items::new()), b']')
                 } else {
-                    (Open::Object(Map::new(), Text::EMPTY), b'}')
+                    self.molds.resize_with(self.molds.len().max(self.open.len() + 1), Mold::default);
+                    (Open::Object(self.molds[self.open.len()].start(), Text::EMPTY), b'}')
                 };
                 self.open.push(container);
                 if self.scanner.next_mark()? != Some(closer) {
@@ -170,7 +179,9 @@ impl Parser<'_> {
 
     fn close(&mut self, rt: &mut Runtime, closer: u8) -> Result<Value> {
         let (value, hook) = match (self.open.pop(), closer) {
-            (Some(Open::Object(map, _)), b'}') => (map.into(), &self.settings.on_object),
+            (Some(Open::Object(entries, _)), b'}') => {
+                (self.molds[self.open.len()].finish(entries).into(), &self.settings.on_object)
+            }
             (Some(Open::Array(items)), b']') if self.settings.arrays_are_hashes => {
                 (items.into_iter().flatten().enumerate().collect::<Map>().into(), &self.settings.on_array)
             }
@@ -230,6 +241,7 @@ pub const METHODS: Methods = {
         if source.is_empty() {
             return Err(Error::new("json.parse", "empty string is not valid json"));
         }
-        Parser { scanner: Scanner::new(&source, rt.charset), settings, open: Vec::new() }.document(rt)
+        Parser { scanner: Scanner::new(&source, rt.charset), settings, open: Vec::new(), molds: Vec::new() }
+            .document(rt)
     }
 };

@@ -1,10 +1,11 @@
 //! Statements that fill a table, a hash or an array.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use parser3_runtime::{
-    Arg, Array, Columns, Error, Hash, Key, Map, Methods, Options, Result, Runtime, Table, Terms, Text, Value, message,
-    methods, terms,
+    Arg, Array, Columns, Error, Hash, Key, Map, Methods, Mold, Options, Result, Runtime, Table, Terms, Text, Value,
+    message, methods, terms,
 };
 use parser3_syntax::numeral;
 
@@ -162,11 +163,12 @@ struct Values<'a> {
     shape: Shape,
     /// How many columns the key takes.
     keys: usize,
+    mold: RefCell<Mold>,
 }
 
 impl<'a> Values<'a> {
     fn new(answer: &'a Answer, shape: Shape, keys: usize) -> Self {
-        Self { answer, columns: Columns::new(answer.names()), shape, keys }
+        Self { answer, columns: Columns::new(answer.names()), shape, keys, mold: RefCell::default() }
     }
 
     fn make(&self, row: usize) -> Value {
@@ -176,7 +178,9 @@ impl<'a> Values<'a> {
             Shape::Table => Table::new(Some(self.columns.clone()), vec![self.answer.row(row)]).into(),
             Shape::Hash => {
                 let names = self.columns.names().iter().enumerate().skip(self.keys);
-                Hash::from(Map::from_iter(names.map(|(column, name)| (name.clone(), self.answer.cell(row, column)))))
+                self.mold
+                    .borrow_mut()
+                    .cast(names.map(|(column, name)| (name, self.answer.cell(row, column).into())))
                     .into()
             }
         }

@@ -1,17 +1,19 @@
 //! A table's columns, cells and rows as other collections.
 
-use parser3_runtime::{Arg, Array, Error, Grid, Key, Map, Methods, Result, Row, Runtime, Table, Text, Value, methods};
+use std::borrow::Cow;
+
+use parser3_runtime::{
+    Arg, Array, Error, Grid, Key, Map, Methods, Mold, Result, Row, Runtime, Table, Text, Value, methods,
+};
 
 use super::navigating::visiting;
 
 /// The cells that a row has. Those past the last column go by their numbers.
 #[inline]
-pub fn cells_by_name(grid: &Grid, row: &[Text]) -> Map {
+pub fn cells_by_name(grid: &Grid, row: &[Text], mold: &mut Mold) -> Map {
     let names = grid.columns.as_ref().map_or(&[][..], |columns| columns.names());
-    row.iter()
-        .enumerate()
-        .map(|(position, cell)| (names.get(position).cloned().unwrap_or_else(|| position.into()), cell.clone()))
-        .collect()
+    let name = |position: usize| names.get(position).map_or_else(|| Cow::Owned(position.into()), Cow::Borrowed);
+    mold.cast(row.iter().enumerate().map(|(position, cell)| (name(position), cell.clone().into())))
 }
 
 pub fn column_named(grid: &Grid, name: &Text) -> Result<usize> {
@@ -105,13 +107,14 @@ pub const METHODS: Methods = {
             }
             None => None,
         };
-        let item_of = |rt: &mut Runtime, (position, row): (usize, &Row)| {
+        let mut mold = Mold::default();
+        let mut item_of = |rt: &mut Runtime, (position, row): (usize, &Row)| {
             rt.tick()?;
             this.set_current(position);
             match (column, item) {
                 (Some(column), _) => Ok(row.get(column).cloned().unwrap_or_default().into()),
                 (None, Some(code)) => code.evaluate(rt),
-                (None, None) => Ok(Value::from(cells_by_name(&grid, row))),
+                (None, None) => Ok(Value::from(cells_by_name(&grid, row, &mut mold))),
             }
         };
         visiting(rt, this, |rt| grid.rows.iter().enumerate().map(|row| item_of(rt, row)).collect())

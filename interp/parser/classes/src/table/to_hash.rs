@@ -1,8 +1,8 @@
 //! `^table.hash`
 
 use parser3_runtime::{
-    Arg, CodeArg, Error, Grid, Hash, Key, Map, Methods, Options, Result, Row, Runtime, Table, Terms, Value, methods,
-    terms,
+    Arg, CodeArg, Error, Grid, Hash, Key, Map, Methods, Mold, Options, Result, Row, Runtime, Table, Terms, Value,
+    methods, terms,
 };
 
 use super::converting::{cells_by_name, column_named};
@@ -97,13 +97,11 @@ impl<'a> Item<'a> {
     }
 
     #[inline]
-    fn make(&self, rt: &mut Runtime, table: &Table, row: Row) -> Result<Value> {
+    fn make(&self, rt: &mut Runtime, table: &Table, row: Row, mold: &mut Mold) -> Result<Value> {
         Ok(match self {
-            Self::WholeRow => cells_by_name(&table.grid(), &row).into(),
-            Self::Cells(columns) => columns
-                .iter()
-                .filter_map(|(name, position)| Some((name.clone(), row.get(*position)?.clone())))
-                .collect::<Map>()
+            Self::WholeRow => cells_by_name(&table.grid(), &row, mold).into(),
+            Self::Cells(columns) => mold
+                .cast(columns.iter().filter_map(|(name, position)| Some((name, row.get(*position)?.clone().into()))))
                 .into(),
             Self::Cell(position) => row.get(*position).cloned().unwrap_or_default().into(),
             Self::Code(code) => code.evaluate(rt)?,
@@ -115,6 +113,7 @@ impl<'a> Item<'a> {
 fn index(rt: &mut Runtime, table: &Table, key: Arg, item: &Item, allows_duplicates: bool) -> Result<Map> {
     let key_column = key.as_value().map(|name| column_named(&table.grid(), &name.to_text()?)).transpose()?;
     let mut map = Map::with_capacity(if allows_duplicates { 0 } else { table.len() });
+    let mut mold = Mold::default();
     for position in (0..).take_while(|&position| position < table.len()) {
         rt.tick()?;
         table.set_current(position);
@@ -122,7 +121,7 @@ fn index(rt: &mut Runtime, table: &Table, key: Arg, item: &Item, allows_duplicat
         let computed = key.as_code().map(|code| code.text(rt)).transpose()?;
         let Some(key) = computed.or_else(|| row.get(key_column?).cloned()).map(Key::new) else { continue };
         match (map.get(&key), item) {
-            (None, _) => map.push(key, item.make(rt, table, row)?),
+            (None, _) => map.push(key, item.make(rt, table, row, &mut mold)?),
             (Some(_), _) if !allows_duplicates => {
                 return Err(Error::runtime("duplicate key").source_text(key.text().clone()));
             }

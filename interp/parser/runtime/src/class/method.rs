@@ -1,13 +1,15 @@
 //! A method written in Parser. Its body is compiled when it is first called.
 
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use parser3_syntax::tree::{self, Rest};
 
 use super::{CallKind, Library};
-use crate::compile::Body;
-use crate::{Key, Text};
+use crate::bytecode::{Routine, Variables};
+use crate::vm::{Code, Source};
+use crate::{Key, Text, compile};
 
 /// What a method's code depends on besides its source.
 #[derive(Clone, PartialEq, Eq)]
@@ -21,8 +23,9 @@ pub(crate) struct Linkage {
 }
 
 /// The first call of a method that finishes settles, for the rest of the request, what the method gives.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Returns {
+    #[default]
     Unsettled,
     /// `$result`, or void. What the method writes is dropped.
     Result,
@@ -36,27 +39,34 @@ pub struct Method {
     pub(crate) tree: Arc<tree::Method>,
     pub(crate) linkage: Linkage,
     pub(crate) kind: CallKind,
-    pub(crate) body: OnceCell<Body>,
+    /// Whether each argument stays in the register that it is passed in.
+    pub(crate) keeps_arguments_in_place: bool,
+    routine: Arc<Routine>,
+    /// By whether it is silent.
+    code: [OnceCell<Rc<Code>>; 2],
     /// With the number of the request that settled it.
     returns: Cell<(u64, Returns)>,
 }
 
 impl Method {
-    pub(crate) fn new(tree: Arc<tree::Method>, file: Text, linkage: Linkage) -> Self {
+    pub(crate) fn new(routine: Arc<Routine>, file: Text, linkage: Linkage) -> Self {
+        let tree = routine.tree.clone();
         Self {
             name: Key::new(Text::literal(&tree.name.text)),
             file,
             kind: if tree.is_static { CallKind::Static } else { linkage.calls.unwrap_or(CallKind::Any) },
+            keeps_arguments_in_place: compile::has_plain_parameters(&tree),
             tree,
             linkage,
-            body: OnceCell::new(),
+            routine,
+            code: Default::default(),
             returns: Cell::new((0, Returns::Unsettled)),
         }
     }
 
     /// The same code as a method of its own.
     pub fn renamed(&self, name: &Text) -> Self {
-        Self { name: name.clone().into(), ..Self::new(self.tree.clone(), self.file.clone(), self.linkage.clone()) }
+        Self { name: name.clone().into(), ..Self::new(self.routine.clone(), self.file.clone(), self.linkage.clone()) }
     }
 
     pub fn name(&self) -> &Key {
@@ -82,9 +92,27 @@ impl Method {
         &self.tree
     }
 
+    /// Code that `is_silent` lacks the literal text, for when the output is dropped.
     #[inline(always)]
-    pub(crate) fn body(&self, library: &'static Library) -> &Body {
-        self.body.get_or_init(|| Body::compile(self, library))
+    pub(crate) fn code(&self, is_silent: bool, library: &'static Library) -> &Rc<Code> {
+        self.code[usize::from(is_silent)].get().unwrap_or_else(|| self.link(is_silent, library))
+    }
+
+    #[cold]
+    fn link(&self, is_silent: bool, library: &'static Library) -> &Rc<Code> {
+        let source = Source { tree: self.tree.clone(), file: self.file.clone(), base: self.linkage.base.clone() };
+        let chunk = self.routine.chunk(self.is_all_local(), is_silent);
+        self.code[usize::from(is_silent)].get_or_init(|| Code::link(chunk, source, library))
+    }
+
+    #[inline]
+    pub(crate) fn variables(&self) -> &Variables {
+        self.routine.variables(self.is_all_local())
+    }
+
+    #[inline]
+    pub(crate) fn is_all_local(&self) -> bool {
+        self.linkage.all_local || self.tree.all_local
     }
 
     /// `None` when there is no limit.

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use hashbrown::HashTable;
 
 use super::Method;
+use super::version::Successions;
 use crate::Key;
-use crate::compile::Operators;
+use crate::bytecode::Operators;
 
 /// A class with more tables than this has been given methods one by one.
 const MAX_TABLES: usize = 32;
@@ -36,6 +37,7 @@ pub(crate) struct MethodTable {
     has_hooks: bool,
     /// The operators that compile inline and that these methods would override in `MAIN`.
     overrides: Operators,
+    pub(super) versions: Successions,
 }
 
 impl MethodTable {
@@ -98,6 +100,7 @@ impl MethodTable {
     }
 
     pub fn absorb(&mut self, later: &Self) {
+        self.versions = Successions::default();
         later.methods().for_each(|(name, method)| self.add(name.clone(), method.clone()));
     }
 

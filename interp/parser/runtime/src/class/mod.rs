@@ -6,6 +6,7 @@
 mod method;
 mod method_table;
 mod native;
+mod version;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
@@ -14,6 +15,7 @@ pub use method::Method;
 pub(crate) use method::{Linkage, Returns};
 pub(crate) use method_table::{MethodTable, Role};
 pub use native::{CallKind, Library, Methods, NativeClass, NativeMethod, Receiver, Returned, Term, Terms, Written};
+pub(crate) use version::Version;
 
 use crate::{Hash, Key, Map, Text};
 
@@ -22,8 +24,9 @@ pub struct Class {
     file: Text,
     base: OnceCell<Rc<Class>>,
     derived: RefCell<Vec<Weak<Class>>>,
-    /// Each with the epoch in which it came. A later table overrides the earlier ones.
+    /// Each with the moment at which it came. A later table overrides the earlier ones.
     tables: RefCell<Vec<(u64, Rc<MethodTable>)>>,
+    version: Cell<Version>,
     /// The filter bits of every property here and in the bases.
     properties: Cell<u64>,
     /// Whether there may be a `@GET_DEFAULT` or a `@SET_DEFAULT`, here or in the bases.
@@ -47,6 +50,7 @@ impl Class {
             base: OnceCell::new(),
             derived: RefCell::default(),
             tables: RefCell::default(),
+            version: Cell::default(),
             properties: Cell::new(0),
             has_hooks: Cell::new(false),
             statics: Hash::new(),
@@ -76,24 +80,29 @@ impl Class {
     /// The caller has made sure that there is no base yet, and that this closes no circle.
     pub(crate) fn set_base(self: &Rc<Self>, base: Rc<Self>) {
         base.derived.borrow_mut().push(Rc::downgrade(self));
+        let base = self.base.get_or_init(|| base);
         self.note_members(base.properties.get(), base.has_hooks.get());
-        self.base.get_or_init(|| base);
     }
 
-    pub(crate) fn add_table(&self, epoch: u64, table: Rc<MethodTable>) {
+    pub(crate) fn add_table(&self, moment: u64, table: Rc<MethodTable>) {
         if !self.statics.is_empty() {
             for property in table.properties() {
                 self.statics.edit().remove(property);
             }
         }
-        self.note_members(table.property_filter(), table.has_hooks());
+        let (properties, has_hooks) = (table.property_filter(), table.has_hooks());
         let mut tables = self.tables.borrow_mut();
         tables.retain(|(_, earlier)| !Rc::ptr_eq(earlier, &table));
-        tables.push((epoch, table));
+        tables.push((moment, table));
         MethodTable::merge_small(&mut tables);
+        drop(tables);
+        self.note_members(properties, has_hooks);
     }
 
     fn note_members(&self, properties: u64, has_hooks: bool) {
+        let inherited = self.base().map(|base| base.version().inherited()).unwrap_or_default();
+        self.version
+            .set(self.tables.borrow().iter().fold(inherited, |version, (_, table)| table.versions.after(version)));
         self.properties.set(self.properties.get() | properties);
         self.has_hooks.set(self.has_hooks.get() | has_hooks);
         for derived in self.derived.borrow().iter().filter_map(Weak::upgrade) {
@@ -101,9 +110,25 @@ impl Class {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn version(&self) -> Version {
+        self.version.get()
+    }
+
+    #[inline]
+    pub(crate) fn has_derived(&self) -> bool {
+        !self.derived.borrow().is_empty()
+    }
+
     #[inline]
     pub(crate) fn may_have_property(&self, name: &Key) -> bool {
         self.properties.get() & name.filter_bit() != 0
+    }
+
+    /// Whether a static field or a property may hide the method of this name.
+    #[inline(always)]
+    pub(crate) fn may_shadow(&self, name: &Key) -> bool {
+        self.may_have_property(name) || self.lineage().any(|class| class.statics.map().contains(name))
     }
 
     #[inline]
@@ -135,7 +160,7 @@ impl Class {
     /// Every method, inherited ones too, in the order in which each name was first defined.
     pub fn methods(&self) -> Vec<(Key, Rc<Method>)> {
         let mut tables: Vec<_> = self.lineage().flat_map(|class| class.tables.borrow().clone()).collect();
-        tables.sort_by_key(|(epoch, _)| *epoch);
+        tables.sort_by_key(|(moment, _)| *moment);
         let mut all = MethodTable::default();
         tables.iter().for_each(|(_, table)| all.absorb(table));
         all.methods().filter_map(|(name, _)| Some((name.clone(), self.method(name)?))).collect()

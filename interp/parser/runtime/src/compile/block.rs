@@ -1,97 +1,82 @@
 //! Sequences of text, variables and calls, and the value that `[...]` makes of one.
 
-use parser3_syntax::tree::{Node, Root};
+use parser3_syntax::tree::{Argument, Node, Root};
 
-use super::expression::Term;
-use super::getter::Getter;
-use super::{Compiled, Compiler, with_stack};
-use crate::error::{Place, Traced};
-use crate::value::Register;
+use super::Compiler;
+use crate::bytecode::{BlockId, Conversion, Destination, Form, Op, PlaceId, Reg, RegionKind};
 use crate::vm::SinkKind;
-use crate::{Error, Result, Runtime, Text, Value};
 
-#[repr(u8)]
-enum Statement {
-    Text(Text),
-    Action(Compiled<()>),
+/// The text of brackets that hold nothing else.
+pub(super) fn literal_text(argument: &Argument) -> Option<&[u8]> {
+    if let Argument::Value(block) = argument { only_text(block) } else { None }
 }
 
-#[derive(Default)]
-pub(crate) struct Block(Box<[Statement]>);
-
-impl Block {
-    #[inline(always)]
-    pub fn run(&self, rt: &mut Runtime) -> Result<()> {
-        for statement in &self.0 {
-            match statement {
-                Statement::Action(action) => action(rt)?,
-                Statement::Text(text) => rt.write_text(text),
-            }
-        }
-        Ok(())
-    }
-}
-
-/// What `[...]` gives.
-pub(crate) struct Bracketed(pub Term);
-
-impl Bracketed {
-    #[inline(always)]
-    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
-        match &self.0 {
-            Term::Variable(getter) => getter.get(rt, out).map(|()| out.make_written()),
-            other => other.produce(rt, out),
-        }
+pub(super) fn only_text(nodes: &[Node]) -> Option<&[u8]> {
+    match nodes {
+        [] => Some(b""),
+        [Node::Text(text)] => Some(text),
+        _ => None,
     }
 }
 
 impl Compiler {
-    pub(super) fn block(&mut self, nodes: &[Node]) -> Block {
-        with_stack(|| Block(nodes.iter().filter_map(|node| self.statement(node)).collect()))
+    pub(super) fn statements(&mut self, nodes: &[Node]) {
+        for node in nodes {
+            match node {
+                Node::Text(text) if self.is_silent || text.is_empty() => {}
+                Node::Text(text) => {
+                    let span = self.span(text);
+                    self.emit(Op::Text(span));
+                }
+                Node::Get(path) => self.read(&path.root, &path.steps, Destination::OUTPUT),
+                Node::Assign(assignment) => self.assignment(assignment),
+                Node::Call(call) => self.call(call, Destination::OUTPUT),
+            }
+        }
     }
 
-    fn statement(&mut self, node: &Node) -> Option<Statement> {
-        Some(Statement::Action(match node {
-            Node::Text(text) => return (!self.is_silent).then(|| Statement::Text(Text::clean(text))),
-            Node::Get(path) => write_variable(self.getter(path), self.place()),
-            Node::Assign(assignment) => self.assignment(assignment),
-            Node::Call(call) => self.call_statement(call),
-        }))
-    }
-
-    pub(super) fn bracketed(&mut self, nodes: &[Node]) -> Bracketed {
+    pub(super) fn bracketed(&mut self, nodes: &[Node], to: Reg) {
         let sets_key =
             |node: &Node| matches!(node, Node::Assign(assignment) if matches!(assignment.target.root, Root::Output));
-        Bracketed(match nodes {
-            [] => Term::Constant(Value::EMPTY),
-            [Node::Text(text)] => Term::Constant(Text::literal(text).into()),
-            [Node::Get(path)] => Term::Variable(self.getter(path)),
-            [Node::Call(call)] => {
-                Term::Computed(self.with_silence(false, |this| with_stack(|| this.call_bracketed(call))))
-            }
-            _ => {
-                let block = self.with_silence(nodes.iter().any(sets_key), |this| this.block(nodes));
-                Term::Computed(Box::new(move |rt, out| rt.capture(SinkKind::Brackets, |rt| block.run(rt), out)))
-            }
-        })
-    }
-}
-
-fn write_variable(getter: Getter, place: Place) -> Compiled<()> {
-    Box::new(move |rt| {
-        let mut value = Register::new();
-        getter.fetch(rt, &mut value).inspect_err(|error| write_what_is_left(rt, error))?;
-        match &*value {
-            Value::Code(closure) => rt.write_closure(closure),
-            _ => rt.write_from(&mut value),
+        match nodes {
+            _ if let Some(text) = only_text(nodes) => self.load_text(text, to),
+            [Node::Get(path)] => self.read(&path.root, &path.steps, Destination::bracketed(to)),
+            [Node::Call(call)] => self.call(call, Destination::bracketed(to)),
+            _ => self.collected(SinkKind::Brackets, to, |this| {
+                this.with_silence(nodes.iter().any(sets_key), |this| this.statements(nodes));
+            }),
         }
-        .at(&place)
-    })
-}
+    }
 
-#[cold]
-fn write_what_is_left(rt: &mut Runtime, error: &Error) {
-    if let Some(text) = rt.left_by_jump.take().filter(|_| error.exception().is_none()) {
-        rt.write_text(&text);
+    pub(super) fn load_text(&mut self, text: &[u8], to: Reg) {
+        let constant = self.text_constant(text);
+        self.emit(Op::Constant { to, constant });
+    }
+
+    /// Puts what some code writes in a register.
+    pub(super) fn collected(&mut self, kind: SinkKind, to: Reg, write: impl FnOnce(&mut Self)) {
+        self.emit(Op::Open(kind));
+        self.in_region(RegionKind::Sink, |this| this.with_silence(false, write));
+        let close = self.emit(Op::Close { to });
+        self.blame(close, PlaceId::NONE);
+    }
+
+    /// Delivers a value that `make` can only put in a register.
+    pub(super) fn delivered(&mut self, Destination { form, to }: Destination, make: impl FnOnce(&mut Self, Reg)) {
+        self.scoped(|this| {
+            let from = if form == Form::Value { to } else { this.temporary() };
+            make(this, from);
+            match form {
+                Form::Value => {}
+                Form::Output => _ = this.emit(Op::Write { from }),
+                Form::Bracketed => _ = this.emit(Op::Convert { conversion: Conversion::Bracketed, to, from }),
+            }
+        });
+    }
+
+    /// `{code}`
+    pub(super) fn code(&mut self, nodes: &[Node]) -> BlockId {
+        let block = self.argument_scope(0, false, |this| this.block(|this| this.statements(nodes)));
+        self.chunk.blocks.add(block)
     }
 }

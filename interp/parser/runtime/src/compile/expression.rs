@@ -1,404 +1,180 @@
-//! Expressions. Each compiles to code for the type that it is known to have, so numbers and truths stay bare.
+//! Expressions whose value is wanted.
 
-use parser3_syntax::tree::{self, Arithmetic, Binary, Comparison, Integer, Unary};
+use parser3_syntax::tree::{Arithmetic, Binary, Expression, Path, Root, Unary};
 
-use super::getter::Getter;
-use super::operands::Operands;
-use super::pure_arithmetic::Formula;
-use super::{Compiled, Compiler, Producer, with_stack};
-use crate::error::{Place, Traced};
-use crate::value::{Register, number};
-use crate::{Legacy, Result, Runtime, Text, Value, legacy};
+use super::Compiler;
+use super::assembler::Emitted;
+use super::path::{is_special, literal_name};
+use super::walk::{Mention, Walk};
+use crate::bytecode::{Constant, ConstantId, Conversion, Destination, Op, Operand, Reg, Test};
+use crate::value::number;
 
-#[repr(u8)]
-pub(crate) enum Expression {
-    Double(Number),
-    Int(Compiled<i64>),
-    Truth(Compiled<bool>),
-    /// With the name that a failure to convert its value is blamed on.
-    Any(Term, Place),
-}
-
-/// An operand of arithmetic.
-#[repr(u8)]
-pub(crate) enum Number {
-    Constant(f64),
-    /// With the careful way, for when the formula gives no number.
-    Formula(Formula, Compiled<f64>),
-    Computed(Compiled<f64>),
-}
-
-impl Number {
-    #[inline(always)]
-    pub fn get(&self, rt: &mut Runtime) -> Result<f64> {
-        let compute = match self {
-            Self::Constant(number) => return Ok(*number),
-            Self::Formula(formula, _) if let Some(number) = formula.number(rt) => return Ok(number),
-            Self::Formula(_, compute) | Self::Computed(compute) => compute,
-        };
-        // Taking the result apart keeps the other two out of memory.
-        let number = compute(rt)?;
-        Ok(number)
+/// A number that is written out, with its sign.
+pub(super) fn literal_number(expression: &Expression) -> Option<f64> {
+    match expression {
+        Expression::Number(number) => Some(*number),
+        Expression::Unary(Unary::Negate, operand) if let Expression::Number(number) = **operand => Some(-number),
+        _ => None,
     }
 }
 
-/// What gives a value whose type shows only when it runs.
-#[repr(u8)]
-pub(crate) enum Term {
-    Constant(Value),
-    Variable(Getter),
-    Computed(Producer),
+/// The same, if it fits in an instruction.
+pub(super) fn small_number(expression: &Expression) -> Option<f32> {
+    literal_number(expression).filter(|&number| f64::from(number as f32) == number).map(|number| number as f32)
 }
 
-impl Term {
-    #[inline(always)]
-    pub fn scalar_at(&self, rt: &mut Runtime, place: &Place, out: &mut Value) -> Result<()> {
-        self.produce(rt, out)?;
-        if out.is_number() | matches!(out, Value::Bool(_)) { Ok(()) } else { make_scalar(rt, out).at(place) }
-    }
-
-    #[inline(always)]
-    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
-        match self {
-            Self::Variable(getter) => getter.get(rt, out),
-            Self::Computed(compute) => compute(rt, out),
-            Self::Constant(value) => {
-                out.copy_from(value);
-                Ok(())
-            }
-        }
-    }
+pub(super) fn is_literal(expression: &Expression) -> bool {
+    matches!(expression, Expression::Number(_) | Expression::Bool(_) | Expression::Text(_))
 }
 
-impl Expression {
-    /// A lone variable or call gives whatever it holds.
-    #[inline(always)]
-    pub fn produce(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
-        match self {
-            Self::Double(number) => out.assign(Value::Double(number.get(rt)?)),
-            Self::Any(term, _) => term.produce(rt, out)?,
-            Self::Truth(test) => out.assign(Value::Bool(test(rt)?)),
-            Self::Int(compute) => out.assign(Value::Int(compute(rt)?)),
-        }
-        Ok(())
-    }
-
-    /// The number in a variable, if that takes no more than finding it.
-    #[inline(always)]
-    pub fn peek_number(&self, rt: &Runtime) -> Option<f64> {
-        let Self::Any(Term::Variable(getter), _) = self else { return None };
-        getter.peek_deeper(rt, Value::as_number)
-    }
-
-    /// Gives what `convert` makes of the value.
-    #[inline(always)]
-    pub fn with<T>(&self, rt: &mut Runtime, convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>) -> Result<T> {
-        let mut value = Register::new();
-        self.produce(rt, &mut value)?;
-        convert(&value, rt)
-    }
-
-    /// The value as a whole expression: a number or a truth.
-    #[inline(always)]
-    pub fn scalar(&self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
-        match self {
-            Self::Any(_, place) => self.scalar_at(rt, place, out),
-            _ => self.produce(rt, out),
-        }
-    }
-
-    #[inline(always)]
-    pub fn scalar_at(&self, rt: &mut Runtime, place: &Place, out: &mut Value) -> Result<()> {
-        match self {
-            Self::Any(term, _) => term.scalar_at(rt, place, out),
-            _ => self.produce(rt, out),
-        }
-    }
-
-    #[inline(always)]
-    pub fn with_scalar<T>(
-        &self,
-        rt: &mut Runtime,
-        convert: impl FnOnce(&Value, &mut Runtime) -> Result<T>,
-    ) -> Result<T> {
-        let mut value = Register::new();
-        self.scalar(rt, &mut value)?;
-        convert(&value, rt)
-    }
-
-    /// Writes the value as a whole expression.
-    pub fn write(&self, rt: &mut Runtime) -> Result<()> {
-        let mut value = Register::new();
-        self.scalar(rt, &mut value)?;
-        rt.write_from(&mut value)
-    }
-
-    /// The number that the whole expression gives.
-    #[inline(always)]
-    pub fn double(&self, rt: &mut Runtime) -> Result<f64> {
-        match self {
-            Self::Double(number) => number.get(rt),
-            _ => self.with_scalar(rt, Value::to_double),
-        }
-    }
-
-    /// Whether the whole expression holds.
-    #[inline(always)]
-    pub fn holds(&self, rt: &mut Runtime) -> Result<bool> {
-        match self {
-            Self::Truth(test) => test(rt),
-            _ => self.with_scalar(rt, Value::to_bool),
-        }
-    }
-
-    fn into_number(self, place: Place) -> Number {
-        match self {
-            Self::Double(number) => number,
-            Self::Any(Term::Variable(getter), _) => {
-                let slot = if let Getter::Local { slot, .. } = getter { Some(slot) } else { None };
-                let read: Compiled<f64> = Box::new(move |rt| {
-                    if let Some(number) = getter.peek_deeper(rt, Value::as_number) {
-                        return Ok(number);
-                    }
-                    let mut value = Register::new();
-                    getter.get(rt, &mut value)?;
-                    value.to_double(rt).at(&place)
-                });
-                match slot {
-                    Some(slot) => Number::Formula(Formula::Local(slot), read),
-                    None => Number::Computed(read),
-                }
-            }
-            Self::Any(Term::Computed(compute), _) => Number::Computed(Box::new(move |rt| {
-                let mut value = Register::new();
-                compute(rt, &mut value)?;
-                value.to_double(rt).at(&place)
-            })),
-            other => Number::Computed(Box::new(move |rt| other.with(rt, |value, rt| value.to_double(rt).at(&place)))),
-        }
-    }
-
-    fn into_int(self, place: Place) -> Compiled<i64> {
-        match self {
-            Self::Int(compute) => compute,
-            Self::Double(number) => Box::new(move |rt| number.get(rt).map(|number| rt.whole_part(number))),
-            other => Box::new(move |rt| other.with(rt, |value, rt| value.to_wide_int(rt).at(&place))),
-        }
-    }
-
-    fn into_truth(self, place: Place) -> Compiled<bool> {
-        match self {
-            Self::Truth(test) => test,
-            other => Box::new(move |rt| other.with(rt, |value, rt| value.to_bool(rt).at(&place))),
-        }
-    }
-
-    #[inline(always)]
-    fn with_text<T>(
-        &self,
-        rt: &mut Runtime,
-        place: &Place,
-        work: impl FnOnce(&Text, &mut Runtime) -> Result<T>,
-    ) -> Result<T> {
-        self.with(rt, |value, rt| {
-            let converted;
-            let text = match value {
-                Value::Text(text) => text,
-                other => {
-                    converted = rt.check_initialized(other).and_then(|()| other.to_text()).at(place)?;
-                    &converted
-                }
-            };
-            work(text, rt)
-        })
-    }
+pub(super) fn has_call(expression: &Expression) -> bool {
+    let mut has_call = false;
+    Walk(|mention| has_call |= matches!(mention, Mention::Called(_))).expression(expression);
+    has_call
 }
 
-#[inline(never)]
-fn make_scalar(rt: &mut Runtime, value: &mut Value) -> Result<()> {
-    rt.check_initialized(value)?;
-    value.to_scalar(rt).map(|scalar| value.assign(scalar))
+/// The holder and the name of `$holder.name`. Of `$name`, the holder is empty.
+fn short_path(expression: &Expression) -> Option<(&[u8], &[u8])> {
+    let Expression::Get(Path { root: Root::Scope, steps }) = expression else { return None };
+    match &steps[..] {
+        [name] => Some((&b""[..], literal_name(name)?)),
+        [holder, name] => Some((literal_name(holder)?, literal_name(name)?)),
+        _ => None,
+    }
+    .filter(|(_, name)| !is_special(name))
 }
 
 impl Compiler {
-    pub(super) fn expression(&mut self, expression: &tree::Expression) -> Expression {
-        let term = match expression {
-            tree::Expression::Number(number) => return Expression::Double(Number::Constant(*number)),
-            tree::Expression::Unary(operator, operand) => return with_stack(|| self.unary(*operator, operand)),
-            tree::Expression::Binary(operator, left, right) => {
-                if let Some(quick) = self.with_formula(expression) {
-                    return quick;
-                }
-                return with_stack(|| self.binary(*operator, left, right));
-            }
-            tree::Expression::Bool(truth) => Term::Constant(Value::Bool(*truth)),
-            tree::Expression::Text(text) => Term::Constant(Text::literal(text).into()),
-            tree::Expression::Get(path) => Term::Variable(self.getter(path)),
-            tree::Expression::Call(call) => {
-                Term::Computed(self.with_silence(false, |this| with_stack(|| this.call_value(call))))
-            }
-            tree::Expression::Quoted(nodes) => {
-                let (quoted, place) = (self.bracketed(nodes), self.place());
-                Term::Computed(Box::new(move |rt, out| {
-                    quoted.produce(rt, out)?;
-                    out.to_text().at(&place).map(|text| out.assign(Value::Text(text)))
-                }))
-            }
-        };
-        Expression::Any(term, self.place())
+    pub(super) fn literal(&mut self, expression: &Expression) -> Option<ConstantId> {
+        match expression {
+            Expression::Number(number) => Some(self.chunk.constants.add(Constant::Number(*number))),
+            Expression::Bool(truth) => Some(self.chunk.constants.add(Constant::Truth(*truth))),
+            Expression::Text(text) => Some(self.text_constant(text)),
+            _ => None,
+        }
     }
 
-    /// Arithmetic or a comparison of numbers, if a formula can try it first.
-    fn with_formula(&mut self, expression: &tree::Expression) -> Option<Expression> {
-        let (formula, compared) = match expression {
-            _ if self.is_careful => return None,
-            tree::Expression::Binary(Binary::Numbers(comparison), left, right) => {
-                (self.formula(left)?, Some((*comparison, self.formula(right)?)))
+    /// A lone variable or call gives whatever it holds.
+    pub(super) fn expression(&mut self, expression: &Expression, to: Reg) {
+        self.scoped(|this| match expression {
+            _ if let Some(number) = literal_number(expression) => _ = this.emit(Op::Number { to, number }),
+            _ if let Some(constant) = this.literal(expression) => _ = this.emit(Op::Constant { to, constant }),
+            Expression::Get(path) => this.read(&path.root, &path.steps, Destination::value(to)),
+            Expression::Call(call) => this.call(call, Destination::value(to)),
+            Expression::Quoted(nodes) => {
+                let from = this.temporary();
+                this.bracketed(nodes, from);
+                this.emit(Op::Convert { conversion: Conversion::Text, to, from });
             }
-            _ => (self.formula(expression)?, None),
-        };
-        self.is_careful = true;
-        let careful = self.expression(expression);
-        self.is_careful = false;
-        Some(match (careful, compared) {
-            (Expression::Truth(careful), Some((comparison, right))) => {
-                Expression::Truth(formula.compare(comparison, right, careful))
+            Expression::Unary(Unary::Negate, operand) => {
+                let left = this.operand(operand, Some(to));
+                this.emit_reading(Op::MultiplyByNumber { to, left: left.reg, right: -1.0 }, [left]);
             }
-            (Expression::Double(Number::Computed(careful)), _) => Expression::Double(Number::Formula(formula, careful)),
-            (careful, _) => careful,
-        })
-    }
-
-    fn unary(&mut self, operator: Unary, operand: &tree::Expression) -> Expression {
-        let (operand, place) = (self.expression(operand), self.place());
-        Expression::Truth(match operator {
-            Unary::Negate => {
-                return Expression::Double(match operand.into_number(place.clone()) {
-                    Number::Constant(number) => Number::Constant(-number),
-                    operand => Number::Computed(Box::new(move |rt| number::finite(-operand.get(rt)?).at(&place))),
-                });
+            Expression::Unary(Unary::Invert, operand) => this.converted(Conversion::Inverted, operand, to),
+            Expression::Unary(Unary::InFolder, operand) => this.converted(Conversion::InFolder, operand, to),
+            Expression::Unary(Unary::FileExists, operand) => this.converted(Conversion::IsFile, operand, to),
+            Expression::Unary(Unary::FolderExists, operand) => this.converted(Conversion::IsFolder, operand, to),
+            Expression::Binary(Binary::Arithmetic(operator), left, right) => {
+                this.arithmetic(*operator, left, right, to);
             }
-            Unary::Invert => {
-                return Expression::Double(Number::Computed(Box::new(move |rt| {
-                    operand.with(rt, |value, rt| Ok(f64::from(!value.to_int(rt).at(&place)?)))
-                })));
+            Expression::Binary(Binary::Integer(operator), left, right) => {
+                let operands @ [left, right] = this.numbers(left, right, Some(to));
+                this.emit_reading(Op::Integer { operator: *operator, to, left: left.reg, right: right.reg }, operands);
             }
-            Unary::Not => {
-                let test = operand.into_truth(place);
-                Box::new(move |rt| Ok(!test(rt)?))
+            Expression::Binary(operator @ (Binary::Xor | Binary::Is), left, right) => {
+                let test = if *operator == Binary::Is { Test::Is } else { Test::Differ };
+                let operands @ [left, right] = this.numbers(left, right, Some(to));
+                this.emit_reading(Op::Test { test, to, left: left.reg, right: right.reg }, operands);
             }
-            Unary::Defined => Box::new(move |rt| operand.with(rt, |value, rt| value.is_defined(rt).at(&place))),
-            Unary::InFolder => {
-                Box::new(move |rt| operand.with_text(rt, &place, |folder, rt| Ok(rt.is_in_folder(folder))))
-            }
-            Unary::FileExists | Unary::FolderExists => Box::new(move |rt| {
-                let path = operand.with_text(rt, &place, |name, rt| rt.path(name).at(&place))?;
-                Ok(path.metadata().is_ok_and(|metadata| metadata.is_dir() == (operator == Unary::FolderExists)))
-            }),
-        })
-    }
-
-    /// `&&`, or `||` if the left operand `decides` when it holds. The right one is code of its own, with its own line in
-    /// a stack trace.
-    fn short_circuit(&mut self, decides: bool, left: Expression, right: &tree::Expression) -> Compiled<bool> {
-        let (left, place) = (left.into_truth(self.place()), self.place());
-        let right = self.argument_scope(self.depth, false, |this| {
-            this.is_careful = self.is_careful;
-            this.expression(right).into_truth(Place::default())
+            condition => this.truth(condition, to),
         });
-        match decides {
-            true => Box::new(move |rt| Ok(left(rt)? || right(rt).at(&place)?)),
-            false => Box::new(move |rt| Ok(left(rt)? && right(rt).at(&place)?)),
+    }
+
+    /// The value as a whole expression: a number or a truth. Gives the instruction that converts it, if one must.
+    pub(super) fn scalar(&mut self, expression: &Expression, to: Reg) -> Option<Emitted> {
+        match expression {
+            Expression::Call(call) if self.inline_scalar(call, to) => None,
+            Expression::Text(_) | Expression::Quoted(_) | Expression::Get(_) | Expression::Call(_) => {
+                self.scoped(|this| {
+                    let from = this.operand(expression, Some(to));
+                    Some(this.emit_reading(Op::Scalar { to, from: from.reg }, [from]))
+                })
+            }
+            _ => {
+                self.expression(expression, to);
+                None
+            }
         }
     }
 
-    fn binary(&mut self, operator: Binary, left: &tree::Expression, right: &tree::Expression) -> Expression {
-        let (left, left_place) = (self.expression(left), self.place());
-        if matches!(operator, Binary::And | Binary::Or) {
-            return Expression::Truth(self.short_circuit(operator == Binary::Or, left, right));
-        }
-        let (right, place) = (self.expression(right), self.place());
-        let converts = !matches!(operator, Binary::Strings(_) | Binary::Is);
-        if converts && matches!(left, Expression::Any(..)) && !matches!(right, Expression::Double(Number::Constant(_)))
-        {
-            return Operands { left, right, place }.joined_by(operator);
-        }
-        Expression::Truth(match operator {
-            Binary::Arithmetic(operator) => {
-                let (left, right) = (left.into_number(place.clone()), right.into_number(place.clone()));
-                return Expression::Double(Number::Computed(calculate(operator, left, right, place)));
-            }
-            Binary::Integer(operator) => {
-                let (left, right) = (left.into_int(place.clone()), right.into_int(place.clone()));
-                return Expression::Int(Box::new(move |rt| {
-                    let (left, right) = (left(rt)?, right(rt)?);
-                    integer_arithmetic(rt, operator, left, right).at(&place)
-                }));
-            }
-            Binary::Numbers(comparison) => {
-                compare_numbers(comparison, left.into_number(place.clone()), right.into_number(place))
-            }
-            Binary::Strings(comparison) => compare_strings(comparison, left, right, place),
-            Binary::And | Binary::Or | Binary::Xor => {
-                let (left, right) = (left.into_truth(left_place), right.into_truth(place));
-                Box::new(move |rt| Ok(left(rt)? != right(rt)?))
-            }
-            Binary::Is => Box::new(move |rt| {
-                left.with(rt, |value, rt| right.with_text(rt, &place, |class, _| Ok(value.is_a(class))))
-            }),
-        })
+    pub(super) fn is_register(&self, expression: &Expression) -> bool {
+        matches!(expression, Expression::Get(path) if self.register_of(&path.root, &path.steps).is_some())
     }
-}
 
-#[inline(always)]
-pub(super) fn integer_arithmetic(rt: &Runtime, operator: Integer, left: i64, right: i64) -> Result<i64> {
-    match rt.keeps(Legacy::NarrowIntegers) {
-        true => legacy::integer_arithmetic(operator, left, right),
-        false => number::integer_arithmetic(operator, left, right),
+    /// `spare` is where the operator's result will go. If that is a temporary, the operand may have it until then.
+    pub(super) fn operand(&mut self, expression: &Expression, spare: Option<Reg>) -> Operand {
+        match expression {
+            Expression::Get(path) if let Some(direct) = self.direct(&path.root, &path.steps) => direct,
+            _ => self.in_temporary(expression, spare),
+        }
     }
-}
 
-fn calculate(operator: Arithmetic, left: Number, right: Number, place: Place) -> Compiled<f64> {
-    macro_rules! one_closure_for_each {
-        ($($operator:ident),*) => {
-            match operator {
-                $(Arithmetic::$operator => Box::new(move |rt| {
-                    number::checked_arithmetic(Arithmetic::$operator, left.get(rt)?, right.get(rt)?).at(&place)
-                }),)*
-            }
+    fn in_temporary(&mut self, expression: &Expression, spare: Option<Reg>) -> Operand {
+        let to = spare.filter(|&spare| self.chunk.is_temporary(spare)).unwrap_or_else(|| self.temporary());
+        self.expression(expression, to);
+        Operand::plain(to)
+    }
+
+    /// A variable on the left is read at once if the right operand takes code, which could change it.
+    pub(super) fn left_operand(&mut self, left: &Expression, right: &Expression, spare: Option<Reg>) -> Operand {
+        match self.is_register(right) || is_literal(right) {
+            true => self.operand(left, spare),
+            false => self.in_temporary(left, spare),
+        }
+    }
+
+    pub(super) fn numbers(&mut self, left: &Expression, right: &Expression, spare: Option<Reg>) -> [Operand; 2] {
+        let (watched, left) = (short_path(left).filter(|_| has_call(right)), self.left_operand(left, right, spare));
+        let Some((holder, name)) = watched else { return [left, self.operand(right, None)] };
+        self.emit(Op::Watch { left: left.reg });
+        let right = self.operand(right, None);
+        let (holder, name) = (self.mention(holder), self.mention(name));
+        self.emit(Op::Refresh { left: left.reg, holder, name });
+        [left, right]
+    }
+
+    fn converted(&mut self, conversion: Conversion, operand: &Expression, to: Reg) {
+        let from = self.operand(operand, Some(to));
+        self.emit_reading(Op::Convert { conversion, to, from: from.reg }, [from]);
+    }
+
+    fn arithmetic(&mut self, operator: Arithmetic, left: &Expression, right: &Expression, to: Reg) {
+        let commutes = matches!(operator, Arithmetic::Add | Arithmetic::Multiply);
+        let (left, right) = if commutes && small_number(left).is_some() { (right, left) } else { (left, right) };
+        let is_usable = |&number: &f32| match operator {
+            Arithmetic::Remainder => number::whole(number.into()).is_some_and(|whole| whole > 0),
+            _ => true,
         };
-    }
-    one_closure_for_each!(Add, Subtract, Multiply, Divide, Remainder)
-}
-
-fn compare_numbers(comparison: Comparison, left: Number, right: Number) -> Compiled<bool> {
-    Box::new(move |rt| Ok(satisfies(comparison, &left.get(rt)?, &right.get(rt)?)))
-}
-
-#[inline(always)]
-pub(super) fn satisfies<T: PartialOrd + ?Sized>(comparison: Comparison, left: &T, right: &T) -> bool {
-    match comparison {
-        Comparison::Equal => left == right,
-        Comparison::NotEqual => left != right,
-        Comparison::Less => left < right,
-        Comparison::Greater => left > right,
-        Comparison::LessOrEqual => left <= right,
-        Comparison::GreaterOrEqual => left >= right,
-    }
-}
-
-fn compare_strings(comparison: Comparison, left: Expression, right: Expression, place: Place) -> Compiled<bool> {
-    let holds = move |left: &Text, right: &Text| match comparison {
-        Comparison::Equal => left == right,
-        Comparison::NotEqual => left != right,
-        _ => satisfies(comparison, left.as_bytes(), right.as_bytes()),
-    };
-    match right {
-        Expression::Any(Term::Constant(Value::Text(right)), _) => {
-            Box::new(move |rt| left.with_text(rt, &place, |left, _| Ok(holds(left, &right))))
+        if let Some(right) = small_number(right).filter(is_usable) {
+            let operand @ Operand { reg: left, .. } = self.operand(left, Some(to));
+            let op = match operator {
+                Arithmetic::Add => Op::AddNumber { to, left, right },
+                Arithmetic::Subtract => Op::AddNumber { to, left, right: -right },
+                Arithmetic::Multiply => Op::MultiplyByNumber { to, left, right },
+                Arithmetic::Divide => Op::DivideByNumber { to, left, right },
+                Arithmetic::Remainder => Op::RemainderByWhole { to, left, right: right as u32 },
+            };
+            self.emit_reading(op, [operand]);
+            return;
         }
-        right => Box::new(move |rt| {
-            left.with_text(rt, &place, |left, rt| right.with_text(rt, &place, |right, _| Ok(holds(left, right))))
-        }),
+        let operands @ [Operand { reg: left, .. }, Operand { reg: right, .. }] = self.numbers(left, right, Some(to));
+        let op = match operator {
+            Arithmetic::Add => Op::Add { to, left, right },
+            Arithmetic::Subtract => Op::Subtract { to, left, right },
+            Arithmetic::Multiply => Op::Multiply { to, left, right },
+            Arithmetic::Divide => Op::Divide { to, left, right },
+            Arithmetic::Remainder => Op::Remainder { to, left, right },
+        };
+        self.emit_reading(op, operands);
     }
 }

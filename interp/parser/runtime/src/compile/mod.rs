@@ -1,145 +1,107 @@
-//! From a method's syntax tree to closures that run it.
+//! From a method's syntax tree to [`crate::bytecode`], in one pass.
 //!
-//! Names are hashed, locals become slots, expressions work on bare numbers, and each call site remembers its method.
+//! Code is compiled for its destination: each function here is told where the value must end up, so `$a($b + 1)` is
+//! one instruction and a condition is a jump.
 //!
 //! A stack trace has one line for each body and each argument that an exception passes through: the last name that
-//! had been reached in it. The compiler knows that name for every operation, which adds it to its own failures and
-//! to those of the bodies and arguments that it runs.
+//! had been reached in it. The compiler knows that name for every instruction and every region.
 
-mod access;
+mod assembler;
 mod assignment;
 mod block;
 mod call;
-mod callee;
+mod condition;
 mod expression;
-mod getter;
+mod formula;
 mod inline;
-mod operands;
+mod loops;
 mod path;
-mod pure_arithmetic;
-mod scope;
+mod variables;
+mod walk;
 
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
-pub(crate) use block::Block;
-pub(crate) use call::Argument;
-pub(crate) use expression::Expression;
-pub(crate) use inline::Operators;
-use parser3_syntax::tree::{self, Rest};
-use scope::Scope;
+use assembler::Section;
+use parser3_syntax::tree::{self, Call};
+pub(crate) use variables::{has_plain_parameters, variables};
 
-use crate::class::{Library, Method};
-use crate::error::Place;
-use crate::{Key, Result, Runtime, Text, Value};
-
-type Compiled<T> = Box<dyn Fn(&mut Runtime) -> Result<T>>;
-
-/// Builds a value in the place that it is given. [`crate::value::Register`] says why.
-type Producer = Box<dyn Fn(&mut Runtime, &mut Value) -> Result<()>>;
+use crate::bytecode::{Chunk, Destination, Form, Id, Inlined, Label, Op, PlaceId, Reg, RegionId, Table, Variables};
 
 /// What the compiler may need for one level of the tree, and how much more it takes when that is not there.
 const STACK_RESERVE: usize = 256 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
 
-/// What `{...}` and `(...)` hold.
-pub(crate) enum Code {
-    Block(Block),
-    Expression(Expression),
+pub(crate) fn method(method: &tree::Method, variables: &Arc<Variables>, is_silent: bool) -> Chunk {
+    Compiler::chunk(variables, |compiler| {
+        compiler.is_silent = is_silent;
+        compiler.statements(&method.body);
+    })
 }
 
-impl Code {
-    #[inline]
-    pub fn is_expression(&self) -> bool {
-        matches!(self, Self::Expression(_))
-    }
-}
-
-/// A compiled method.
-pub(crate) struct Body {
-    pub scope: Rc<Scope>,
-    /// The slots of `$result` and the parameters end here, then those of the declared locals, and then all.
-    pub parameters_end: usize,
-    pub locals_end: usize,
-    pub size: usize,
-    /// The positional parameters, then the variadic or named ones.
-    pub parameter_slots: Box<[usize]>,
-    /// Whether argument `n` simply goes to slot `n + 1`.
-    pub has_plain_parameters: bool,
-    pub writing: Block,
-    silent: OnceCell<Block>,
-}
-
-impl Body {
-    #[cold]
-    pub fn compile(method: &Method, library: &'static Library) -> Self {
-        let tree = &method.tree;
-        let scope = Rc::new(Scope::new(method, library));
-        let rest = match &tree.rest {
-            Rest::None => &[],
-            Rest::Variadic(name) => std::slice::from_ref(name),
-            Rest::Named(names) => &names[..],
-        };
-        let declare = |name: &[u8]| scope.declare(Key::new(Text::clean(name)));
-        let parameter_slots: Box<[_]> = tree.parameters.iter().chain(rest).map(|name| declare(name)).collect();
-        let parameters_end = scope.len();
-        for local in &tree.locals {
-            declare(local);
+/// The ordinary call for an operator of `method` that was compiled in place. It leaves a value in its first temporary.
+pub(crate) fn detour(method: &tree::Method, variables: &Arc<Variables>, inlined: &Inlined) -> Chunk {
+    let call = walk::call_at(&method.body, inlined.at);
+    let compile = |compiler: &mut Compiler, call: &Call| {
+        let to = compiler.temporary();
+        match inlined.destination.form {
+            Form::Output => compiler.ordinary_call(call, Destination::OUTPUT),
+            form => compiler.ordinary_call(call, Destination { form, to }),
         }
-        let locals_end = scope.len();
-        let writing = Compiler::new(scope.clone()).block(&tree.body);
-        scope.freeze();
-        Self {
-            has_plain_parameters: rest.is_empty() && parameter_slots.iter().copied().eq(1..=parameter_slots.len()),
-            parameters_end,
-            locals_end,
-            size: scope.len(),
-            parameter_slots,
-            scope,
-            writing,
-            silent: OnceCell::new(),
+        if inlined.is_scalar {
+            compiler.emit(Op::Scalar { to, from: to });
         }
-    }
-
-    /// The same code without its literal text, for when the output is dropped.
-    #[inline]
-    pub fn silent(&self, method: &Method) -> &Block {
-        self.silent
-            .get_or_init(|| Compiler { is_silent: true, ..Compiler::new(self.scope.clone()) }.block(&method.tree.body))
-    }
+    };
+    let chunk = Compiler::chunk(variables, |compiler| call.into_iter().for_each(|call| compile(compiler, call)));
+    Chunk { is_detour: true, ..chunk }
 }
 
 struct Compiler {
-    scope: Rc<Scope>,
+    chunk: Chunk,
+    /// The instructions of the block being compiled.
+    section: Section,
+    /// The instruction that each label stands before.
+    labels: Table<Label, Label>,
+    region: RegionId,
+    /// The first temporary that is not in use, and the first that the region has never used.
+    free: Reg,
+    unused: Reg,
     /// The last name so far in the body or argument being compiled.
-    last: Place,
+    last: PlaceId,
     /// How many inlined operators enclose this point. Each counts toward `$LIMITS.max_recursion`.
     depth: u32,
     /// Whether text written here is sure to be dropped.
     is_silent: bool,
-    /// Whether this is the careful way for a [`pure_arithmetic::Formula`], which need not try one again.
-    is_careful: bool,
+    /// Whether this is within the operand of an `^inc[]` or its like.
+    is_in_change: bool,
 }
 
 impl Compiler {
-    fn new(scope: Rc<Scope>) -> Self {
-        Self { scope, last: Place::default(), depth: 0, is_silent: false, is_careful: false }
-    }
-
-    /// Reaches a name.
-    fn key(&mut self, name: &tree::Name) -> Key {
-        let text = Text::literal(&name.text);
-        self.last = Place::new(text.clone(), &self.scope.file, name.at);
-        Key::new(text)
-    }
-
-    fn place(&self) -> Place {
-        self.last.clone()
+    fn chunk(variables: &Arc<Variables>, compile: impl FnOnce(&mut Self)) -> Chunk {
+        let free = Reg::new(variables.count());
+        let mut compiler = Self {
+            chunk: Chunk { frame: variables.shape, variables: variables.clone(), ..Chunk::default() },
+            section: Section::default(),
+            labels: Table::default(),
+            region: RegionId::default(),
+            free,
+            unused: free,
+            last: PlaceId::NONE,
+            depth: 0,
+            is_silent: false,
+            is_in_change: false,
+        };
+        compiler.chunk.places.add(Default::default());
+        compiler.chunk.body = compiler.block(compile);
+        compiler.finish()
     }
 
     /// Compiles an argument, which has a line of its own in stack traces.
-    fn argument_scope<T>(&self, depth: u32, is_silent: bool, compile: impl FnOnce(&mut Self) -> T) -> T {
-        compile(&mut Self { depth, is_silent, ..Self::new(self.scope.clone()) })
+    fn argument_scope<T>(&mut self, depth: u32, is_silent: bool, compile: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.last, self.depth);
+        (self.last, self.depth) = (PlaceId::NONE, depth);
+        let compiled = self.with_silence(is_silent, compile);
+        (self.last, self.depth) = outer;
+        compiled
     }
 
     /// Compiles something whose output is used, or not, whatever becomes of the output around it.

@@ -5,10 +5,9 @@ use std::rc::Rc;
 use parser3_syntax::tree::{ClassOption, Item, Name, Position};
 
 use super::program::{Methods, Program, Step};
+use crate::bytecode::Use;
 use crate::class::{CallKind, Class, ClassOptions, Linkage, Method};
-use crate::error::{Place, Traced};
-use crate::vm::Use;
-use crate::{Error, Key, Legacy, Map, Result, Runtime, Text, Value, message};
+use crate::{Error, Key, Legacy, Location, Map, Result, Runtime, Text, Value, message};
 
 /// The part of a source that belongs to one class.
 struct Section {
@@ -169,7 +168,6 @@ impl<'a> Installation<'a> {
             }
             Some(Value::Class(base)) => {
                 class.set_base(base);
-                rt.epoch = crate::vm::next_serial();
                 Ok(())
             }
             Some(_) => {
@@ -191,7 +189,8 @@ impl<'a> Installation<'a> {
                 rt.call_parser(&own, Value::Class(rt.main.clone()), arguments).map(drop)
             }
         };
-        if outcome.is_ok() { outcome } else { outcome.at(&Place::new("USE".into(), file, name.at)) }
+        let location = Location { file: file.clone(), at: name.at };
+        outcome.map_err(|error| error.at(Some(crate::Step { name: "USE".into(), location })))
     }
 
     fn add_methods(&mut self, rt: &mut Runtime, methods: &Methods) -> Result<()> {

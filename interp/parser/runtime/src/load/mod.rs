@@ -13,9 +13,8 @@ use std::sync::Arc;
 use install::Installation;
 use parser3_host::cache::{Cache, FileCache, Stamp};
 use parser3_host::files::decode_text;
-use parser3_syntax::tree::Unit;
 use parser3_syntax::{SyntaxError, SyntaxErrorKind};
-use program::Program;
+use program::{Program, Shared};
 pub use thread_cache::ThreadCache;
 
 use crate::class::Returns;
@@ -25,13 +24,13 @@ use crate::{Error, Key, Location, Result, Runtime, Taint, Text, Value, message};
 /// The bound counts bytes of source.
 static FILES: FileCache<Parsed> = FileCache::new("source files", 64 << 20);
 /// Pages may make up text without end, so this bound and that of `TEXTS` count bytes of memory.
-static PROCESSED: Cache<Vec<u8>, Arc<Unit>> = Cache::new("processed code", 64 << 20);
+static PROCESSED: Cache<Vec<u8>, Arc<Shared>> = Cache::new("processed code", 64 << 20);
 
-/// About how many bytes a tree, or its closures, take for each byte of source.
+/// About how many bytes a tree, or its code, take for each byte of source.
 const EXPANSION: usize = 24;
 
 struct Parsed {
-    unit: Arc<Unit>,
+    unit: Arc<Shared>,
     size: usize,
 }
 
@@ -147,7 +146,7 @@ impl Runtime<'_> {
                 decode_text(content, None, self.charset).map_err(|error| Error::from(error).source_path(path))?;
             self.reserve(memory_to_parse(&source))?;
             let unit = parser3_syntax::parse(&source, 1).map_err(|error| syntax_error(error, file))?;
-            Ok::<_, Error>(Parsed { unit: Arc::new(unit), size: source.len() })
+            Ok::<_, Error>(Parsed { unit: Shared::new(unit), size: source.len() })
         })?;
         let program = match known {
             Some((_, program)) if program.is_of(&cached.value.unit) => program,
@@ -238,7 +237,7 @@ impl Runtime<'_> {
                 self.reserve(memory_to_parse(&key[source_start..]))?;
                 let unit = parser3_syntax::parse(&key[source_start..], first_line)
                     .map_err(|error| syntax_error(error, file))?;
-                let unit = Arc::new(unit);
+                let unit = Shared::new(unit);
                 if is_kept {
                     PROCESSED.insert(key[shared_start..].to_vec(), unit.clone(), weight);
                 }

@@ -8,10 +8,26 @@ use std::sync::Arc;
 use parser3_syntax::tree::{Item, Position, Unit};
 
 use crate::Text;
+use crate::bytecode::Routine;
 use crate::class::{Linkage, Method, MethodTable};
 
+/// A parsed source as all threads share it.
+pub(super) struct Shared {
+    items: Vec<Item>,
+    /// One for each item that is a method.
+    routines: Vec<Option<Arc<Routine>>>,
+}
+
+impl Shared {
+    pub fn new(Unit { items }: Unit) -> Arc<Self> {
+        let routine =
+            |item: &Item| if let Item::Method(tree) = item { Some(Routine::new(tree.clone()).into()) } else { None };
+        Arc::new(Self { routines: items.iter().map(routine).collect(), items })
+    }
+}
+
 pub(super) struct Program {
-    unit: Arc<Unit>,
+    unit: Arc<Shared>,
     pub file: Text,
     parts: Vec<Part>,
 }
@@ -50,7 +66,7 @@ pub(super) enum Step<'a> {
 const MAX_LINKAGES: usize = 8;
 
 impl Program {
-    pub fn new(unit: Arc<Unit>, file: Text) -> Self {
+    pub fn new(unit: Arc<Shared>, file: Text) -> Self {
         let mut parts = Vec::new();
         for (index, item) in unit.items.iter().enumerate() {
             match (item, parts.last_mut()) {
@@ -70,7 +86,7 @@ impl Program {
         Self { unit, file, parts }
     }
 
-    pub fn is_of(&self, unit: &Arc<Unit>) -> bool {
+    pub fn is_of(&self, unit: &Arc<Shared>) -> bool {
         Arc::ptr_eq(&self.unit, unit)
     }
 
@@ -87,9 +103,9 @@ impl Program {
             return linked.clone();
         }
         let (mut linked, mut table, mut lasting) = (Linked::default(), MethodTable::default(), None);
-        for item in &self.unit.items[methods.items.clone()] {
-            let Item::Method(tree) = item else { continue };
-            let method = Rc::new(Method::new(tree.clone(), self.file.clone(), linkage.clone()));
+        for routine in self.unit.routines[methods.items.clone()].iter().flatten() {
+            let tree = &routine.tree;
+            let method = Rc::new(Method::new(routine.clone(), self.file.clone(), linkage.clone()));
             match &*tree.name.text {
                 b"main" => linked.main = Some(method.clone()),
                 b"auto" => linked.auto = Some(method.clone()),

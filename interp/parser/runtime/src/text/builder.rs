@@ -96,6 +96,21 @@ impl TextBuilder {
         self.flat.bytes.truncate(end);
     }
 
+    /// How many bytes [`Self::push_literal`] may read, however few it adds.
+    pub(crate) const LITERAL_PADDING: usize = 32;
+
+    /// Adds the first `len` bytes, which are clean and at least one.
+    #[inline]
+    pub(crate) fn push_literal(&mut self, padded: &[u8], len: usize) {
+        self.begin_run(Taint::Clean);
+        let end = self.flat.bytes.len() + len;
+        match padded.first_chunk::<{ Self::LITERAL_PADDING }>() {
+            Some(chunk) if len <= chunk.len() => self.flat.bytes.extend_from_slice(chunk),
+            _ => self.flat.bytes.extend_from_slice(&padded[..len]),
+        }
+        self.flat.bytes.truncate(end);
+    }
+
     fn push_shared(&mut self, text: &Text) {
         if text.len() < SPLICE {
             return self.copy(text);
@@ -170,6 +185,12 @@ impl TextBuilder {
             _ => out.assign(Value::Text(self.take(mark)?)),
         }
         Ok(())
+    }
+
+    /// Whether cutting off everything after `mark` cannot fail.
+    #[inline]
+    pub(crate) fn is_short_from(&self, mark: usize) -> bool {
+        self.mark() - mark <= super::SMALL && !self.is_spliced(mark)
     }
 
     #[inline]

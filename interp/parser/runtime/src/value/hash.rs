@@ -3,7 +3,8 @@
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::rc::Rc;
 
-use super::{Key, Map, Value, cycles};
+use super::{FieldSite, Key, Map, Value, cycles};
+use crate::Text;
 use crate::class::Class;
 
 #[derive(Default)]
@@ -13,6 +14,8 @@ pub(crate) struct Record {
     pub is_watched: Cell<bool>,
     /// How many are in progress.
     pub walks: Cell<u32>,
+    /// Where a computed name was found last. Code often names one entry several times in a row.
+    last_found: Cell<usize>,
     /// Of an object.
     pub class: Option<Rc<Class>>,
     pub hooks: Hooks,
@@ -31,7 +34,7 @@ impl Drop for Record {
     fn drop(&mut self) {
         let (map, default) = (self.map.get_mut(), self.default.get_mut());
         if default.is_some() || map.holds_containers() {
-            cycles::drop_without_recursion((map.take(), default.take()));
+            cycles::drop_without_recursion((std::mem::take(map), default.take()));
         }
     }
 }
@@ -84,6 +87,43 @@ impl Hash {
         self.0.map.borrow_mut().value_mut(key).move_from(value);
     }
 
+    /// For a record that a register or a sink holds. If nothing else does, no value can lead back to it.
+    #[inline(always)]
+    pub(crate) fn move_to_site(&self, site: &FieldSite, value: &mut Value) {
+        if Rc::strong_count(&self.0) > 1 {
+            self.watch_if_holding(value);
+        }
+        self.0.map.borrow_mut().value_mut_at(site).move_from(value);
+    }
+
+    /// The position of a computed name in `map`, which is this hash's.
+    #[inline(always)]
+    pub(crate) fn position_in(&self, map: &Map, name: &Text) -> Option<usize> {
+        if !map.has_at(self.0.last_found.get(), name) {
+            self.0.last_found.set(map.position_of(name)?);
+        }
+        Some(self.0.last_found.get())
+    }
+
+    /// `$hash.$name[value]`
+    #[inline(always)]
+    pub(crate) fn move_to_entry(&self, name: &Text, value: &mut Value) {
+        let position = self.position_in(&self.map(), name).filter(|_| !name.is_symbol("_default"));
+        match position {
+            Some(position) => {
+                self.watch_if_holding(value);
+                self.0.map.borrow_mut().values[position].move_from(value);
+            }
+            None => self.move_to_field(&Key::of(name), value),
+        }
+    }
+
+    /// For changing a number in its place.
+    #[inline]
+    pub(crate) fn with_field_mut<T>(&self, key: &Key, change: impl FnOnce(&mut Value) -> T) -> Option<T> {
+        self.0.map.borrow_mut().get_mut(key).map(change)
+    }
+
     /// Changes the value of a key that is there. Otherwise false.
     #[inline(always)]
     pub(crate) fn move_to_existing(&self, key: &Key, value: &mut Value) -> bool {
@@ -122,11 +162,8 @@ impl Hash {
     }
 
     #[inline(always)]
-    pub(crate) fn copy_field(&self, key: &Key, out: &mut Value) {
-        match self.map().get(key) {
-            Some(value) => out.copy_from(value),
-            None => out.assign(self.absent_field(key)),
-        }
+    pub(crate) fn is_void_if_absent(&self, key: &Text) -> bool {
+        self.0.default.borrow().is_none() && !key.is_symbol("fields")
     }
 
     fn absent_field(&self, key: &Key) -> Value {
@@ -134,7 +171,7 @@ impl Hash {
     }
 
     /// `$hash.name[value]`
-    #[inline]
+    #[inline(never)]
     pub(crate) fn move_to_field(&self, key: &Key, value: &mut Value) {
         if key.is_symbol("_default") && self.0.class.is_none() {
             self.set_default_value(Some(std::mem::take(value)))

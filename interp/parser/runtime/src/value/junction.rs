@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use super::Value;
 use crate::Text;
+use crate::bytecode::{Block, BlockId};
 use crate::class::{CallKind, Method, NativeMethod};
-use crate::compile::Code;
-use crate::vm::{FrameId, Level};
+use crate::vm::{Code, FrameId, Level};
 
 /// `{code}` or an `(expression)`, with the call that it was written in. It is usable until that call returns.
 pub struct Closure {
     pub(crate) code: Rc<Code>,
+    pub(crate) block: BlockId,
     pub(crate) frame: FrameId,
     /// Where `$.name[value]` in the code goes.
     pub(crate) keys_go_to: Level,
@@ -18,7 +19,12 @@ pub struct Closure {
 
 impl Closure {
     pub fn is_expression(&self) -> bool {
-        self.code.is_expression()
+        self.block().is_expression
+    }
+
+    #[inline]
+    pub(crate) fn block(&self) -> &Block {
+        &self.code.chunk.blocks[self.block]
     }
 }
 

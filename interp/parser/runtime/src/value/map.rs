@@ -1,143 +1,46 @@
 //! The ordered map behind hashes, fields and column names.
 
-use std::hash::{BuildHasher, Hasher};
-use std::ops::Deref;
-use std::sync::LazyLock;
+use std::cell::Cell;
+use std::rc::Rc;
 
-use hashbrown::HashTable;
-
-use super::{Register, Value};
+use super::layout::{Entry, Layout};
+use super::{Key, Register, Value};
 use crate::Text;
 
-/// Up to this many entries, looking at each hash is quicker than an index.
-const SCANNED: usize = 8;
+/// While two maps of a thread have the same id, a key that one of them has stands at the same position in the other.
+/// If the id is *fixed*, they also lack the same keys.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct LayoutId(u64);
 
-/// Seeded at random, so that visitors cannot choose keys that collide.
-static SEED: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
+impl LayoutId {
+    pub const EMPTY: Self = Self(0);
 
-/// A name with its hash. Names in source code are hashed once, when they are compiled.
-#[derive(Clone, Debug)]
-pub struct Key {
-    text: Text,
-    hash: u32,
-    /// Only ever set in a map's own entry, where it takes no room of its own.
-    is_removed: bool,
-}
-
-impl Key {
-    #[inline]
-    pub fn new(text: Text) -> Self {
-        Self { hash: Self::hash_of(&text), text, is_removed: false }
+    fn fresh() -> Self {
+        thread_local!(static LAST: Cell<u64> = const { Cell::new(1) });
+        LAST.set(LAST.get() + 2);
+        Self(LAST.get())
     }
 
     #[inline(always)]
-    pub(crate) fn of(text: &Text) -> Self {
-        Self { hash: Self::hash_of(text), text: text.clone(), is_removed: false }
+    pub fn is_fixed(self) -> bool {
+        self.0.is_multiple_of(2)
     }
 
-    #[inline]
-    fn hash_of(text: &Text) -> u32 {
-        let mut hasher = SEED.build_hasher();
-        match text.packed() {
-            Some(packed) => hasher.write_u128(packed),
-            None => hasher.write(text),
-        }
-        hasher.finish() as u32
-    }
-
-    #[inline]
-    pub fn text(&self) -> &Text {
-        &self.text
-    }
-
-    /// One bit of a 64-bit filter that tells at once that most absent names are absent.
-    #[inline]
-    pub(crate) fn filter_bit(&self) -> u64 {
-        1 << (self.hash >> 26)
-    }
-
-    #[inline]
-    pub(crate) fn table_hash(&self) -> u64 {
-        spread(self.hash)
-    }
-}
-
-#[inline]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
-impl PartialEq for Key {
-    #[inline(always)]
-    fn eq(&self, other: &Self) -> bool {
-        self.hash == other.hash && self.text == other.text
-    }
-}
-
-impl Deref for Key {
-    type Target = Text;
-
-    #[inline]
-    fn deref(&self) -> &Text {
-        &self.text
-    }
-}
-
-impl AsRef<[u8]> for Key {
-    fn as_ref(&self) -> &[u8] {
-        &self.text
-    }
-}
-
-impl From<Text> for Key {
-    #[inline]
-    fn from(text: Text) -> Self {
-        Self::new(text)
-    }
-}
-
-impl From<&str> for Key {
-    fn from(text: &str) -> Self {
-        Self::new(text.into())
-    }
-}
-
-impl From<usize> for Key {
-    fn from(number: usize) -> Self {
-        Self::new(super::number::int_text(number as i64))
-    }
-}
-
-#[derive(Clone)]
-struct Entry {
-    key: Key,
-    /// Rises along the map and never changes, so a walk can find its place again after any change.
-    serial: u64,
-    value: Register,
-}
-
-impl Entry {
-    #[inline(always)]
-    fn is_live(&self) -> bool {
-        !self.key.is_removed
-    }
-
-    #[inline(always)]
-    fn live(&self) -> Option<(&Key, &Value)> {
-        self.is_live().then_some((&self.key, &self.value))
+    /// For the same layout, once it is never to change.
+    pub fn fixed(self) -> Self {
+        Self(self.0 & !1)
     }
 }
 
 /// Keeps the order in which keys were added. Removal takes constant time, and is safe during a [`Walk`].
+///
+/// A clone shares the keys until either side changes them.
 #[derive(Clone, Default)]
 pub struct Map {
-    entries: Vec<Entry>,
-    index: Option<Box<HashTable<u32>>>,
-    filter: u64,
-    last_serial: u64,
-    len: u32,
-    /// Every entry before this one is removed.
-    first: u32,
+    pub(super) id: LayoutId,
+    /// One for each entry of the layout.
+    pub(super) values: Vec<Register>,
+    pub(super) layout: Option<Rc<Layout>>,
 }
 
 /// A place in a [`Map`] that stays right while the map changes.
@@ -154,45 +57,83 @@ impl Map {
     }
 
     pub fn with_capacity(capacity: usize) -> Self {
-        let index = (capacity > SCANNED).then(|| Box::new(HashTable::with_capacity(capacity)));
-        Self { entries: Vec::with_capacity(capacity), index, ..Self::default() }
+        if capacity == 0 {
+            Self::new()
+        } else {
+            Self::of(Layout::with_capacity(capacity), Vec::with_capacity(capacity))
+        }
+    }
+
+    fn of(layout: Layout, values: Vec<Register>) -> Self {
+        Self { id: LayoutId::fresh(), values, layout: Some(Rc::new(layout)) }
+    }
+
+    /// The same keys, each with what `value` makes of the value that it has here.
+    pub fn with_values(&self, mut value: impl FnMut(&Value) -> Value) -> Self {
+        let values = self.values.iter().map(|own| value(own).into()).collect();
+        Self { id: self.id, values, layout: self.layout.clone() }
+    }
+
+    #[inline(always)]
+    pub(super) fn layout(&self) -> &Layout {
+        self.layout.as_deref().unwrap_or(Layout::EMPTY)
+    }
+
+    /// A layout of the map's own, to add keys to.
+    #[inline]
+    pub(super) fn layout_mut(&mut self) -> &mut Layout {
+        let layout = self.layout.get_or_insert_default();
+        if self.id.is_fixed() || Rc::strong_count(layout) > 1 {
+            self.id = LayoutId::fresh();
+        }
+        Rc::make_mut(layout)
+    }
+
+    /// The same, to take keys from their positions.
+    fn layout_to_rearrange(&mut self) -> &mut Layout {
+        self.id = LayoutId::fresh();
+        self.layout_mut()
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.len as usize
+        self.layout().len as usize
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.len == 0
+        self.values.is_empty()
     }
 
     #[inline(always)]
     fn position(&self, key: &Key) -> Option<usize> {
-        if self.filter & key.filter_bit() == 0 {
-            return None;
-        }
-        match &self.index {
-            None => self.entries.iter().position(|entry| entry.key == *key && entry.is_live()),
-            Some(index) => self.indexed_position(index, key),
-        }
+        self.layout.as_ref()?.position(key)
     }
 
     #[inline(never)]
-    fn indexed_position(&self, index: &HashTable<u32>, key: &Key) -> Option<usize> {
-        index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).map(|&at| at as usize)
+    pub(super) fn position_of(&self, name: &Text) -> Option<usize> {
+        self.layout.as_ref()?.position_of(Key::hash_of(name), name)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_at(&self, position: usize, name: &Text) -> bool {
+        self.layout().entries.get(position).is_some_and(|entry| entry.key.text() == name && entry.is_live())
+    }
+
+    #[inline(always)]
+    pub(crate) fn value_at(&self, position: usize) -> Option<&Value> {
+        self.values.get(position).map(|value| &**value)
     }
 
     #[inline(always)]
     pub fn get(&self, key: &Key) -> Option<&Value> {
-        Some(&self.entries[self.position(key)?].value)
+        Some(&self.values[self.position(key)?])
     }
 
     #[inline]
     pub fn get_mut(&mut self, key: &Key) -> Option<&mut Value> {
         let position = self.position(key)?;
-        Some(&mut self.entries[position].value)
+        Some(&mut self.values[position])
     }
 
     #[inline]
@@ -205,7 +146,7 @@ impl Map {
     pub fn insert(&mut self, key: impl Into<Key>, value: impl Into<Value>) -> Option<Value> {
         let (key, value) = (key.into(), value.into());
         match self.position(&key) {
-            Some(position) => Some(std::mem::replace(&mut self.entries[position].value, value)),
+            Some(position) => Some(std::mem::replace(&mut self.values[position], value)),
             None => {
                 self.push(key, value);
                 None
@@ -216,56 +157,39 @@ impl Map {
     /// The value of a key, which is added as void if it is absent.
     #[inline(always)]
     pub(crate) fn value_mut(&mut self, key: &Key) -> &mut Value {
-        let position = self.position(key).unwrap_or_else(|| self.push_with(|| (key.clone(), Value::Void)));
-        &mut self.entries[position].value
+        let position = self.position(key).unwrap_or_else(|| {
+            self.layout_mut().push_with(|| key.clone());
+            self.push_value(Value::Void)
+        });
+        &mut self.values[position]
     }
 
     /// Adds a key that is known to be absent.
     #[inline]
     pub fn push(&mut self, key: Key, value: Value) {
-        self.push_with(|| (key, value));
+        self.layout_mut().push_with(|| key);
+        self.push_value(value);
     }
 
-    /// Builds the entry in its place, and gives that.
-    #[inline]
-    fn push_with(&mut self, entry: impl FnOnce() -> (Key, Value)) -> usize {
-        self.last_serial += 1;
-        self.len += 1;
-        let (serial, position) = (self.last_serial, self.entries.len());
-        if self.entries.capacity() == 0 {
-            self.entries = Vec::with_capacity(4);
+    /// For the key that was added last. Gives its position.
+    #[inline(always)]
+    pub(super) fn push_value(&mut self, value: Value) -> usize {
+        if self.values.capacity() == 0 {
+            self.values = Vec::with_capacity(4);
         }
-        self.entries.extend(std::iter::once_with(entry).map(|(key, value)| Entry { key, serial, value: value.into() }));
-        self.filter |= self.entries[position].key.filter_bit();
-        if position >= SCANNED || self.index.is_some() {
-            self.index_last();
-        }
-        self.entries.len() - 1
-    }
-
-    fn index_last(&mut self) {
-        let Some(index) = &mut self.index else { return self.rebuild() };
-        let (hash_at, last) = (|&at: &u32| self.entries[at as usize].key.table_hash(), self.entries.len() as u32 - 1);
-        index.insert_unique(hash_at(&last), last, hash_at);
+        self.values.extend(std::iter::once_with(|| value.into()));
+        self.values.len() - 1
     }
 
     pub fn remove(&mut self, key: &Key) -> Option<Value> {
         let position = self.position(key)?;
-        if let Some(index) = &mut self.index
-            && let Ok(found) = index.find_entry(key.table_hash(), |&at| at as usize == position)
-        {
-            found.remove();
-        }
-        self.entries[position].key.is_removed = true;
-        let removed = std::mem::take(&mut *self.entries[position].value);
-        self.len -= 1;
-        while self.entries.pop_if(|last| !last.is_live()).is_some() {}
-        self.first = self.first.min(self.entries.len() as u32);
-        while self.entries.get(self.first as usize).is_some_and(|entry| !entry.is_live()) {
-            self.first += 1;
-        }
-        if self.entries.len() > SCANNED + 2 * self.len() {
-            self.rebuild();
+        let removed = std::mem::take(&mut *self.values[position]);
+        self.layout_to_rearrange().remove(position);
+        self.values.truncate(self.layout().entries.len());
+        if let Some(layout) = self.layout.as_mut().and_then(Rc::get_mut).filter(|layout| layout.is_sparse()) {
+            let mut entries = layout.entries.iter();
+            self.values.retain(|_| entries.next().is_some_and(Entry::is_live));
+            layout.close_gaps();
         }
         Some(removed)
     }
@@ -276,43 +200,20 @@ impl Map {
             return;
         }
         self.remove(&new);
-        let Some(position) = self.position(old) else { return };
-        self.filter |= new.filter_bit();
-        let hash = new.table_hash();
-        self.entries[position].key = new;
-        if let Some(index) = &mut self.index {
-            if let Ok(found) = index.find_entry(old.table_hash(), |&at| at as usize == position) {
-                found.remove();
-            }
-            index.insert_unique(hash, position as u32, |&at| self.entries[at as usize].key.table_hash());
+        if let Some(position) = self.position(old) {
+            self.layout_to_rearrange().rename(position, new);
         }
-    }
-
-    /// Closes the gaps and makes the index afresh.
-    #[cold]
-    fn rebuild(&mut self) {
-        self.entries.retain(Entry::is_live);
-        self.first = 0;
-        self.filter = self.entries.iter().fold(0, |filter, entry| filter | entry.key.filter_bit());
-        self.index = (self.entries.len() > SCANNED).then(|| {
-            let hash_at = |&at: &u32| self.entries[at as usize].key.table_hash();
-            let mut index = HashTable::with_capacity(2 * self.entries.len());
-            for at in 0..self.len {
-                index.insert_unique(hash_at(&at), at, hash_at);
-            }
-            Box::new(index)
-        });
     }
 
     /// Empties the map and returns what it held. Walks over it go on with whatever is added later.
     pub fn take(&mut self) -> Self {
-        let last_serial = self.last_serial;
-        std::mem::replace(self, Self { last_serial, ..Self::default() })
+        std::mem::replace(self, Self::of(self.layout().successor(), Vec::new()))
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Key, &Value)> {
-        let live = &self.entries[self.first as usize..];
-        live.iter().filter_map(Entry::live)
+        let Layout { entries, first, .. } = self.layout();
+        let live = entries[*first as usize..].iter().zip(&self.values[*first as usize..]);
+        live.filter(|(entry, _)| entry.is_live()).map(|(entry, value)| (&entry.key, &**value))
     }
 
     pub fn keys(&self) -> impl DoubleEndedIterator<Item = &Key> {
@@ -325,57 +226,66 @@ impl Map {
 
     #[inline]
     pub(super) fn holds_containers(&self) -> bool {
-        self.entries.iter().any(|entry| entry.value.is_container())
+        self.values.iter().any(|value| value.is_container())
     }
 
     /// The entry with this ordinal number.
     pub fn at(&self, ordinal: usize) -> Option<(&Key, &Value)> {
-        let live = &self.entries[self.first as usize..];
-        if live.len() == self.len() {
-            live.get(ordinal).and_then(Entry::live)
+        let first = self.layout().first as usize;
+        if ordinal >= self.len() {
+            None
+        } else if self.values.len() - first == self.len() {
+            Some(self.visit(first + ordinal, &mut Walk::default()))
         } else if ordinal < self.len() / 2 {
             self.iter().nth(ordinal)
         } else {
-            self.iter().nth_back(self.len().checked_sub(ordinal + 1)?)
+            self.iter().nth_back(self.len() - ordinal - 1)
         }
     }
 
     /// The entry after the one that `walk` visited last.
     #[inline]
     pub fn next(&self, walk: &mut Walk) -> Option<(&Key, &Value)> {
-        let start = match self.entries.get(walk.position) {
+        let entries = &self.layout().entries;
+        let start = match entries.get(walk.position) {
             Some(last) if last.serial == walk.serial => walk.position + 1,
-            _ => self.entries.partition_point(|entry| entry.serial <= walk.serial),
+            _ => entries.partition_point(|entry| entry.serial <= walk.serial),
         };
-        self.visit(start + self.entries[start..].iter().position(Entry::is_live)?, walk)
+        Some(self.visit(start + entries[start..].iter().position(Entry::is_live)?, walk))
     }
 
     /// The key of the entry that `walk` visited last, unless that has been removed.
     pub(super) fn key_at(&self, walk: Walk) -> Option<&Key> {
-        let position = self.entries.binary_search_by_key(&walk.serial, |entry| entry.serial).ok()?;
-        Some(self.entries[position].live()?.0)
+        let entries = &self.layout().entries;
+        let entry = &entries[entries.binary_search_by_key(&walk.serial, |entry| entry.serial).ok()?];
+        entry.is_live().then_some(&entry.key)
     }
 
     /// A walk that has just visited this key.
     pub(super) fn walk_at(&self, key: &Key) -> Option<Walk> {
-        self.position(key).map(|position| Walk { position, serial: self.entries[position].serial })
+        self.position(key).map(|position| Walk { position, serial: self.layout().entries[position].serial })
     }
 
     /// The entry before the one that `walk` visited last, starting from the end.
     pub fn previous(&self, walk: &mut Walk) -> Option<(&Key, &Value)> {
-        let end = self.entries.partition_point(|entry| walk.serial == 0 || entry.serial < walk.serial);
-        self.visit(self.entries[..end].iter().rposition(Entry::is_live)?, walk)
+        let entries = &self.layout().entries;
+        let end = entries.partition_point(|entry| walk.serial == 0 || entry.serial < walk.serial);
+        Some(self.visit(entries[..end].iter().rposition(Entry::is_live)?, walk))
     }
 
     #[inline]
-    fn visit(&self, position: usize, walk: &mut Walk) -> Option<(&Key, &Value)> {
-        let entry = &self.entries[position];
+    fn visit(&self, position: usize, walk: &mut Walk) -> (&Key, &Value) {
+        let entry = &self.layout().entries[position];
         *walk = Walk { position, serial: entry.serial };
-        entry.live()
+        (&entry.key, &self.values[position])
     }
 
     pub fn into_entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
-        self.entries.into_iter().filter(Entry::is_live).map(|mut entry| (entry.key, std::mem::take(&mut *entry.value)))
+        let layout = self.layout;
+        self.values.into_iter().enumerate().filter_map(move |(position, mut value)| {
+            let entry = layout.as_ref()?.entries.get(position).filter(|entry| entry.is_live())?;
+            Some((entry.key.clone(), std::mem::take(&mut *value)))
+        })
     }
 }
 

@@ -5,11 +5,15 @@ mod convert;
 pub(crate) mod cycles;
 mod hash;
 mod junction;
+mod key;
+mod layout;
 mod map;
+mod mold;
 mod moves;
 mod native;
 pub(crate) mod number;
 mod printf;
+mod site;
 mod table;
 mod walk;
 
@@ -18,15 +22,20 @@ use std::rc::Rc;
 pub use array::{Array, Items};
 pub use hash::{Hash, Object};
 pub use junction::{BoundMethod, Callable, Closure};
-pub use map::{Key, Map, Walk};
+pub use key::Key;
+pub use map::{Map, Walk};
+pub use mold::{Casting, Mold};
 pub(crate) use moves::Register;
 pub use native::Native;
+use parser3_syntax::numeral;
 pub use printf::format_number;
+pub(crate) use site::FieldSite;
 pub use table::{Columns, Grid, Row, Table};
 pub use walk::HashWalk;
 
 use crate::Text;
 use crate::class::{Class, NativeClass};
+use crate::text::Repr;
 
 /// Numbers and short strings are held in place. Everything else is shared by a count that no other thread touches.
 #[derive(Clone, Default)]
@@ -41,9 +50,9 @@ pub enum Value {
     Double(f64),
     /// A built-in class.
     Builtin(&'static NativeClass),
-    Hash(Hash),
     Array(Array),
     Table(Table),
+    Hash(Hash),
     Object(Object),
     /// A class written in Parser.
     Class(Rc<Class>),
@@ -96,6 +105,25 @@ impl Value {
     #[inline(always)]
     pub(crate) fn is_number(&self) -> bool {
         matches!(self, Self::Double(_)) | matches!(self, Self::Int(_))
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_double(&self) -> Option<f64> {
+        if let Self::Double(number) = *self { Some(number) } else { None }
+    }
+
+    /// Asking for one kind is a comparison. Asking for two makes the compiler decode the tag, which it shares with
+    /// [`Text`]. So this hides from it that the value is one that [`Value::as_double`] has just seen.
+    #[inline(always)]
+    pub(crate) fn as_int(&self) -> Option<i64> {
+        if let Self::Int(number) = *std::hint::black_box(self) { Some(number) } else { None }
+    }
+
+    /// The number that short text spells.
+    #[inline(never)]
+    pub(crate) fn spelled_number(&self) -> Option<f64> {
+        let Self::Text(text @ Text(Repr::Inline { .. })) = self else { return None };
+        numeral::parse_double(text).ok().filter(|number| number.is_finite())
     }
 
     /// An `int` or a `double`.

@@ -6,8 +6,10 @@
 
 use std::mem::{self, ManuallyDrop};
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
-use super::Value;
+use super::{Object, Value};
+use crate::Class;
 use crate::text::{Repr, Text};
 
 /// A place for a value. Unless that owns something, dropping it costs no call.
@@ -16,7 +18,7 @@ pub(crate) struct Register(ManuallyDrop<Value>);
 
 impl Register {
     #[inline(always)]
-    pub fn new() -> Self {
+    pub const fn new() -> Self {
         Self(ManuallyDrop::new(Value::Void))
     }
 
@@ -74,7 +76,7 @@ macro_rules! by_kind {
 impl Value {
     /// These kinds have neighbouring tags. Written this way, the tests compile to one comparison.
     #[inline(always)]
-    fn owns_nothing(&self) -> bool {
+    pub(crate) fn owns_nothing(&self) -> bool {
         let is_simple = matches!(self, Self::Text(_))
             | matches!(self, Self::Void)
             | matches!(self, Self::Bool(_))
@@ -82,12 +84,6 @@ impl Value {
             | matches!(self, Self::Double(_))
             | matches!(self, Self::Builtin(_));
         is_simple & !matches!(self, Self::Text(Text(Repr::Shared { .. })))
-    }
-
-    #[inline(always)]
-    pub(crate) fn clear(&mut self) {
-        self.let_go();
-        self.overwrite(Self::Void);
     }
 
     /// Afterwards the value owns nothing.
@@ -98,18 +94,33 @@ impl Value {
         }
     }
 
-    /// Most often it is `$self`, which others hold too.
-    #[inline(never)]
-    fn release(&mut self) {
-        match mem::take(self) {
-            Self::Class(class) => drop(class),
-            Self::Object(object) => drop(object),
-            other => drop(other),
+    /// Like [`Value::let_go`], for what is most likely an object or a class.
+    #[inline(always)]
+    pub(crate) fn let_go_of_receiver(&mut self) {
+        if matches!(self, Self::Class(_)) {
+            drop(self.take_class());
+        } else {
+            self.let_go();
         }
     }
 
     #[inline(always)]
-    fn overwrite(&mut self, new: Self) {
+    fn take_class(&mut self) -> Option<Rc<Class>> {
+        if let Self::Class(class) = mem::take(self) { Some(class) } else { None }
+    }
+
+    #[inline(never)]
+    fn release(&mut self) {
+        match mem::take(self) {
+            Self::Text(text) => drop(text),
+            Self::Hash(hash) | Self::Object(Object(hash)) => drop(hash),
+            other => drop(other),
+        }
+    }
+
+    /// `*self = new`, for a value that owns nothing.
+    #[inline(always)]
+    pub(crate) fn overwrite(&mut self, new: Self) {
         mem::forget(mem::replace(self, new));
     }
 

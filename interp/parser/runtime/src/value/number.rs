@@ -16,6 +16,12 @@ pub fn truncate(number: f64) -> i64 {
     clip(number as i64)
 }
 
+/// Three instructions, where `f64::is_finite` takes six.
+#[inline(always)]
+pub fn is_finite(number: f64) -> bool {
+    !(number * 0.0).is_nan()
+}
+
 /// No value is infinite or not a number.
 #[inline]
 pub fn finite(number: f64) -> Result<f64> {

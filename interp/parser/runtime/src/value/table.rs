@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-use super::{Array, Hash, Key, Map, Value};
+use super::{Array, FieldSite, Hash, Key, Map, Value};
 use crate::{Error, Result, Text};
 
 /// Shared between tables. It may have fewer or more cells than there are columns.
@@ -29,11 +29,13 @@ impl Columns {
 
     #[inline]
     pub fn position(&self, name: &Key) -> Option<usize> {
-        match self.positions.get(name)? {
-            Value::Int(position) => Some(*position as usize),
-            _ => None,
-        }
+        position_in(self.positions.get(name)?)
     }
+}
+
+#[inline(always)]
+fn position_in(entry: &Value) -> Option<usize> {
+    if let Value::Int(position) = *entry { Some(position as usize) } else { None }
 }
 
 /// What a table holds. A clone shares the rows until either side changes them.
@@ -70,11 +72,9 @@ impl Grid {
     /// A row's cells by column name.
     pub fn fields(&self, row: &[Text]) -> Map {
         match &self.columns {
-            Some(columns) => {
-                let cell =
-                    |(position, name): (usize, &Key)| (name.clone(), row.get(position).cloned().unwrap_or_default());
-                columns.names.iter().enumerate().map(cell).collect()
-            }
+            Some(columns) => columns.positions.with_values(|position| {
+                position_in(position).and_then(|position| row.get(position)).cloned().unwrap_or_default().into()
+            }),
             None => row.iter().cloned().enumerate().collect(),
         }
     }
@@ -156,15 +156,16 @@ impl Table {
         Rc::as_ptr(&self.0).addr()
     }
 
-    /// False unless the current row has a cell in such a column.
-    pub(crate) fn copy_cell(&self, name: &Key, out: &mut Value) -> bool {
+    /// `None` unless the current row has a cell in such a column.
+    #[inline]
+    pub(crate) fn cell_at(&self, name: &FieldSite) -> Option<Text> {
         let grid = self.grid();
         let position = match &grid.columns {
-            Some(columns) => columns.position(name).filter(|_| !name.is_symbol("fields")),
+            Some(columns) if !name.is_symbol("fields") => position_in(columns.positions.get_at(name)?),
+            Some(_) => None,
             None => Array::index(name).ok(),
         };
-        let cell = position.and_then(|position| grid.rows.get(self.current())?.get(position));
-        cell.map(|cell| out.assign(Value::Text(cell.clone()))).is_some()
+        grid.rows.get(self.current())?.get(position?).cloned()
     }
 
     /// `$table.name`

@@ -3,54 +3,54 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{Options, Runtime, SinkKind};
-use crate::compile::Code;
+use super::{Code, Options, Runtime};
+use crate::bytecode::BlockId;
 use crate::error::Jump;
 use crate::value::Register;
 use crate::{Closure, Error, Hash, Key, Result, Table, Text, Value, message};
 
 /// A built-in method runs in its caller's frame, so code passed to it needs no closure.
-pub(crate) enum Operand<'a> {
-    Value(Value),
-    Code(&'a Rc<Code>),
+pub(super) enum Passed<'a> {
+    Value(Register),
+    Code(&'a Rc<Code>, BlockId),
 }
 
 /// Some or all of the arguments of a call.
 #[derive(Clone, Copy)]
 pub struct Args<'a> {
-    operands: &'a [Operand<'a>],
+    passed: &'a [Passed<'a>],
     /// How many of the call's arguments come before these.
     skipped: usize,
 }
 
 impl<'a> Args<'a> {
     #[inline]
-    pub(crate) fn new(operands: &'a [Operand<'a>]) -> Self {
-        Self { operands, skipped: 0 }
+    pub(super) fn new(passed: &'a [Passed<'a>]) -> Self {
+        Self { passed, skipped: 0 }
     }
 
     /// Runs `work` with values as if they were the arguments of a call.
     pub fn of_values<T>(values: impl IntoIterator<Item = Value>, work: impl FnOnce(Args<'_>) -> T) -> T {
-        work(Args::new(&values.into_iter().map(Operand::Value).collect::<Vec<_>>()))
+        work(Args::new(&values.into_iter().map(|value| Passed::Value(value.into())).collect::<Vec<_>>()))
     }
 
-    pub(crate) fn operands(self) -> &'a [Operand<'a>] {
-        self.operands
+    pub(super) fn passed(self) -> &'a [Passed<'a>] {
+        self.passed
     }
 
     #[inline]
     pub fn len(self) -> usize {
-        self.operands.len()
+        self.passed.len()
     }
 
     #[inline]
     pub fn is_empty(self) -> bool {
-        self.operands.is_empty()
+        self.passed.is_empty()
     }
 
     #[inline]
     pub fn get(self, index: usize) -> Option<Arg<'a>> {
-        self.operands.get(index).map(|operand| Arg { operand, index: self.skipped + index })
+        self.passed.get(index).map(|passed| Arg { passed, index: self.skipped + index })
     }
 
     pub fn last(self) -> Option<Arg<'a>> {
@@ -59,11 +59,11 @@ impl<'a> Args<'a> {
 
     #[inline]
     pub fn skip(self, count: usize) -> Self {
-        Self { operands: self.operands.get(count..).unwrap_or_default(), skipped: self.skipped + count }
+        Self { passed: self.passed.get(count..).unwrap_or_default(), skipped: self.skipped + count }
     }
 
     pub fn iter(self) -> impl DoubleEndedIterator<Item = Arg<'a>> + ExactSizeIterator {
-        self.operands.iter().enumerate().map(move |(index, operand)| Arg { operand, index: self.skipped + index })
+        self.passed.iter().enumerate().map(move |(index, passed)| Arg { passed, index: self.skipped + index })
     }
 
     #[inline]
@@ -84,7 +84,7 @@ impl<'a> Args<'a> {
 /// brackets is a value.
 #[derive(Clone, Copy)]
 pub struct Arg<'a> {
-    operand: &'a Operand<'a>,
+    passed: &'a Passed<'a>,
     index: usize,
 }
 
@@ -92,18 +92,18 @@ impl<'a> Arg<'a> {
     /// `None` for code.
     #[inline]
     pub fn as_value(self) -> Option<&'a Value> {
-        match self.operand {
-            Operand::Value(Value::Code(_)) | Operand::Code(_) => None,
-            Operand::Value(value) => Some(value),
+        match self.passed {
+            Passed::Value(value) if !matches!(**value, Value::Code(_)) => Some(value),
+            _ => None,
         }
     }
 
     #[inline]
     pub fn as_code(self) -> Option<CodeArg<'a>> {
-        match self.operand {
-            Operand::Code(code) => Some(CodeArg(Source::Caller(code))),
-            Operand::Value(Value::Code(closure)) => Some(CodeArg(Source::Closure(closure))),
-            Operand::Value(_) => None,
+        match self.passed {
+            Passed::Code(code, block) => Some(CodeArg(Source::Caller(code, *block))),
+            Passed::Value(value) if let Value::Code(closure) = &**value => Some(CodeArg(Source::Closure(closure))),
+            Passed::Value(_) => None,
         }
     }
 
@@ -145,8 +145,13 @@ impl<'a> Arg<'a> {
     /// Like [`Arg::write`], for code that was kept and stands where it would run anyway, as a `^case` does. Void that
     /// it writes stays void.
     pub fn write_in_place(self, rt: &mut Runtime) -> Result<()> {
-        match self.operand {
-            Operand::Value(Value::Code(closure)) if !closure.is_expression() => rt.run_in_place(closure),
+        match self.passed {
+            Passed::Value(value)
+                if let Value::Code(closure) = &**value
+                    && !closure.is_expression() =>
+            {
+                rt.run_in_place(closure)
+            }
             _ => self.write(rt),
         }
     }
@@ -154,9 +159,9 @@ impl<'a> Arg<'a> {
     /// The argument as a value that may be kept. Code is not run.
     #[inline]
     pub fn keep(self, rt: &mut Runtime) -> Value {
-        match self.operand {
-            Operand::Value(value) => value.clone(),
-            Operand::Code(code) => rt.closure(code),
+        match self.passed {
+            Passed::Value(value) => Value::clone(value),
+            Passed::Code(code, block) => rt.closure(code, *block),
         }
     }
 
@@ -275,7 +280,7 @@ impl Error {
 
 #[derive(Clone, Copy)]
 enum Source<'a> {
-    Caller(&'a Rc<Code>),
+    Caller(&'a Rc<Code>, BlockId),
     Closure(&'a Closure),
 }
 
@@ -287,7 +292,7 @@ impl CodeArg<'_> {
     #[inline]
     pub fn is_expression(self) -> bool {
         match self.0 {
-            Source::Caller(code) => code.is_expression(),
+            Source::Caller(code, block) => code.chunk.blocks[block].is_expression,
             Source::Closure(closure) => closure.is_expression(),
         }
     }
@@ -300,10 +305,7 @@ impl CodeArg<'_> {
     fn produce(self, rt: &mut Runtime, out: &mut Value) -> Result<()> {
         match self.0 {
             Source::Closure(closure) => rt.run_closure(closure, out),
-            Source::Caller(code) => match &**code {
-                Code::Expression(expression) => expression.scalar(rt, out),
-                Code::Block(block) => rt.capture(SinkKind::Code, |rt| block.run(rt), out),
-            },
+            Source::Caller(code, block) => rt.run_argument(code, block, out),
         }
     }
 
@@ -325,10 +327,7 @@ impl CodeArg<'_> {
     pub fn write(self, rt: &mut Runtime) -> Result<()> {
         match self.0 {
             Source::Closure(closure) => rt.write_closure(closure),
-            Source::Caller(code) => match &**code {
-                Code::Block(block) => block.run(rt),
-                Code::Expression(expression) => expression.write(rt),
-            },
+            Source::Caller(code, block) => rt.write_argument(code, block),
         }
     }
 }

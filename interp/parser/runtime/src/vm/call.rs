@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Args, Operand, Runtime, SinkKind};
-use super::{Gave, Invocation, Use};
+use super::script_call::{Gave, Invocation};
+use super::{Args, Passed, Runtime, SinkKind};
+use crate::bytecode::{Delivery, Id, Reg, Use};
 use crate::class::{CallKind, Class, Method, NativeClass, NativeMethod};
 use crate::value::Register;
 use crate::{BoundMethod, Callable, Error, Key, Object, Result, Text, Value, message};
@@ -16,8 +17,8 @@ impl Runtime<'_> {
         match &bound.method {
             Callable::Parser(method) => self.call_parser(method, bound.this.clone(), arguments),
             Callable::Native(method) => {
-                let operands: SmallVec<[_; 4]> = arguments.into_iter().map(Operand::Value).collect();
-                self.descend(1, |rt| rt.for_value(|rt| rt.call_native(method, &bound.this, &operands)))
+                let passed: SmallVec<[_; 4]> = arguments.into_iter().map(|value| Passed::Value(value.into())).collect();
+                self.descend(1, |rt| rt.for_value(|rt| rt.call_native(method, &bound.this, &passed)))
             }
         }
     }
@@ -40,19 +41,24 @@ impl Runtime<'_> {
         &mut self,
         purpose: Use,
         method: &Rc<Method>,
-        mut this: Value,
+        this: Value,
         arguments: impl IntoIterator<Item = Value>,
     ) -> Result<Value> {
-        let (body, arguments) = (method.body(self.library), SmallVec::<[_; 4]>::from_iter(arguments));
-        let (given, mark) = (arguments.len(), self.output.mark());
-        let base = self.reserve_slots(body, given);
-        self.slots[base + 1..].iter_mut().zip(arguments).for_each(|(slot, argument)| slot.set(argument));
-        let call = Invocation { method, body, this: &mut this, base, given, purpose, depth: 1, early: None };
+        let arguments = SmallVec::<[_; 4]>::from_iter(arguments);
+        let (base, given, mark) = (self.slots_used, arguments.len(), self.output.mark());
+        let delivery = Delivery::of(method.returns(self.serial), purpose);
+        let code = method.code(delivery.is_silent(), self.library);
+        let call = Invocation { method, code, base, given, depth: 1, checks_kind: purpose != Use::Initialization };
+        self.reserve_frame(&call)?;
+        let slots = self.slots[base + Reg::THIS.index()..].iter_mut();
+        slots.zip([this].into_iter().chain(arguments)).for_each(|(slot, value)| slot.start_as(Some(value)));
+        self.prepare(&call).inspect_err(|_| self.release_slots(base))?;
         Register::value_of(|out| {
             let opened = self.output.open(SinkKind::Discard);
-            let outcome = self.invoke(call, out);
+            self.push_frame(method.clone(), code, base, call.depth, &delivery);
+            let outcome = self.execute(code, code.chunk.body.entry);
+            let outcome = self.leave(outcome, out);
             self.output.close(&opened, &mut Register::new());
-            self.release_slots(base);
             match outcome {
                 Ok(Gave::Value) => Ok(()),
                 Ok(Gave::Output) => self.output.text.move_to(mark, out),
@@ -88,7 +94,7 @@ impl Runtime<'_> {
             }
             (Callable::Native(method), _) => {
                 let this = if method.kind == CallKind::Constructor { class } else { &Value::Void };
-                self.for_value(|rt| rt.run_native(method, this, arguments.operands()))
+                self.for_value(|rt| rt.run_native(method, this, arguments.passed()))
             }
             _ => Err(class.lacks("it is not a class")),
         }
@@ -131,34 +137,34 @@ impl Runtime<'_> {
     }
 
     #[inline]
-    pub(crate) fn call_native(
+    pub(super) fn call_native(
         &mut self,
         method: &'static NativeMethod,
         this: &Value,
-        operands: &[Operand<'_>],
+        passed: &[Passed<'_>],
     ) -> Result<Option<Value>> {
         let is_class = matches!(this, Value::Builtin(_) | Value::Class(_));
         match (method.kind, is_class) {
             (CallKind::Dynamic, false) | (CallKind::Static, true) | (CallKind::Any, _) => {
-                self.run_native(method, this, operands)
+                self.run_native(method, this, passed)
             }
-            (CallKind::Constructor, false) => self.reconstruct(method, this, operands),
+            (CallKind::Constructor, false) => self.reconstruct(method, this, passed),
             _ => Err(wrong_call_kind(method.name.into(), this, is_class)),
         }
     }
 
     #[inline]
-    pub(crate) fn run_native(
+    pub(super) fn run_native(
         &mut self,
         method: &'static NativeMethod,
         this: &Value,
-        operands: &[Operand<'_>],
+        passed: &[Passed<'_>],
     ) -> Result<Option<Value>> {
-        if !(method.min_arguments..=method.max_arguments).contains(&operands.len()) {
-            return Err(wrong_native_arity(method, this, operands.len()));
+        if !(method.min_arguments..=method.max_arguments).contains(&passed.len()) {
+            return Err(wrong_native_arity(method, this, passed.len()));
         }
         self.tick()?;
-        (method.run)(self, this, Args::new(operands))
+        (method.run)(self, this, Args::new(passed))
     }
 
     #[cold]
@@ -166,12 +172,12 @@ impl Runtime<'_> {
         &mut self,
         constructor: &'static NativeMethod,
         this: &Value,
-        operands: &[Operand<'_>],
+        passed: &[Passed<'_>],
     ) -> Result<Option<Value>> {
         let Some(reconstruct) = self.library.class_of(this).and_then(|class| class.reconstruct) else {
             return Err(wrong_call_kind(constructor.name.into(), this, false));
         };
-        let made = self.run_native(constructor, this, operands)?.unwrap_or_default();
+        let made = self.run_native(constructor, this, passed)?.unwrap_or_default();
         reconstruct(self, this, made).map(|()| None)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::{FrameId, RESULT_SLOT, Runtime};
+use super::{FrameId, Runtime};
+use crate::bytecode::{Id, Reg};
 use crate::class::{Method, NativeClass};
 use crate::{BoundMethod, Callable, Key, Map, Native, Result, Text, Value};
 
@@ -77,7 +78,7 @@ impl Runtime<'_> {
 
     /// `$caller.self`
     pub(crate) fn this_of(&self, caller: &Caller) -> Option<Value> {
-        self.index_of(caller.0).map(|index| Value::clone(&self.frames[index].this))
+        self.index_of(caller.0).map(|index| self.this_in(&self.frames[index]).clone())
     }
 
     /// The running method, then the one that called it, and so on.
@@ -86,11 +87,13 @@ impl Runtime<'_> {
         let callers = std::iter::successors(Some(self.frame()), |frame| Some(&self.frames[frame.caller]));
         let described = callers.map_while(|frame| {
             let method = frame.method.clone()?;
-            let slots = method.body.get()?.scope.slots().into_iter().filter(|(_, slot)| *slot != RESULT_SLOT);
-            let mut variables: Map =
-                slots.filter_map(|(name, slot)| Some((name, self.slots[frame.base + slot].value()?.clone()))).collect();
+            let variable = |index: usize| {
+                let value = self.slots[frame.base + index].value()?.clone();
+                Some((Text::clean(method.variables().name(Reg::new(index))), value))
+            };
+            let mut variables: Map = (Reg::FIRST_PARAMETER.index()..frame.variables_end).filter_map(variable).collect();
             variables.extend(frame.computed.iter().flat_map(|computed| Map::clone(computed).into_entries()));
-            Some(StackFrame { this: Value::clone(&frame.this), method, variables })
+            Some(StackFrame { this: self.this_in(frame).clone(), method, variables })
         });
         described.collect()
     }

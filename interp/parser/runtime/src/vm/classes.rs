@@ -2,11 +2,74 @@
 
 use std::rc::Rc;
 
+use super::code::Code;
 use super::{Runtime, next_serial};
+use crate::bytecode::ClassId;
 use crate::class::{Class, Method, MethodTable};
-use crate::{BoundMethod, Callable, Error, Key, Map, Result, Value};
+use crate::error::Traced;
+use crate::value::FieldSite;
+use crate::{BoundMethod, Callable, Error, Key, Library, Map, NativeClass, Result, Text, Value};
+
+/// One mention of a class in source code.
+pub(super) struct ClassSite {
+    name: FieldSite,
+    builtin: Option<&'static NativeClass>,
+    is_main: bool,
+}
+
+impl ClassSite {
+    pub fn new(name: Text, library: &'static Library) -> Self {
+        let builtin = library.class(&name).filter(|class| class.guard.is_none());
+        Self { builtin, is_main: name == *"MAIN", name: FieldSite::new(name.into()) }
+    }
+}
 
 impl Runtime<'_> {
+    #[inline(always)]
+    pub(super) fn named_class(&mut self, code: &Code, id: ClassId, out: &mut Value) -> Result<()> {
+        let site = &code.classes[id];
+        match site.builtin {
+            Some(class) if !self.hides_builtin && !self.yields_class(class) => out.assign(Value::Builtin(class)),
+            _ if let Some(class) = self.recall_class(code, id) => out.assign(Value::Class(class.clone())),
+            _ => out.assign(self.class(&site.name).at(code.place(code.chunk.classes[id]))?),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn means_builtin(&self, code: &Code, id: ClassId, class: &NativeClass) -> bool {
+        let is_named = code.classes[id].builtin.is_some_and(|named| std::ptr::eq(named, class));
+        is_named && !self.hides_builtin && !self.yields_class(class)
+    }
+
+    /// A class written in Parser, if it is loaded.
+    #[inline(always)]
+    pub(super) fn recall_class(&self, code: &Code, id: ClassId) -> Option<&Rc<Class>> {
+        let site = Some(&code.classes[id]).filter(|site| site.builtin.is_none())?;
+        match self.classes.get_at(&site.name) {
+            Some(Value::Class(class)) => Some(class),
+            alias => (alias.is_none() && site.is_main).then_some(&self.main),
+        }
+    }
+
+    /// Whether `code` stands in the text of a class that derives from `class`. Only then does `^class:method[]` run on
+    /// `$self`.
+    #[inline]
+    pub(super) fn derives_from(&self, code: &Code, class: &Class) -> bool {
+        let (Some(base), true, Some(own)) = (&code.source.base, class.has_derived(), self.this().user_class()) else {
+            return false;
+        };
+        own.lineage()
+            .skip(1)
+            .skip_while(|ancestor| ancestor.name() != base)
+            .any(|ancestor| std::ptr::eq(ancestor, class))
+    }
+
+    /// What a getter or a setter runs on in `$class:name`.
+    pub(super) fn this_for(&self, code: &Code, class: &Rc<Class>) -> Value {
+        if self.derives_from(code, class) { self.this().clone() } else { Value::Class(class.clone()) }
+    }
+
     /// A class that is loaded or built in.
     #[inline]
     pub fn loaded_class(&self, name: &Key) -> Option<Value> {
@@ -85,10 +148,9 @@ impl Runtime<'_> {
 
     pub(crate) fn add_methods(&mut self, class: &Rc<Class>, table: Rc<MethodTable>) {
         if Rc::ptr_eq(class, &self.main) {
-            self.overridden |= table.overrides();
+            self.replaced |= table.overrides();
         }
-        self.epoch = next_serial();
-        class.add_table(self.epoch, table);
+        class.add_table(next_serial(), table);
     }
 
     /// Gives a class methods, or replaces those that it has under these names.

@@ -1,69 +1,82 @@
-//! Telling whether the variable of a `^for` still holds the loop's own number.
+//! The variable of a `^for`.
 //!
-//! A slot is marked, and any assignment takes the mark off. A field has no room for a mark, so there the loop goes by
-//! the value, and misses only the assignment of an `int` in a round that has also changed some number in place.
+//! The original puts one number in the variable, and changes it each round. So once the body has assigned the variable,
+//! or an inner `^for` has counted with it, the loop leaves it alone. `^i.inc[]` assigns nothing.
+//!
+//! A register is marked, and any assignment takes the mark off. A field has no room for a mark, so there the loop goes
+//! by the value, and misses only the assignment of an `int` in a round that has also changed some number in place.
 
 use super::{Runtime, Variable};
-use crate::{Key, Value};
+use crate::bytecode::Reg;
+use crate::{Key, Result, Value};
 
-/// A loop in progress whose variable is no slot.
+/// A loop in progress whose variable is no register.
 pub(super) struct FieldCounter {
     /// The frame or the object that holds the variable.
     holder: usize,
     name: Key,
     is_own: bool,
+    last: i64,
+    changes_seen: u32,
 }
 
-pub(super) enum Counting<'v> {
-    Slot { slot: usize, mark: u32 },
-    Field { variable: &'v Variable, index: usize, last: i64, changes_seen: u32 },
-}
-
-impl Variable {
-    pub(super) fn start_counting(&self, rt: &mut Runtime) -> Counting<'_> {
-        if let Some(slot) = self.slot {
-            rt.counting_loops = rt.counting_loops.wrapping_add(1);
-            let mark = rt.counting_loops;
-            rt.slot_mut(slot).mark_as_counter(mark);
-            return Counting::Slot { slot, mark };
+impl Runtime<'_> {
+    /// Gives the loop's mark.
+    pub(super) fn start_counting(&mut self, variable: &Variable) -> Result<u32> {
+        variable.set(self, Value::Int(0))?;
+        self.counting_loops = self.counting_loops.wrapping_add(1);
+        let (mark, name) = (self.counting_loops, &variable.name);
+        if let Some(reg) = variable.reg {
+            self.slot_mut(reg).mark_as_counter(mark);
+            return Ok(mark);
         }
-        let holder = if rt.local(&self.name).is_some() { rt.current } else { rt.this().address().unwrap_or(0) };
-        for outer in rt.field_counters.iter_mut().filter(|outer| outer.holder == holder && outer.name == self.name) {
+        let holder =
+            if self.computed_local(name).is_some() { self.current } else { self.this().address().unwrap_or(0) };
+        for outer in self.field_counters.iter_mut().filter(|outer| outer.holder == holder && outer.name == *name) {
             outer.is_own = false;
         }
-        rt.field_counters.push(FieldCounter { holder, name: self.name.clone(), is_own: true });
-        Counting::Field {
-            variable: self,
-            index: rt.field_counters.len() - 1,
-            last: 0,
-            changes_seen: rt.numbers_changed,
-        }
+        let changes_seen = self.numbers_changed;
+        self.field_counters.push(FieldCounter { holder, name: name.clone(), is_own: true, last: 0, changes_seen });
+        Ok(mark)
     }
-}
 
-impl Counting<'_> {
-    #[inline(always)]
-    pub fn put(&mut self, rt: &mut Runtime, number: i64) {
-        match *self {
-            Self::Slot { slot, mark } => rt.slot_mut(slot).count(mark, number),
-            Self::Field { .. } => self.put_in_field(rt, number),
+    /// With no register, it is the innermost loop that counts in a field.
+    #[inline]
+    pub(super) fn count(&mut self, counter: Option<Reg>, mark: u32, number: i64) {
+        match counter {
+            Some(reg) => self.slot_mut(reg).count(mark, number),
+            None => self.count_in_field(number),
         }
     }
 
-    fn put_in_field(&mut self, rt: &mut Runtime, number: i64) {
-        let Self::Field { variable, index, last, changes_seen } = self else { return };
-        let is_intact =
-            matches!(variable.stored(rt), Some(Value::Int(now)) if now == *last || rt.numbers_changed != *changes_seen);
-        rt.field_counters[*index].is_own &= is_intact;
-        if rt.field_counters[*index].is_own {
-            rt.overwrite_variable(&variable.name, Value::Int(number));
-        }
-        (*last, *changes_seen) = (number, rt.numbers_changed);
-    }
-
-    pub fn finish(&self, rt: &mut Runtime) {
-        if let Self::Field { index, .. } = *self {
-            rt.field_counters.truncate(index);
+    fn count_in_field(&mut self, number: i64) {
+        let Some(FieldCounter { name, is_own: true, last, changes_seen, .. }) = self.field_counters.last() else {
+            return;
+        };
+        let is_intact = |now: i64| now == *last || self.numbers_changed != *changes_seen;
+        let count_in_place = |field: &mut Value| match field {
+            Value::Int(now) if is_intact(*now) => {
+                *now = number;
+                true
+            }
+            _ => false,
+        };
+        let own = self.this().record().filter(|_| self.frame().computed.is_none());
+        let is_own = own.and_then(|record| record.with_field_mut(name, count_in_place));
+        let is_own = match is_own {
+            Some(is_own) => is_own,
+            None => {
+                let name = name.clone();
+                let is_own = matches!(self.variable(&name).stored(self), Some(Value::Int(now)) if is_intact(now));
+                if is_own {
+                    self.overwrite_variable(&name, Value::Int(number));
+                }
+                is_own
+            }
+        };
+        self.note_change();
+        if let Some(counter) = self.field_counters.last_mut() {
+            (counter.is_own, counter.last, counter.changes_seen) = (is_own, number, self.numbers_changed);
         }
     }
 }

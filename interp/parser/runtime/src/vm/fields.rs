@@ -24,31 +24,10 @@ fn while_off<T>(switch: &Cell<bool>, work: impl FnOnce() -> T) -> T {
     result
 }
 
-impl Value {
-    /// What holds the entries of a hash, or the own fields of an object or a class.
-    #[inline(always)]
-    pub(crate) fn record(&self) -> Option<&Hash> {
-        if let Self::Hash(hash) = self { Some(hash) } else { record_of(self) }
-    }
-
-    /// `$value.name` where that is plain storage, and neither fails nor runs any code. Otherwise false.
-    #[inline(always)]
-    pub(crate) fn copy_plain_field(&self, name: &Key, out: &mut Self) -> bool {
-        match self {
-            Self::Table(table) => table.copy_cell(name, out),
-            _ => self.record().is_some_and(|record| record.map().get(name).map(|field| out.copy_from(field)).is_some()),
-        }
-    }
-}
-
 impl Runtime<'_> {
     /// `$name`, where that is no local variable.
-    #[inline(always)]
-    pub(crate) fn copy_own_field(&mut self, name: &Key, out: &mut Value) -> Result<()> {
-        if !self.this().copy_plain_field(name, out) {
-            out.assign(self.field(&self.this().clone(), name)?);
-        }
-        Ok(())
+    pub(super) fn own_field(&mut self, name: &Key) -> Result<Value> {
+        self.field(&self.this().clone(), name)
     }
 
     /// Assigns where that is plain storage. Otherwise false.
@@ -61,15 +40,6 @@ impl Runtime<'_> {
             _ => return record_of(holder).is_some_and(|record| record.move_to_existing(name, value)),
         }
         true
-    }
-
-    /// `$name[value]`, where that is no local variable.
-    #[inline(always)]
-    pub(crate) fn move_to_own_field(&mut self, name: &Key, value: &mut Value) -> Result<()> {
-        if self.move_to_plain_field(self.this(), name, value) {
-            return Ok(());
-        }
-        self.set_other_field(&self.this().clone(), name, std::mem::take(value))
     }
 
     /// `$holder.name`. Code in the field is not run.
@@ -175,15 +145,10 @@ impl Runtime<'_> {
     /// `$holder.name[value]`
     #[inline]
     pub fn set_field(&mut self, holder: &Value, name: &Key, mut value: Value) -> Result<()> {
-        self.move_to_field(holder, name, &mut value)
-    }
-
-    #[inline(always)]
-    pub(crate) fn move_to_field(&mut self, holder: &Value, name: &Key, value: &mut Value) -> Result<()> {
-        if self.move_to_plain_field(holder, name, value) {
+        if self.move_to_plain_field(holder, name, &mut value) {
             return Ok(());
         }
-        self.set_other_field(holder, name, std::mem::take(value))
+        self.set_other_field(holder, name, value)
     }
 
     fn set_other_field(&mut self, holder: &Value, name: &Key, value: Value) -> Result<()> {

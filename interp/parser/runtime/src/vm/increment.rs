@@ -1,13 +1,20 @@
 //! `^number.inc[]` and its like. Numbers are not shared, so these change the variable or field that holds one.
 
+use std::rc::Rc;
+
 use parser3_syntax::tree::Arithmetic;
 
+use super::access::Located;
+use super::callee::Sought;
+use super::code::{Code, Cursor};
 use super::{Caller, Runtime};
+use crate::bytecode::{Access, Argument, CallId, CallSite, Callee, Name};
 use crate::class::NativeClass;
-use crate::value::number;
+use crate::error::Traced;
+use crate::value::{Register, number};
 use crate::{Array, Key, Legacy, Native, Result, Value, legacy};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
     Add,
     Subtract,
@@ -76,9 +83,76 @@ impl Native for NumberPlace {
 
 impl Runtime<'_> {
     /// `this` for a method that changes the number in `$holder.name`, or in `$name` where there is no holder.
-    pub(crate) fn number_place(&self, number: &Value, holder: Option<Value>, name: Key) -> Value {
+    pub(super) fn number_place(&self, number: &Value, Located { holder, name }: Located<'_>) -> Value {
         let class = if matches!(number, Value::Int(_)) { self.library.int } else { self.library.double };
-        Value::native(NumberPlace { class, holder: holder.unwrap_or_else(|| self.scope()), name })
+        Value::native(NumberPlace { class, holder: holder.unwrap_or_else(|| self.scope()), name: name.into_owned() })
+    }
+
+    /// What `^path.inc[]` is called on.
+    #[inline(never)]
+    pub(super) fn changed_value(&mut self, code: &Code, number: &Access, out: &mut Value) -> Result<()> {
+        let located = self.locate(code, number)?;
+        let value = self.get(code, number, &located)?;
+        out.assign(if value.is_number() { self.number_place(&value, located) } else { value });
+        Ok(())
+    }
+
+    /// `^path.inc(expression)` as a statement, which is an ordinary call unless the path leads to a number.
+    #[inline(never)]
+    pub(super) fn change_in_place(&mut self, cursor: &mut Cursor, call: CallId) -> Result<()> {
+        let code = &cursor.code;
+        let site = &code.chunk.calls[call];
+        let (Callee::Changer { number, change }, Name::Fixed(name)) = (&site.callee, site.name) else { return Ok(()) };
+        let (located, place) = (self.locate(code, number)?, code.place(site.place));
+        let mut value = self.get(code, number, &located)?;
+        if value.is_number() {
+            return self.change_located(code, site, *change, value, located).at(place);
+        }
+        let sought = Sought { name: &code.names[name], lookups: &code.lookups[call] };
+        let method = self.member_method(sought, &mut value).at(place)?;
+        drop(located);
+        self.call_found(cursor, call, method, &mut value)
+    }
+
+    fn change_located(
+        &mut self,
+        code: &Rc<Code>,
+        site: &CallSite,
+        change: Change,
+        mut old: Value,
+        Located { holder, name }: Located<'_>,
+    ) -> Result<()> {
+        let (changes, is_whole) = (self.numbers_changed, self.keeps(Legacy::WholeChanges));
+        let by = match site.arguments[..] {
+            [Argument::Constant(by)] => code.constants[by].to_double(self)?,
+            [Argument::Code(by) | Argument::Lazy(by) | Argument::Early(by, _)] => {
+                Register::value_of(|out| self.run_argument(code, by, out))
+                    .map_err(|error| error.out_of_argument(0))?
+                    .to_double(self)?
+            }
+            _ => 1.0,
+        };
+        // The operand may have changed the number. If it has assigned the variable, the number is no longer in it.
+        let (is_changed, before) = (self.numbers_changed != changes, old.as_number());
+        let apply = |now: &mut Value| match is_changed || now.as_number() == before {
+            true => change.apply(now, by, is_whole),
+            false => Ok(()),
+        };
+        let applied = match &holder {
+            Some(holder) => holder.record().and_then(|record| record.with_field_mut(&name, apply)),
+            None => self.variable(&name).reg.and_then(|reg| self.slot_mut(reg).own_mut()).map(apply),
+        };
+        self.note_change();
+        applied.unwrap_or_else(|| {
+            change.apply(&mut old, by, is_whole)?;
+            self.overwrite_field(&holder.unwrap_or_else(|| self.scope_holder(&name)), &name, old);
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn note_change(&mut self) {
+        self.numbers_changed = self.numbers_changed.wrapping_add(1);
     }
 
     /// Changes the number that a method was called on, and gives what it was before.
@@ -99,7 +173,7 @@ impl Runtime<'_> {
 
     /// Replaces a number where reading `$holder.name` finds it. One that a getter or code gave is not stored anywhere.
     pub(crate) fn overwrite_field(&mut self, holder: &Value, name: &Key, value: Value) {
-        self.numbers_changed = self.numbers_changed.wrapping_add(1);
+        self.note_change();
         let is_number = |old: Option<Value>| old.is_some_and(|old| old.as_number().is_some());
         match holder {
             Value::Hash(hash) if is_number(hash.get(name)) => hash.set(name, value),

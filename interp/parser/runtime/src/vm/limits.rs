@@ -19,7 +19,8 @@ const MAX_GROWTH_UNSEEN: isize = 256 << 20;
 /// What may be needed between two checks: the deepest code that the grammar allows, or a C library.
 const STACK_RESERVE: usize = if cfg!(debug_assertions) { 6 << 20 } else { 1 << 20 };
 const STACK_SEGMENT: usize = 16 << 20;
-const MAX_STACK_SEGMENTS: u32 = 16;
+/// For the native stack, and for that of registers.
+pub(super) const MAX_STACK_SIZE: usize = 256 << 20;
 
 pub(super) struct Stack {
     depth: u32,
@@ -151,14 +152,29 @@ impl Runtime<'_> {
     /// Runs `work` `levels` deeper, as `$LIMITS.max_recursion` counts, and with stack to spare.
     #[inline(always)]
     pub fn descend<T>(&mut self, levels: u32, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let outer = self.stack.depth;
-        if outer + levels >= self.config.max_recursion {
-            return Err(endless_recursion());
-        }
-        self.stack.depth = outer + levels;
+        self.check_depth(levels)?;
+        let outer = self.go_deeper(levels);
         let result = self.with_stack(work);
-        self.stack.depth = outer;
+        self.go_back_to(outer);
         result
+    }
+
+    #[inline(always)]
+    pub(super) fn check_depth(&self, levels: u32) -> Result<()> {
+        if self.stack.depth + levels < self.config.max_recursion { Ok(()) } else { Err(endless_recursion()) }
+    }
+
+    /// Gives the depth to go back to.
+    #[inline(always)]
+    pub(super) fn go_deeper(&mut self, levels: u32) -> u32 {
+        let outer = self.stack.depth;
+        self.stack.depth = outer + levels;
+        outer
+    }
+
+    #[inline(always)]
+    pub(super) fn go_back_to(&mut self, depth: u32) {
+        self.stack.depth = depth;
     }
 
     /// Whether half of `$LIMITS.max_recursion` is used up.
@@ -176,11 +192,8 @@ impl Runtime<'_> {
     #[cold]
     #[inline(never)]
     fn on_new_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.stack.segments == MAX_STACK_SEGMENTS {
-            let megabytes = (MAX_STACK_SEGMENTS as usize * STACK_SEGMENT) >> 20;
-            return Err(Error::runtime(format!(
-                "call canceled - endless recursion detected (stack limit of {megabytes} MB)"
-            )));
+        if self.stack.segments as usize == MAX_STACK_SIZE / STACK_SEGMENT {
+            return Err(stack_overflow());
         }
         let outer_floor = self.stack.floor;
         self.stack.segments += 1;
@@ -209,4 +222,10 @@ impl Runtime<'_> {
 #[cold]
 fn endless_recursion() -> Error {
     Error::runtime("call canceled - endless recursion detected")
+}
+
+#[cold]
+pub(super) fn stack_overflow() -> Error {
+    let megabytes = MAX_STACK_SIZE >> 20;
+    Error::runtime(format!("call canceled - endless recursion detected (stack limit of {megabytes} MB)"))
 }

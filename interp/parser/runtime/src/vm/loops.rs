@@ -1,7 +1,8 @@
 //! What all loops share: delimiters, `^break[]` and `^continue[]`, and the counter of `^for`.
 
 use super::output::is_exception;
-use super::{Arg, Runtime, SinkKind, Variable};
+use super::{Arg, Runtime, SinkKind, Slot, Variable};
+use crate::bytecode::{Id, Reg};
 use crate::error::Jump;
 use crate::{Error, Result, Text, Value};
 
@@ -26,6 +27,20 @@ impl<'a> Delimiter<'a> {
 #[cold]
 fn endless_loop() -> Error {
     Error::runtime("endless loop detected")
+}
+
+/// Steps a `^for` that is compiled in place. Gives the loop's mark and its next number.
+#[inline(always)]
+pub(super) fn next_in_range(next: &mut Slot, last: &Slot) -> Option<(u32, i64)> {
+    let (mark, Value::Int(next), Value::Int(last)) = (next.tag, next.value_mut(), last.or_void()) else { return None };
+    (*next <= *last).then(|| (mark, std::mem::replace(next, *next + 1)))
+}
+
+/// Counts a round of a `^while` that is compiled in place, unless it is one too many.
+#[inline(always)]
+pub(super) fn next_round(rounds: &mut Slot, max_loop: u64) -> Option<()> {
+    let Value::Int(rounds) = rounds.value_mut() else { return None };
+    (*rounds as u64 + 1 < max_loop).then(|| *rounds += 1)
 }
 
 impl Runtime<'_> {
@@ -125,8 +140,7 @@ impl Runtime<'_> {
         self.repeat(advance, body, delimiter)
     }
 
-    /// `^for`. The original puts one number in the variable, and changes it each round. So once the body has assigned
-    /// the variable, or an inner `^for` has counted with it, the loop leaves it alone. `^i.inc[]` assigns nothing.
+    /// `^for`
     #[inline]
     pub fn repeat_counting(
         &mut self,
@@ -135,14 +149,50 @@ impl Runtime<'_> {
         body: impl Fn(&mut Self) -> Result<()>,
         delimiter: &Delimiter<'_>,
     ) -> Result<()> {
-        if last >= first && last.abs_diff(first) >= self.config.max_loop {
-            return Err(endless_loop());
-        }
-        counter.set(self, Value::Int(0))?;
-        let (mut numbers, mut counting) = (first..last + 1, counter.start_counting(self));
-        let advance = |rt: &mut Self| Ok(numbers.next().map(|number| counting.put(rt, number)).is_some());
+        self.check_range(first, last)?;
+        let (mut numbers, mark) = (first..last + 1, self.start_counting(counter)?);
+        let advance = |rt: &mut Self| Ok(numbers.next().map(|number| rt.count(counter.reg, mark, number)).is_some());
         let outcome = self.repeat(advance, body, delimiter);
-        counting.finish(self);
+        if counter.reg.is_none() {
+            self.field_counters.pop();
+        }
         outcome
+    }
+
+    fn check_range(&self, first: i64, last: i64) -> Result<()> {
+        if last >= first && last.abs_diff(first) >= self.config.max_loop { Err(endless_loop()) } else { Ok(()) }
+    }
+
+    pub(super) fn start_for(&mut self, range: Reg, counter: &Variable) -> Result<()> {
+        let (first, last) = (self.take(range).to_wide_int(self)?, self.take(range.next()).to_wide_int(self)?);
+        self.check_range(first, last)?;
+        self.slot_mut(range).tag = self.start_counting(counter)?;
+        self.loops += 1;
+        self.put(range, first).and(self.put(range.next(), last))
+    }
+
+    /// Says whether there is another round.
+    pub(super) fn next_for(&mut self, range: Reg, counter: Option<Reg>) -> Result<bool> {
+        self.tick()?;
+        let [next, last, ..] = &mut self.slots[self.base + range.index()..] else { return Ok(false) };
+        Ok(next_in_range(next, last).map(|(mark, number)| self.count(counter, mark, number)).is_some())
+    }
+
+    pub(super) fn start_while(&mut self, rounds: Reg) -> Result<()> {
+        self.loops += 1;
+        self.put(rounds, 0)
+    }
+
+    pub(super) fn next_while(&mut self, rounds: Reg) -> Result<()> {
+        let max_loop = self.config.max_loop;
+        next_round(self.slot_mut(rounds), max_loop).ok_or_else(endless_loop)?;
+        self.tick()
+    }
+
+    pub(super) fn end_loop(&mut self, counts_in_field: bool) {
+        self.loops -= 1;
+        if counts_in_field {
+            self.field_counters.pop();
+        }
     }
 }

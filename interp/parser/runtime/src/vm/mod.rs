@@ -1,32 +1,50 @@
 //! The state of one running request, and the operations that compiled code and built-in methods perform on it.
 
+mod access;
 mod arguments;
+mod arithmetic;
+mod builtin_call;
 mod call;
+mod call_site;
+mod callee;
 mod caller;
 mod charsets;
 mod classes;
 mod closures;
+mod code;
 mod config;
 mod counter;
+mod detour;
+mod dispatch;
 mod fields;
+mod formula;
 mod frame;
 mod increment;
 mod limits;
 mod loops;
+mod moving;
 mod options;
 mod output;
+mod parameters;
 mod paths;
+mod plain;
+mod quick;
+mod recall;
+mod registers;
 mod script_call;
 mod slot;
+mod step;
 mod switch;
+mod unwind;
 
 use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
 
-pub(crate) use arguments::Operand;
+use arguments::Passed;
 pub use arguments::{Arg, Args, CodeArg, FromArg};
 pub use caller::{Caller, StackFrame};
+pub(crate) use code::{Code, Source};
 pub use config::Config;
 use frame::Frame;
 pub(crate) use frame::FrameId;
@@ -44,26 +62,30 @@ use parser3_host::profile::Profiling;
 use parser3_host::time::Zone;
 use parser3_pipeline::Budget;
 pub(crate) use paths::folder_of;
-pub(crate) use script_call::{Gave, Invocation, Use};
-pub(crate) use slot::{RESULT_SLOT, Slot};
+use script_call::Gave;
+use slot::Slot;
 pub use switch::Subject;
 
+use crate::bytecode::{Id, Operators, Reg};
 use crate::class::{Class, ClassOptions, Library};
-use crate::compile::Operators;
 use crate::value::cycles;
-use crate::{Map, SqlQuoting, Text, Value};
+use crate::{Callable, Legacy, Map, SqlQuoting, Text, Value};
 
 /// One request. Nothing that a page can change outlives it.
 pub struct Runtime<'x> {
-    /// The parameters and locals of every call in progress. Those past `slots_used` are unset.
-    pub(crate) slots: Vec<Slot>,
+    /// The registers of every call in progress, up to `slots_used`.
+    slots: Vec<Slot>,
     slots_used: usize,
     /// Where the slots of the current frame start.
-    pub(crate) base: usize,
+    base: usize,
+    /// The calls in progress, up to `frames_used`. The rest are kept to be filled in their place.
     frames: Vec<Frame>,
+    frames_used: usize,
     /// The frame whose code is running. It is not the last while a caller's `{code}` runs.
     current: usize,
     last_frame_serial: u32,
+    /// The methods of the calls whose arguments are being worked out.
+    found: Vec<Callable>,
     pub(crate) output: Output,
     budget: Budget,
     stack: Stack,
@@ -82,13 +104,13 @@ pub struct Runtime<'x> {
     pub(crate) main: Rc<Class>,
     /// The classes written in Parser, and aliases, by name.
     pub(crate) classes: Map,
-    /// Replaced classes too. Keeping them keeps their addresses unique, which call sites rely on.
+    /// Replaced classes too.
     pub(crate) every_class: Vec<Rc<Class>>,
     /// Whether a name in `classes` hides a built-in class.
     pub(crate) hides_builtin: bool,
-    pub(crate) overridden: Operators,
-    /// Changes whenever any class gains a method. Never the same in two requests of a thread.
-    pub(crate) epoch: u64,
+    /// The operators compiled in place for which the site has methods of its own.
+    replaced: Operators,
+    /// Never the same in two requests of a thread.
     pub(crate) serial: u64,
     /// The files that have been loaded, as keys.
     pub(crate) used: Map,
@@ -144,19 +166,22 @@ impl<'x> Runtime<'x> {
             None => Text::tainted(crate::message!(document_root, "/")),
         };
         let serial = next_serial();
-        let mut frames = Vec::with_capacity(16);
-        frames.push(Frame::outermost(Value::Class(main.clone())));
+        let mut this = Slot::default();
+        this.set(Value::Class(main.clone()));
+        let slots = vec![Slot::default(), this, Slot::default(), Slot::default()];
         Self {
             collections: Collections::start(&mut budget),
             budget,
             stack: Stack::new(),
-            slots: Vec::new(),
-            slots_used: 0,
+            slots_used: Reg::FIRST_PARAMETER.index(),
+            slots,
             base: 0,
-            frames,
+            frames: vec![Frame::default()],
+            frames_used: 1,
             current: 0,
             last_frame_serial: 0,
-            output: Output::new(),
+            found: Vec::new(),
+            output: Output::new(Legacy::WrittenNumberIsResult.holds_in(exchange.compatibility())),
             loops: 0,
             counting_loops: 0,
             field_counters: Vec::new(),
@@ -167,8 +192,7 @@ impl<'x> Runtime<'x> {
             every_class: Vec::new(),
             main,
             hides_builtin: false,
-            overridden: Operators::default(),
-            epoch: serial,
+            replaced: Operators::default(),
             serial,
             used: Map::new(),
             found_along_path: Map::new(),

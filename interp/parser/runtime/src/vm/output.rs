@@ -4,12 +4,13 @@
 //! buffer's end and later cuts off what came after. Text that a method passes on to its caller stays where it is.
 //! A sink may instead receive one object, which then counts in place of its text.
 
-use super::Runtime;
+use super::{Config, Gave, Runtime, Slot};
+use crate::bytecode::{Id, Reg, Span};
 use crate::value::Register;
 use crate::{Error, Hash, Result, Taint, Text, TextBuilder, Value, message};
 
 /// A sink's place in the stack of open sinks.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Level(u32);
 
 impl Level {
@@ -17,25 +18,25 @@ impl Level {
     const METHOD: Self = Self(u32::MAX);
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u32)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum SinkKind {
     /// `[...]`, which makes a hash of `$.name[value]`, and stays void if void is all it gets.
     Brackets,
     /// `{...}`, which passes `$.name[value]` on to the sink around the place where it was written.
     Code,
     Method,
-    /// A method that takes a number as it takes an object: [`crate::Legacy::WrittenNumberIsResult`].
+    /// A method in an expression, which in Parser 3.4 takes a number as it takes an object.
     Operand,
     /// `@main[]`, which takes no object.
     Page,
     /// A constructor, whose object counts as written already.
     Construction,
     /// A method that gives `$result`.
+    #[default]
     Discard,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Sink {
     level: Level,
     keys_go_to: Level,
@@ -44,6 +45,7 @@ struct Sink {
 
 /// An open sink. It must be closed, also on the way out with an error.
 #[must_use]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Opened {
     outer: Sink,
     pub mark: usize,
@@ -61,12 +63,22 @@ pub(crate) struct Output {
     sink: Sink,
     /// For the few sinks that have received something other than text, by rising level.
     contents: Vec<(Level, Content)>,
+    /// The sinks that compiled code has open.
+    pushed: Vec<Opened>,
+    /// [`crate::Legacy::WrittenNumberIsResult`]
+    operands_hold_numbers: bool,
 }
 
 impl Output {
-    pub fn new() -> Self {
+    pub fn new(operands_hold_numbers: bool) -> Self {
         let sink = Sink { level: Level(0), keys_go_to: Level::METHOD, kind: SinkKind::Discard };
-        Self { text: TextBuilder::with_capacity(8 << 10), sink, contents: Vec::new() }
+        Self {
+            text: TextBuilder::with_capacity(8 << 10),
+            sink,
+            contents: Vec::new(),
+            pushed: Vec::new(),
+            operands_hold_numbers,
+        }
     }
 
     #[inline]
@@ -81,7 +93,7 @@ impl Output {
 
     #[inline(always)]
     pub fn holds_numbers(&self) -> bool {
-        self.sink.kind == SinkKind::Operand
+        self.sink.kind == SinkKind::Operand && self.operands_hold_numbers
     }
 
     #[inline]
@@ -97,6 +109,55 @@ impl Output {
         };
         self.sink = Sink { level, keys_go_to, kind };
         Opened { outer, mark: self.mark() }
+    }
+
+    /// [`Self::open`] for any kind that a method has.
+    #[inline(always)]
+    pub fn open_method(&mut self, kind: SinkKind) -> Opened {
+        let outer = self.sink;
+        self.sink = Sink { level: Level(outer.level.0 + 1), keys_go_to: Level::METHOD, kind };
+        Opened { outer, mark: self.mark() }
+    }
+
+    /// For a call that writes to the sink that is open already. It needs no closing.
+    #[inline]
+    pub fn stay(&self) -> Opened {
+        Opened { outer: self.sink, mark: self.mark() }
+    }
+
+    /// Opens a sink, and keeps it until [`Self::take_sink`].
+    #[inline(never)]
+    pub fn push_sink(&mut self, kind: SinkKind) {
+        let opened = self.open(kind);
+        self.pushed.push(opened);
+    }
+
+    #[inline]
+    pub fn take_sink(&mut self) -> Option<Opened> {
+        self.pushed.pop()
+    }
+
+    #[inline]
+    pub fn pop_sink(&mut self, out: &mut Value) -> Result<()> {
+        self.take_sink().map_or(Ok(()), |opened| self.collect(&opened, Ok(()), out))
+    }
+
+    /// The same, if the sink holds an object or short text.
+    #[inline(never)]
+    pub(super) fn pop_plain_sink(&mut self, to: &mut Slot) -> Option<()> {
+        let opened = self.pushed.pop_if(|opened| self.text.is_short_from(opened.mark))?;
+        self.collect(&opened, Ok(()), to.place()).ok()
+    }
+
+    #[inline(never)]
+    pub(super) fn write_literal(&mut self, bytes: &[u8], span: Span) {
+        self.text.push_literal(&bytes[span.start as usize..], span.len as usize);
+    }
+
+    pub fn discard_sink(&mut self) {
+        if let Some(opened) = self.take_sink() {
+            self.discard(&opened);
+        }
     }
 
     #[inline]
@@ -154,6 +215,33 @@ impl Output {
         if self.close(opened, out) { Ok(()) } else { self.text.move_to(opened.mark, out) }
     }
 
+    /// Closes the sink around a call. Keys that code among its arguments has set in brackets outweigh its value.
+    #[inline(always)]
+    pub fn settle(&mut self, opened: &Opened, gave: Result<Gave>, value: &mut Value) -> Result<()> {
+        match gave {
+            Ok(Gave::Value) if self.sink.kind == SinkKind::Brackets => _ = self.close(opened, value),
+            Ok(Gave::Value) => self.discard(opened),
+            _ => return self.collect(opened, gave.map(drop), value),
+        }
+        Ok(())
+    }
+
+    /// Writes a string, a number or void. `None` for anything else, and where there is more to it.
+    #[inline(never)]
+    pub(super) fn write_plain(&mut self, value: &Value, config: &Config) -> Option<()> {
+        match value {
+            Value::Text(text) if text.is_empty() => self.note_empty(),
+            Value::Text(text) => self.text.push(text),
+            Value::Void if self.sink.kind == SinkKind::Brackets => self.note_nothing(Content::Void),
+            Value::Void if !config.strict_vars => {}
+            _ => {
+                let number = value.as_number().filter(|_| !self.holds_numbers())?;
+                self.text.push_number(value, number);
+            }
+        }
+        Some(())
+    }
+
     /// Something has written an empty string, so brackets that get nothing else but void hold a string.
     #[inline]
     pub fn note_empty(&mut self) {
@@ -200,6 +288,16 @@ impl Output {
         };
         let advice = ", store it to variable instead";
         Err(Error::runtime(message!(overwritten, " may not be overwritten with ", object.type_name(), advice)))
+    }
+
+    /// The hash of `$.name[value]`, made if need be, where the innermost sink is its brackets.
+    #[inline]
+    pub(super) fn keyed_here(&mut self) -> Option<&Hash> {
+        let level = Some(self.sink.level).filter(|&level| level == self.sink.keys_go_to)?;
+        if self.contents.last().is_none_or(|(held_at, _)| *held_at != level) {
+            self.contents.push((level, Content::Object(Hash::new().into())));
+        }
+        if let Some((_, Content::Object(Value::Hash(hash)))) = self.contents.last() { Some(hash) } else { None }
     }
 
     /// The object that `$.name` refers to, made if need be. There is none in `{code}` that no brackets enclose.
@@ -258,7 +356,7 @@ impl Runtime<'_> {
             }
             Some(_) if self.output.sink.kind == SinkKind::Discard => {}
             Some(_) => self.check_initialized(&value)?,
-            None => self.output.hold(value, &self.frames[self.current].this)?,
+            None => self.output.hold(value, self.slots[self.base + Reg::THIS.index()].or_void())?,
         }
         Ok(())
     }

@@ -1,36 +1,18 @@
-//! Running a method that is written in Parser.
+//! Entering and leaving a method that is written in Parser.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use parser3_host::profile::Kind;
-use parser3_syntax::tree::Rest;
 
+use super::Runtime;
 use super::call::wrong_call_kind;
+use super::code::Code;
 use super::frame::Frame;
-use super::output::is_exception;
-use super::{RESULT_SLOT, Runtime, SinkKind, Slot};
+use super::output::{Opened, is_exception};
+use crate::bytecode::{Delivery, Form, FrameShape, Gives, Id, Reg};
 use crate::class::{CallKind, Method, Returns};
-use crate::compile::{Argument, Block, Body};
 use crate::error::Jump;
-use crate::{Error, Legacy, Map, Result, Text, Value, message};
-
-/// What a call is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Use {
-    /// To write to the current output.
-    Output,
-    /// For its value.
-    Value,
-    /// For its value in an expression.
-    Operand,
-    /// To set up `$self`, which is its value unless it sets `$result`.
-    Construction,
-    /// To set up a class, which any kind of method may do.
-    Initialization,
-    /// To be the page.
-    Page,
-}
+use crate::{Error, Legacy, Result, Value, message};
 
 /// How a call has delivered. As wide as an error, so that a result travels in two registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,163 +24,166 @@ pub(crate) enum Gave {
     Output,
 }
 
-/// A call of a method written in Parser. Its slots are reserved from `base`: `$result`, then the arguments `given`.
-pub(crate) struct Invocation<'a> {
-    pub method: &'a Rc<Method>,
-    pub body: &'a Body,
-    /// The frame takes it.
-    pub this: &'a mut Value,
+/// A call that is about to start. Its slots begin at `base`: `$result`, `$self`, and then the arguments `given`.
+pub(super) struct Invocation<'a> {
+    pub method: &'a Method,
+    pub code: &'a Code,
     pub base: usize,
     pub given: usize,
-    pub purpose: Use,
     /// How far it counts toward `$LIMITS.max_recursion`.
     pub depth: u32,
-    pub early: Option<&'a Rc<[Argument]>>,
+    /// Whether the method must be one for such a `$self`.
+    pub checks_kind: bool,
+}
+
+impl Value {
+    /// From now on, an object's `@SET_DEFAULT` hears of new fields.
+    #[inline(always)]
+    pub(super) fn finish_construction(&self) {
+        if let Self::Object(object) = self {
+            object.fields().0.hooks.setter_is_off.set(false);
+        }
+    }
 }
 
 impl Runtime<'_> {
     #[inline(always)]
-    pub(crate) fn invoke(&mut self, call: Invocation<'_>, out: &mut Value) -> Result<Gave> {
-        self.prepare(&call)?;
-        let Invocation { method, body, this, base, purpose, depth, early, .. } = call;
-        self.profiling().enter_at(Kind::Method, || profile_name(this, method), || Some(method.place()));
-        self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
-        let (caller, caller_base, serial, index) = (self.current, self.base, self.last_frame_serial, self.frames.len());
-        (self.current, self.base) = (index, base);
-        // Unlike `push`, this builds the frame in its place.
-        self.frames.extend(std::iter::once_with(|| Frame {
-            method: Some(method.clone()),
-            base,
-            caller,
-            serial,
-            early: early.cloned(),
-            ..Frame::outermost(Value::Void)
-        }));
-        self.frames[index].this.move_receiver(this);
-
-        let outcome = self.descend(
-            depth,
-            #[inline(always)]
-            |rt| rt.run_body(method, body, purpose, out),
-        );
-
-        (self.current, self.base) = (caller, caller_base);
-        self.frames.truncate(index);
-        self.profiling().leave();
-        outcome
+    pub(super) fn reserve_frame(&mut self, call: &Invocation<'_>) -> Result<()> {
+        self.raise_top(call.base + call.code.chunk.size.max(Reg::FIRST_PARAMETER.index() + call.given))
     }
 
-    /// Checks a call and fills the rest of its slots.
+    /// Checks a call whose `$self` and arguments are in place, and fills the rest of its variables.
     #[inline(always)]
-    fn prepare(&mut self, call: &Invocation<'_>) -> Result<()> {
-        let (&Invocation { method, body, base, given, purpose, .. }, this) = (call, &*call.this);
+    pub(super) fn prepare(&mut self, call: &Invocation<'_>) -> Result<()> {
+        let Invocation { method, code, base, given, depth, checks_kind } = *call;
+        let FrameShape { parameters_end, locals_end, variables_end, has_plain_parameters } = code.chunk.frame;
         self.tick()?;
-        if method.kind != CallKind::Any
-            && purpose != Use::Initialization
-            && (method.kind == CallKind::Static) != matches!(this, Value::Class(_))
-        {
-            return Err(wrong_call_kind(method.name().text().clone(), this, method.kind != CallKind::Static));
+        if method.kind != CallKind::Any && checks_kind {
+            self.check_call_kind(method, base)?;
         }
-        if !body.has_plain_parameters || 1 + given != body.parameters_end {
-            self.arrange_arguments(method, body, this, base + 1..base + 1 + given)?;
+        self.slots[base + Reg::RESULT.index()].start_as(None);
+        if !has_plain_parameters || Reg::FIRST_PARAMETER.index() + given != parameters_end {
+            self.arrange_arguments(method, &code.chunk.variables, base, given)?;
         }
-        if body.locals_end != body.parameters_end {
-            self.slots[base + body.parameters_end..base + body.locals_end]
-                .iter_mut()
-                .for_each(|slot| slot.set(Value::EMPTY));
+        if variables_end != parameters_end {
+            let (declared, others) =
+                self.slots[base..][parameters_end..variables_end].split_at_mut(locals_end - parameters_end);
+            declared.iter_mut().for_each(|slot| slot.start_as(Some(Value::EMPTY)));
+            others.iter_mut().for_each(|slot| slot.start_as(None));
         }
-        Ok(())
-    }
-
-    /// Deals out arguments that are too few, or whose parameters are variadic, named, or called `result`.
-    #[inline(never)]
-    fn arrange_arguments(&mut self, method: &Method, body: &Body, this: &Value, slots: Range<usize>) -> Result<()> {
-        let (tree, base) = (&method.tree, slots.start - 1);
-        if body.has_plain_parameters && slots.len() < tree.parameters.len() {
-            // `^method[]` passes an empty string, if there is a parameter to take it.
-            let missing = |slot| if slot == slots.start { Value::EMPTY } else { Value::Void };
-            (slots.end..base + body.parameters_end).for_each(|slot| self.slots[slot].set(missing(slot)));
-            return Ok(());
-        }
-        let mut given: Vec<Value> = self.slots[slots].iter_mut().map(Slot::take).collect();
-        if let Some(most) = method.max_arguments().filter(|&most| given.len() > most) {
-            let counts = format!("' accepts maximum {most} parameter(s) ({} present)", given.len());
-            return Err(Error::runtime(message!("method of '", this.type_name(), counts))
-                .source_text(method.name().text().clone()));
-        }
-        let rest = given.split_off(given.len().min(tree.parameters.len()));
-        if given.is_empty() && !tree.parameters.is_empty() {
-            given.push(Value::EMPTY);
-        }
-        given.resize(tree.parameters.len(), Value::Void);
-        match (&tree.rest, rest.first()) {
-            (Rest::Variadic(_), Some(_)) => given.push(rest.into_iter().enumerate().collect::<Map>().into()),
-            (Rest::Named(names), Some(named)) if !stands_for_nothing(named) => {
-                let named = named.to_hash(self)?;
-                let named = named.ok_or_else(|| Error::runtime("named parameter must have hash representation"))?;
-                given.extend(names.iter().map(|name| named.get(&Text::clean(name).into()).unwrap_or_default()));
-            }
-            _ => {}
-        }
-        self.slots[base + 1..base + body.parameters_end].iter_mut().for_each(|slot| slot.set(Value::Void));
-        if let (Rest::Variadic(_), Some(&slot)) = (&tree.rest, body.parameter_slots.last())
-            && self.keeps(Legacy::UnsetRest)
-        {
-            self.slots[base + slot].unset();
-        }
-        for (slot, value) in body.parameter_slots.iter().zip(given) {
-            self.slots[base + slot].set(value);
+        self.check_depth(depth)?;
+        if self.profiling().is_on() {
+            self.profile_call(method, base);
         }
         Ok(())
     }
 
+    /// Makes a prepared call the current one.
     #[inline(always)]
-    fn run_body(&mut self, method: &Method, body: &Body, purpose: Use, out: &mut Value) -> Result<Gave> {
-        match (method.returns(self.serial), purpose) {
-            (returns, Use::Construction) => self.run_constructor(method, body, returns, out).map(|()| Gave::Value),
-            (Returns::Result, _) => {
-                let outcome = self.run_silently(method, body, SinkKind::Discard);
-                let has_result = self.take_result(out);
-                if let Err(error) = outcome {
-                    return Err(self.leave_early(error, has_result.then_some(out)));
-                }
-                Ok(Gave::Value)
-            }
-            (Returns::Output, Use::Output) => self.run_until_return(&body.writing).map(|()| Gave::Output),
-            _ => self.run_collecting(method, body, purpose, out),
+    pub(super) fn push_frame(
+        &mut self,
+        method: Rc<Method>,
+        code: &Code,
+        base: usize,
+        depth: u32,
+        delivery: &Delivery,
+    ) -> &mut Frame {
+        let (index, outer_depth) = (self.frames_used, self.go_deeper(depth));
+        if index >= self.frames.len() {
+            self.grow_frames();
+        }
+        let frame = &mut self.frames[index];
+        frame.sink =
+            if delivery.gives == Gives::Output { self.output.stay() } else { self.output.open_method(delivery.sink) };
+        self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
+        (frame.base, frame.variables_end, frame.serial) =
+            (base, code.chunk.frame.variables_end, self.last_frame_serial);
+        (frame.caller, frame.caller_base, frame.outer_depth) = (self.current, self.base, outer_depth);
+        (frame.delivery, frame.has_formulas, frame.has_closures) = (*delivery, false, false);
+        // A frame that is not in use holds no method.
+        std::mem::forget(frame.method.replace(method));
+        (self.current, self.base, self.frames_used) = (index, base, index + 1);
+        frame
+    }
+
+    #[cold]
+    fn grow_frames(&mut self) {
+        self.frames.resize_with(2 * self.frames_used.max(8), Frame::default);
+    }
+
+    #[cold]
+    fn profile_call(&self, method: &Method, base: usize) {
+        let class = self.slots[base + Reg::THIS.index()].or_void().type_name();
+        self.profiling().enter_at(Kind::Method, || message!(class, ":", method.name()), || Some(method.place()));
+    }
+
+    #[inline(never)]
+    fn check_call_kind(&self, method: &Method, base: usize) -> Result<()> {
+        let (this, is_static) = (self.slots[base + Reg::THIS.index()].or_void(), method.kind == CallKind::Static);
+        match is_static == matches!(this, Value::Class(_)) {
+            true => Ok(()),
+            false => Err(wrong_call_kind(method.name().text().clone(), this, !is_static)),
         }
     }
 
+    /// Ends the current call, whose code has come to this `outcome`.
     #[inline(always)]
-    fn run_silently(&mut self, method: &Method, body: &Body, kind: SinkKind) -> Result<()> {
-        let opened = self.output.open(kind);
-        let outcome = self.run_until_return(body.silent(method));
-        self.output.discard(&opened);
-        outcome
-    }
-
-    /// Runs a method that may give either `$result` or its output.
-    #[inline(never)]
-    fn run_collecting(&mut self, method: &Method, body: &Body, purpose: Use, out: &mut Value) -> Result<Gave> {
-        let heeds_result = self.heeds_result(method.returns(self.serial));
-        let opened = self.output.open(match purpose {
-            Use::Page => SinkKind::Page,
-            Use::Operand if self.keeps(Legacy::WrittenNumberIsResult) => SinkKind::Operand,
-            _ => SinkKind::Method,
+    pub(super) fn leave(&mut self, outcome: Result<()>, out: &mut Value) -> Result<Gave> {
+        let outcome = outcome.or_else(|error| match error.as_jump() == Some(Jump::Return(self.frame_id())) {
+            true => Ok(()),
+            false => Err(error),
         });
-        let outcome = self.run_until_return(&body.writing);
-        let (has_object, has_result) = (self.output.close(&opened, out), heeds_result && self.take_result(out));
+        let Frame { delivery: Delivery { gives, known, .. }, sink, .. } = *self.frame();
+        let gave = match gives {
+            Gives::Output => outcome.map(|()| Gave::Output),
+            Gives::Result => {
+                self.output.discard(&sink);
+                let has_result = self.take_result(out);
+                outcome.map(|()| Gave::Value).map_err(|error| self.leave_early(error, has_result.then_some(out)))
+            }
+            Gives::Either => self.leave_with_either(known, &sink, outcome, out),
+            Gives::Object => self.leave_constructor(known, &sink, outcome, out).map(|()| Gave::Value),
+        };
+        self.pop_frame();
+        gave
+    }
+
+    #[inline(always)]
+    pub(super) fn pop_frame(&mut self) {
+        let index = self.current;
+        let frame = &mut self.frames[index];
+        let Frame { base, variables_end, caller, caller_base, outer_depth, .. } = *frame;
+        (frame.method, frame.computed) = (None, None);
+        if let [result, this, others @ ..] = &mut self.slots[base..base + variables_end] {
+            result.let_go();
+            this.value_mut().let_go_of_receiver();
+            others.iter_mut().for_each(|slot| slot.let_go());
+        }
+        (self.slots_used, self.current, self.base) = (base, caller, caller_base);
+        self.frames_used = index;
+        self.go_back_to(outer_depth);
+        self.profiling().leave();
+    }
+
+    #[inline(never)]
+    fn leave_with_either(
+        &mut self,
+        known: Returns,
+        sink: &Opened,
+        outcome: Result<()>,
+        out: &mut Value,
+    ) -> Result<Gave> {
+        let (has_object, has_result) =
+            (self.output.close(sink, out), self.heeds_result(known) && self.take_result(out));
         if has_result {
-            self.output.text.truncate(opened.mark);
+            self.output.text.truncate(sink.mark);
         }
         if is_exception(&outcome) {
             return outcome.map(|()| Gave::Output);
         }
-        if method.returns(self.serial) == Returns::Unsettled {
-            method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
-        } else if method.returns(self.serial) == Returns::Result && !has_result {
+        if self.settle(has_result) == Returns::Result && !has_result {
             // A call from within this one has settled it meanwhile.
-            self.output.text.truncate(opened.mark);
+            self.output.text.truncate(sink.mark);
             out.assign(Value::Void);
             return outcome.map(|()| Gave::Value);
         }
@@ -208,33 +193,39 @@ impl Runtime<'_> {
         }
     }
 
-    /// A method that a jump ends still gives its value, which is written. Whoever was collecting it drops it.
-    #[cold]
-    fn leave_early(&mut self, error: Error, value: Option<&mut Value>) -> Error {
-        match value {
-            Some(value) if error.exception().is_none() => self.write_from(value).err().unwrap_or(error),
-            _ => error,
-        }
-    }
-
-    #[inline(never)]
-    fn run_constructor(&mut self, method: &Method, body: &Body, returns: Returns, out: &mut Value) -> Result<()> {
-        let kind = if returns == Returns::Result { SinkKind::Discard } else { SinkKind::Construction };
-        let outcome = self.run_silently(method, body, kind);
-        if let Value::Object(object) = self.this() {
-            object.fields().0.hooks.setter_is_off.set(false);
-        }
-        let has_result = self.heeds_result(returns) && self.take_result(out);
+    #[inline(always)]
+    fn leave_constructor(&mut self, known: Returns, sink: &Opened, outcome: Result<()>, out: &mut Value) -> Result<()> {
+        self.output.discard(sink);
+        self.this().finish_construction();
+        let has_result = self.heeds_result(known) && self.take_result(out);
         if let Err(error) = outcome {
             return Err(self.leave_early(error, has_result.then_some(out)));
         }
-        if returns == Returns::Unsettled {
+        if let (Returns::Unsettled, Some(method)) = (known, self.method()) {
             method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
         }
-        if !has_result && returns != Returns::Result {
-            out.copy_receiver(self.this());
+        if !has_result && known != Returns::Result {
+            out.move_receiver(self.slot_mut(Reg::THIS).value_mut());
         }
         Ok(())
+    }
+
+    /// The first call of a method that finishes settles what it gives.
+    fn settle(&self, has_result: bool) -> Returns {
+        let Some(method) = self.method() else { return Returns::Unsettled };
+        if method.returns(self.serial) == Returns::Unsettled {
+            method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
+        }
+        method.returns(self.serial)
+    }
+
+    /// A method that a jump ends still gives its value, if it was called to write.
+    #[cold]
+    fn leave_early(&mut self, error: Error, value: Option<&mut Value>) -> Error {
+        match value.filter(|_| self.frame().delivery.destination.form == Form::Output) {
+            Some(value) if error.exception().is_none() => self.write_from(value).err().unwrap_or(error),
+            _ => error,
+        }
     }
 
     #[inline(always)]
@@ -245,27 +236,8 @@ impl Runtime<'_> {
     /// False, and `out` stays as it is, if `$result` is unset.
     #[inline(always)]
     fn take_result(&mut self, out: &mut Value) -> bool {
-        let Some(result) = self.slot_mut(RESULT_SLOT).own_mut() else { return false };
+        let Some(result) = self.slot_mut(Reg::RESULT).own_mut() else { return false };
         out.move_from(result);
         true
     }
-
-    #[inline(always)]
-    fn run_until_return(&mut self, block: &Block) -> Result<()> {
-        match block.run(self) {
-            Err(error) if error.as_jump() == Some(Jump::Return(self.frame_id())) => Ok(()),
-            outcome => outcome,
-        }
-    }
-}
-
-/// Whether a value passes for an empty hash of named arguments.
-fn stands_for_nothing(value: &Value) -> bool {
-    matches!(value, Value::Table(table) if table.is_empty()) || value.as_string().is_some_and(Text::is_blank)
-}
-
-#[cold]
-#[inline(never)]
-fn profile_name(this: &Value, method: &Method) -> Vec<u8> {
-    message!(this.type_name(), ":", method.name())
 }

@@ -1,0 +1,122 @@
+//! Working out a [`Formula`], and the parameters that hold one in place of a closure.
+
+use std::rc::Rc;
+
+use super::code::Code;
+use super::frame::Frame;
+use super::{Runtime, Slot};
+use crate::bytecode::{Formula, Id, Reg};
+use crate::value::number;
+use crate::{Closure, Value};
+
+/// What a formula comes to.
+#[derive(Clone, Copy)]
+pub(super) enum Number {
+    Double(f64),
+    Int(i64),
+}
+
+impl Number {
+    #[inline(always)]
+    fn of(value: &Value) -> Option<Self> {
+        value
+            .as_double()
+            .map(Self::Double)
+            .or_else(|| value.as_int().map(Self::Int))
+            .or_else(|| value.spelled_number().map(Self::Double))
+    }
+
+    #[inline(always)]
+    fn double(self) -> f64 {
+        match self {
+            Self::Double(number) => number,
+            Self::Int(number) => number as f64,
+        }
+    }
+
+    #[inline(always)]
+    pub fn put_in(self, place: &mut Value) {
+        match self {
+            Self::Double(number) => place.assign(Value::Double(number)),
+            Self::Int(number) => place.assign(Value::Int(number)),
+        }
+    }
+}
+
+impl From<Number> for Value {
+    #[inline(always)]
+    fn from(number: Number) -> Self {
+        match number {
+            Number::Double(number) => Self::Double(number),
+            Number::Int(number) => Self::Int(number),
+        }
+    }
+}
+
+impl Formula {
+    /// `None` unless it meets only plain numbers, and comes out finite.
+    #[inline(always)]
+    pub(super) fn work_out(&self, slots: &[Slot], code: &Code) -> Option<Number> {
+        let variable = |reg: &Reg| slots.get(reg.index()).map(Slot::or_void);
+        match self {
+            Self::Offset(reg, by) => Some(Number::Double(Number::of(variable(reg)?)?.double() + f64::from(*by))),
+            Self::Variable(reg) => Number::of(variable(reg)?),
+            Self::Field(holder, name) => variable(holder)?.with_plain_field(&code.names[*name], Number::of),
+            Self::Number(number) => Some(Number::Double(*number)),
+            Self::Arithmetic(..) => self.calculate(slots, code).map(Number::Double),
+        }
+    }
+
+    #[inline(never)]
+    fn calculate(&self, slots: &[Slot], code: &Code) -> Option<f64> {
+        let Self::Arithmetic(operator, left, right) = *self else { return None };
+        let left = code.chunk.formulas[left].work_out(slots, code)?.double();
+        let right = code.chunk.formulas[right].work_out(slots, code)?.double();
+        Some(number::arithmetic(operator, left, right)).filter(|&result| number::is_finite(result))
+    }
+}
+
+impl Runtime<'_> {
+    /// The value of a lazy parameter of the current call, if its formula gives one.
+    #[inline(always)]
+    pub(super) fn work_out_parameter(&self, reg: Reg) -> Option<Number> {
+        let (block, frame) = (self.slot(reg).lazy_block()?, self.frame());
+        let code = &frame.resume.as_ref()?.code;
+        code.chunk.blocks[block].formula.as_ref()?.work_out(&self.slots[frame.caller_base..], code)
+    }
+
+    /// The closure that an early or a lazy parameter of a call stands for.
+    pub(super) fn closure_in(&self, frame: &Frame, slot: &Slot) -> Option<Value> {
+        let (block, code) = (slot.formula_block()?, frame.resume.as_ref()?.code.clone());
+        let closure = Closure { code, block, frame: self.id_of(frame.caller), keys_go_to: self.output.keys_go_to() };
+        Some(Value::Code(Rc::new(closure)))
+    }
+
+    /// Whether a call from here may work arguments out early. Not near `$LIMITS.max_recursion`, toward which each
+    /// use of an argument counts.
+    #[inline(always)]
+    pub(super) fn may_speculate(&mut self) -> bool {
+        if self.is_deep() {
+            if self.frame().has_formulas {
+                self.stop_speculating();
+            }
+            return false;
+        }
+        true
+    }
+
+    /// Turns every early or lazy parameter into the closure that it stands for.
+    #[cold]
+    pub(super) fn stop_speculating(&mut self) {
+        for index in 0..self.frames_used {
+            let Frame { base, variables_end, ref mut has_formulas, .. } = self.frames[index];
+            if std::mem::take(has_formulas) {
+                for slot in base..base + variables_end {
+                    if let Some(closure) = self.closure_in(&self.frames[index], &self.slots[slot]) {
+                        self.slots[slot].set(closure);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,6 @@
+@fields[row;key]
+<b>$row.title</b>$row.$key $total $self.total($row.price)
+@literal[]
+$result[ $.id(1) $.name[$form:name] ]
+@all_local[][locals]
+$own[$shared]^own.foreach[key;value]{$value}
