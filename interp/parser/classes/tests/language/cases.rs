@@ -18,16 +18,32 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
     entries
 }
 
+/// Who answers for a case.
+#[derive(Clone, Copy, PartialEq)]
+enum Run {
+    Usual,
+    /// With compatibility 3.4.
+    Old,
+    /// Debian's 3.4.6, which keeps the expected output honest.
+    Debian,
+}
+
 pub fn trials() -> Vec<Trial> {
     let pages = entries(&root()).into_iter().flat_map(|area| entries(&area));
+    let disagreeing = fs::read_to_string(root().join("unlike-3.4.6.txt")).unwrap_or_default();
     let trials = |page: PathBuf| {
-        let name = format!("cases/{}", page.strip_prefix(root()).unwrap_or(&page).with_extension("").display());
-        let (usual, old) = (page.with_extension("out"), page.with_extension("3.4.out"));
-        let old = old.exists().then(|| (format!("{name}/3.4"), old, "CGI_PARSER_COMPATIBILITY=3.4"));
-        let runs = [(name, usual, "")].into_iter().chain(old);
-        runs.map(move |(name, expected, variable)| {
+        let name = page.strip_prefix(root()).unwrap_or(&page).with_extension("").display().to_string();
+        let (usual, old) =
+            (page.with_extension("out"), Some(page.with_extension("3.4.out")).filter(|old| old.exists()));
+        let debian_agrees = !name.contains("/differs_") && !disagreeing.lines().any(|line| line == name);
+        let runs = [
+            Some((format!("cases/{name}"), Run::Usual, usual.clone())),
+            old.clone().map(|old| (format!("cases/{name}/3.4"), Run::Old, old)),
+            debian_agrees.then(|| (format!("debian/{name}"), Run::Debian, old.unwrap_or(usual))),
+        ];
+        runs.into_iter().flatten().map(move |(name, run, expected)| {
             let page = page.clone();
-            Trial::test(name, move || check(&page, variable, &expected))
+            Trial::test(name, move || check(&page, run, &expected))
         })
     };
     pages.filter(|page| page.extension().is_some_and(|extension| extension == "html")).flat_map(trials).collect()
@@ -42,7 +58,7 @@ fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn check(page: &Path, variable: &str, expected: &Path) -> Result<(), Failed> {
+fn check(page: &Path, run: Run, expected: &Path) -> Result<(), Failed> {
     let site = tempfile::tempdir()?;
     copy_folder(page.parent().ok_or("a case is in a folder")?, site.path())?;
     let mut visit = Visit::new(site.path(), page.file_name().and_then(|name| name.to_str()).ok_or("a name in UTF-8")?);
@@ -54,9 +70,13 @@ fn check(page: &Path, variable: &str, expected: &Path) -> Result<(), Failed> {
     }
     let servers = Servers::start_for(&fs::read(page)?, site.path())?;
     visit.describe(servers.variables().as_bytes());
-    visit.describe(variable.as_bytes());
+    match run {
+        Run::Usual => {}
+        Run::Old => visit.describe(b"CGI_PARSER_COMPATIBILITY=3.4"),
+        Run::Debian => visit.peer = Some("/usr/bin/parser3".into()),
+    }
     let actual = servers.hide_addresses(visit.run()?);
-    if env::var_os("BLESS").is_some() {
+    if env::var_os("BLESS").is_some() && run != Run::Debian {
         fs::write(expected, &actual)?;
     }
     crate::compare(&fs::read(expected)?, &actual)

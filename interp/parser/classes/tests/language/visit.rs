@@ -12,6 +12,8 @@ use parser3_host::header;
 
 pub struct Visit {
     pub config: PathBuf,
+    /// The CGI program that answers in our place.
+    pub peer: Option<PathBuf>,
     site: PathBuf,
     page: PathBuf,
     variables: Vec<(Vec<u8>, Vec<u8>)>,
@@ -22,8 +24,15 @@ pub struct Visit {
 impl Visit {
     pub fn new(site: &Path, page: &str) -> Self {
         let (config, body) = (crate::cases::root().join("config.p"), io::Cursor::default());
-        let mut visit =
-            Self { config, site: site.into(), page: site.join(page), variables: Vec::new(), body, printed: Vec::new() };
+        let mut visit = Self {
+            config,
+            peer: env::var_os("PARSER3_PEER").map(PathBuf::from),
+            site: site.into(),
+            page: site.join(page),
+            variables: Vec::new(),
+            body,
+            printed: Vec::new(),
+        };
         visit.describe(
             format!("REQUEST_METHOD=GET\nREQUEST_URI=/{page}\nPATH_INFO=/{page}\nSCRIPT_NAME=/cgi-bin/parser3\nPATH=/usr/bin:/bin").as_bytes(),
         );
@@ -52,7 +61,7 @@ impl Visit {
 
     /// The body, after those headers that not every page has. The site's folder shows as `/site`.
     pub fn run(mut self) -> io::Result<Vec<u8>> {
-        match env::var_os("PARSER3_PEER") {
+        match self.peer.take() {
             Some(peer) => self.printed = self.ask(&peer)?,
             None => drop(parser3_classes::serve(&mut self)),
         }
@@ -73,7 +82,7 @@ impl Visit {
         Ok(shown)
     }
 
-    fn ask(&self, peer: &OsStr) -> io::Result<Vec<u8>> {
+    fn ask(&self, peer: &Path) -> io::Result<Vec<u8>> {
         let mut child = Command::new(peer)
             .env_clear()
             .envs(self.variables.iter().map(|(name, value)| (OsStr::from_bytes(name), OsStr::from_bytes(value))))

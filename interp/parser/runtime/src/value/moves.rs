@@ -1,7 +1,7 @@
 //! Moving values about on hot paths.
 //!
 //! A value is written in narrow pieces, and Rust moves it in wide ones. Such a load has to wait until the stores have
-//! left the pipeline, which costs more than most operations of the language. So compiled code builds a value where it
+//! left the pipeline, which costs more than most operations of the language. So the machine builds a value where it
 //! is wanted, through a `&mut Value`, and moves it by kind.
 
 use std::mem::{self, ManuallyDrop};

@@ -1,0 +1,1 @@
+"""Random Parser programs, and what two implementations make of them."""
