@@ -85,7 +85,7 @@ fn references_are_to_the_same_method_and_not_to_its_namesakes() {
     assert_eq!(answers[0], json!(["lib/Cart.p:8 add", format!("{PAGE}:6 add"), "www/other.html:2 add"]));
     assert_eq!(answers[1], json!([format!("{PAGE}:6 link")]));
     assert_eq!(answers[2], json!(["www/auto.p:7 body"]));
-    assert_eq!(answers[3], json!(["www/auto.p:5 Cart", format!("{PAGE}:4 Cart")]));
+    assert_eq!(answers[3], json!([format!("{PAGE}:4 Cart"), "www/auto.p:5 Cart"]));
 }
 
 #[test]

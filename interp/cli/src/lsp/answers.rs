@@ -27,7 +27,16 @@ pub fn answer(workspace: &mut Workspace, method: &str, params: Value) -> serde_j
     let location = |Location { file, range }| {
         Some(lsp_types::Location::new(conversions::uri(&as_known(&file))?, conversions::range(range)))
     };
-    let locations = |all: Vec<Location>| json!(Vec::from_iter(all.into_iter().filter_map(location)));
+    let locations = |all: Vec<Location>| {
+        // There may be thousands, in a few files.
+        let in_file = |places: &[Location]| {
+            let uri = json!(conversions::uri(&as_known(&places[0].file)));
+            Vec::from_iter(
+                places.iter().map(|place| json!({ "uri": uri, "range": conversions::range(place.range.clone()) })),
+            )
+        };
+        Value::from_iter(all.chunk_by(|one, next| one.file.as_os_str() == next.file.as_os_str()).flat_map(in_file))
+    };
     if method == "workspace/symbol" {
         let found = workspace.search(params["query"].as_str().unwrap_or_default()).into_iter();
         let symbol = |(name, sort, place)| json!({ "name": name, "kind": conversions::symbol_kind(sort), "location": location(place) });

@@ -91,7 +91,7 @@ impl Server {
 
     fn answer(&mut self, Request { id, method, params }: Request) -> Result<()> {
         let response = match self.guarded(|workspace| answers::answer(workspace, &method, params)) {
-            Some(Ok(Some(result))) => Response::new_ok(id, result),
+            Some(Ok(Some(result))) => Response { id, response_result: Ok(result) },
             Some(Ok(None)) => {
                 Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("{method} is not supported"))
             }

@@ -91,7 +91,10 @@ impl Source {
             source.is_plain_html = signs::is_plain_html(&text);
             let declares_class =
                 text.split(|&byte| byte == b'\n').any(|line| line.trim_ascii_end().ends_with(b"@CLASS"));
-            source.as_fragment = (!declares_class).then(|| Self::of_text(&[b"@main[]\n", &*text].concat(), 0).into());
+            let starts_with_code =
+                source.faults.iter().any(|(_, fault)| fault.starts_with("text before the first method"));
+            source.as_fragment = (starts_with_code && !declares_class)
+                .then(|| Self::of_text(&[b"@main[]\n", &*text].concat(), 0).into());
         }
         Self { text: Text::new(text.into_owned()), ..source }
     }

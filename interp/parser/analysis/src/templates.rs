@@ -28,7 +28,10 @@ pub fn lost_names(index: &Index<'_>, file: FileId) -> Vec<(Position, String)> {
     for scope in index.scopes_in(file).filter(|_| !literals.is_empty()) {
         let is_lost = |name: &&Name| {
             let offset = text.offset(name.at);
-            let is_assigned = || (0..index.classes.len()).any(|class| index.bindings(class).contains_key(&*name.text));
+            let is_assigned = || {
+                let mut scopes = (0..index.classes.len()).flat_map(|class| index.scopes_of(class));
+                scopes.any(|scope| index.assignments(scope).iter().any(|binding| binding.name.text == name.text))
+            };
             let is_loop_variable = || {
                 [b"[", b";"].iter().any(|before| {
                     [b"]", b";"].iter().any(|after| {

@@ -9,6 +9,7 @@ use std::ops::Range;
 use crate::body::Builder;
 use crate::error::SyntaxError;
 use crate::grammar::Part;
+use crate::shortcut;
 use crate::source::Source;
 
 const OPENING: [u8; 3] = *b"[{(";
@@ -16,6 +17,8 @@ const CLOSING: [u8; 3] = *b"]})";
 
 /// How many places are tried for the missing bracket. Each try parses the method again.
 const REPAIRS: usize = 24;
+/// A longer method is tried only with the quick reader, since an editor asks after every key.
+const SHORT: usize = 2000;
 
 struct Bracket {
     offset: usize,
@@ -59,7 +62,8 @@ fn can_be_closed(text: &[u8], brackets: &[Bracket], closing: u8) -> bool {
     let later = brackets[1..].iter().take(REPAIRS).flat_map(|bracket| [bracket.offset, bracket.offset + 1]);
     [first, first + 1].into_iter().chain(later).filter(|&offset| offset <= text.len()).any(|offset| {
         let repaired = Source::new(&[&text[..offset], &[closing], &text[offset..]].concat(), 1);
-        parses(&repaired, 0..repaired.bytes().len())
+        let whole = 0..repaired.bytes().len();
+        shortcut::check(&repaired, whole.clone()).is_some() || text.len() < SHORT && parses(&repaired, whole)
     })
 }
 

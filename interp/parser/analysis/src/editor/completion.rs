@@ -129,13 +129,11 @@ impl<'a> Document<'a> {
     }
 
     fn bare_names(&self, scope: Scope<'a>, is_call: bool) -> Vec<Completion> {
-        let assigned = self
-            .index
-            .bindings(scope.class)
-            .iter()
-            .filter(|(_, bindings)| bindings.iter().any(|one| one.is_local && one.scope == scope));
-        let locals =
-            scope.declared().chain(assigned.map(|(name, _)| *name)).map(|name| Completion::plain(name, Sort::Variable));
+        let assigned = self.index.assignments(scope).iter().filter(|binding| binding.is_local);
+        let locals = scope
+            .declared()
+            .chain(assigned.map(|binding| &*binding.name.text))
+            .map(|name| Completion::plain(name, Sort::Variable));
         let methods = self.methods(scope.class).chain(self.methods(self.index.main_of(scope.class)));
         let callable =
             is_call.then(|| methods.chain(builtin_methods(LIBRARY.operators, Style::Operator))).into_iter().flatten();
@@ -157,9 +155,7 @@ impl<'a> Document<'a> {
 
     fn fields(&self, class: ClassId) -> impl Iterator<Item = Completion> {
         let properties = self.scopes_inherited(class).filter_map(|scope| scope.method.name.text.strip_prefix(b"GET_"));
-        let bindings = self.index.lineage(class).iter().flat_map(|&part| self.index.bindings(part));
-        let assigned =
-            bindings.filter(|(_, bindings)| bindings.iter().any(|binding| !binding.is_local)).map(|(name, _)| *name);
+        let assigned = self.index.lineage(class).iter().flat_map(|&part| self.index.fields(part).keys().copied());
         let mut names: Vec<_> = properties.filter(|name| *name != b"DEFAULT").chain(assigned).collect();
         names.sort_unstable();
         names.into_iter().map(|name| Completion::plain(name, Sort::Property))

@@ -22,7 +22,11 @@ impl<'a> Document<'a> {
     }
 
     pub fn references(&self, point: Point, with_definitions: bool) -> Vec<Location> {
-        let Some(subject) = self.subject(point) else { return Vec::new() };
+        let Some(subject) =
+            self.subject(point).filter(|subject| !subject.targets.is_empty() && !subject.range.is_empty())
+        else {
+            return Vec::new();
+        };
         let written = &self.text().bytes()[subject.range];
         let name = match subject.targets.first() {
             Some(Target::Class(class)) => self.index.class_name(*class),
@@ -34,19 +38,15 @@ impl<'a> Document<'a> {
         };
         let mut places = Vec::new();
         for (id, file) in self.index.files.iter().enumerate() {
-            if memchr::memmem::find(file.source.text.bytes(), name).is_some() {
-                places.extend(
-                    self.mentions(id, name, &subject.targets)
-                        .into_iter()
-                        .map(|name| (id, file.source.text.range_of(name))),
-                );
-            }
+            places.extend(
+                self.mentions(id, name, &subject.targets).into_iter().map(|name| (id, file.source.text.range_of(name))),
+            );
         }
         let definitions: Vec<_> =
             subject.targets.iter().filter_map(|target| self.definition(*target, written)).collect();
         places.retain(|place| !definitions.contains(place));
         places.extend(definitions.into_iter().filter(|_| with_definitions));
-        places.sort_by_key(|(file, range)| (self.index.files[*file].path, range.start));
+        places.sort_by_key(|(file, range)| (*file, range.start));
         places.into_iter().map(|(file, range)| self.location(file, range)).collect()
     }
 
@@ -60,7 +60,7 @@ impl<'a> Document<'a> {
             found.extend(index.classes[class].base.filter(|base| is_class(class, base)));
         }
         let may_have = |scope: &Scope<'a>| !matches!(wanted, [Target::Local(own)] if own != scope);
-        for scope in index.scopes_in(file).filter(may_have) {
+        for scope in self.scopes_with_word(file, name).filter(may_have) {
             each_use_in([&*scope.method.body], |path, usage| {
                 if let Root::Class(class) | Root::Constructor(class) = &path.root {
                     found.extend(is_class(scope.class, class).then_some(class));
@@ -74,6 +74,21 @@ impl<'a> Document<'a> {
             });
         }
         found
+    }
+
+    /// Searching the text is far quicker than walking every tree.
+    fn scopes_with_word(&self, file: FileId, word: &[u8]) -> impl Iterator<Item = Scope<'a>> {
+        let text = &self.index.files[file].source.text;
+        let ends_word = |at: &usize| !text.bytes().get(at + word.len()).is_some_and(u8::is_ascii_alphanumeric);
+        let lines: Vec<_> = memchr::memmem::find_iter(text.bytes(), word)
+            .filter(ends_word)
+            .map(|at| text.line_of(at) as i32 + 1)
+            .collect();
+        let scopes: Vec<_> = if lines.is_empty() { Vec::new() } else { self.index.scopes_in(file).collect() };
+        let holder = |&line: &i32| scopes.partition_point(|scope| scope.method.name.at.line <= line).checked_sub(1);
+        let mut holders: Vec<_> = lines.iter().filter_map(holder).collect();
+        holders.dedup();
+        holders.into_iter().map(move |holder| scopes[holder])
     }
 
     fn definition(&self, target: Target<'a>, name: &[u8]) -> Option<(FileId, Range<usize>)> {

@@ -64,7 +64,6 @@ impl Workspace {
 
     pub fn close(&mut self, path: &Path) {
         self.open.remove(&real(path));
-        self.reread();
     }
 
     /// Looks at the disk again, for files that have changed.

@@ -60,9 +60,9 @@ impl Index<'_> {
     fn load_order(&self, file: FileId) -> Vec<FileId> {
         let (path, roots) = (self.files[file].path, self.roots_of(file));
         let mut folders: Vec<_> =
-            path.ancestors().skip(1).filter(|folder| roots.iter().any(|root| folder.starts_with(root))).collect();
+            path.ancestors().skip(1).filter(|folder| roots.iter().any(|root| is_under(folder, root))).collect();
         // A class outside the document root still sees the top auto.p.
-        folders.extend(roots.first().filter(|_| folders.is_empty()));
+        folders.extend(roots.first().map(PathBuf::as_path).filter(|_| folders.is_empty()));
         let autos = folders.iter().rev().filter_map(|folder| self.file_at(&folder.join("auto.p")));
         let (mut pending, mut order, mut seen) =
             (Vec::from_iter(autos.chain([file]).map(|file| (file, false))), Vec::new(), HashSet::new());
@@ -96,15 +96,15 @@ impl Index<'_> {
     }
 
     /// The root that a file is under. For one that is under none, all of them.
-    fn roots_of(&self, file: FileId) -> Vec<&Path> {
-        let roots = self.roots.iter().map(PathBuf::as_path);
-        let own = roots.clone().filter(|root| self.files[file].path.starts_with(root)).min();
-        own.map_or_else(|| roots.collect(), |root| vec![root])
+    fn roots_of(&self, file: FileId) -> &[PathBuf] {
+        let file = &self.files[file];
+        let own = file.root.get_or_init(|| self.roots.iter().filter(|root| is_under(file.path, root)).min());
+        own.map_or(self.roots, std::slice::from_ref)
     }
 
     fn places(&self, name: &[u8], origin: FileId) -> Vec<PathBuf> {
         let starts = if name.starts_with(b"/") {
-            self.roots_of(origin)
+            self.roots_of(origin).iter().map(PathBuf::as_path).collect()
         } else {
             Vec::from_iter(self.files[origin].path.parent())
         };
@@ -117,4 +117,10 @@ fn tidy(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     path.components().for_each(|step| if step == Component::ParentDir { _ = tidy.pop() } else { tidy.push(step) });
     tidy
+}
+
+/// For paths that are tidy, and much quicker than `Path::starts_with`.
+fn is_under(path: &Path, folder: &Path) -> bool {
+    let (path, folder) = (path.as_os_str().as_encoded_bytes(), folder.as_os_str().as_encoded_bytes());
+    path.strip_prefix(folder).is_some_and(|rest| rest.is_empty() || rest.starts_with(b"/") || folder == b"/")
 }

@@ -37,6 +37,7 @@ pub struct File<'a> {
     /// The first is the file's part of `MAIN`.
     pub classes: std::ops::Range<ClassId>,
     used: OnceCell<Vec<FileId>>,
+    root: OnceCell<Option<&'a PathBuf>>,
 }
 
 /// What one file says of a class.
@@ -49,7 +50,9 @@ pub struct Class<'a> {
     pub methods: Vec<&'a Method>,
     options: Vec<ClassOption>,
     lineage: OnceCell<Vec<ClassId>>,
-    bindings: OnceCell<HashMap<&'a [u8], Vec<Binding<'a>>>>,
+    /// One for each method.
+    assignments: OnceCell<Vec<OnceCell<Vec<Binding<'a>>>>>,
+    fields: OnceCell<HashMap<&'a [u8], Vec<Binding<'a>>>>,
 }
 
 /// A method, as the place where names are looked up.
@@ -111,7 +114,13 @@ impl<'a> Index<'a> {
                 }
             }
             classes.push(class);
-            files.push(File { path, source, classes: first..classes.len(), used: OnceCell::new() });
+            files.push(File {
+                path,
+                source,
+                classes: first..classes.len(),
+                used: OnceCell::new(),
+                root: OnceCell::new(),
+            });
         }
         let (mut classes_by_name, mut methods_by_name) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
         for (id, class) in classes.iter().enumerate() {
@@ -167,34 +176,45 @@ impl<'a> Index<'a> {
 
     /// The assignments to a field, in the class and in its bases.
     pub fn field_of(&self, class: ClassId, name: &[u8]) -> Vec<Binding<'a>> {
-        let all = self.lineage(class).iter().filter_map(|&part| self.bindings(part).get(name)).flatten();
-        all.filter(|binding| !binding.is_local).copied().collect()
+        self.lineage(class).iter().filter_map(|&part| self.fields(part).get(name)).flatten().copied().collect()
     }
 
     /// The assignments to a local variable, or `None` if the method has no such variable.
     pub fn local_of(&self, scope: Scope<'a>, name: &[u8]) -> Option<Vec<Binding<'a>>> {
-        let all = self.bindings(scope.class).get(name).into_iter().flatten();
-        let own: Vec<_> = all.filter(|binding| binding.is_local && binding.scope == scope).copied().collect();
+        let is_own = |binding: &&Binding<'a>| binding.is_local && *binding.name.text == *name;
+        let own: Vec<_> = self.assignments(scope).iter().filter(is_own).copied().collect();
         (!own.is_empty() || scope.declared().any(|declared| declared == name)).then_some(own)
     }
 
-    /// By name, and then in the order of the source.
-    pub fn bindings(&self, class: ClassId) -> &HashMap<&'a [u8], Vec<Binding<'a>>> {
-        self.classes[class].bindings.get_or_init(|| {
-            let mut all = HashMap::<_, Vec<Binding<'_>>>::new();
-            for scope in self.scopes_of(class) {
+    /// The assignments to fields that one part of a class makes, by name.
+    pub fn fields(&self, class: ClassId) -> &HashMap<&'a [u8], Vec<Binding<'a>>> {
+        self.classes[class].fields.get_or_init(|| {
+            let mut all = HashMap::<_, Vec<_>>::new();
+            for binding in self.scopes_of(class).flat_map(|scope| self.assignments(scope)).filter(|one| !one.is_local) {
+                all.entry(&*binding.name.text).or_default().push(*binding);
+            }
+            all
+        })
+    }
+
+    /// In the order of the source.
+    pub fn assignments(&self, scope: Scope<'a>) -> &[Binding<'a>] {
+        let class = &self.classes[scope.class];
+        let cells = class.assignments.get_or_init(|| vec![OnceCell::new(); class.methods.len()]);
+        cells[class.methods.partition_point(|method| method.name.at.line < scope.method.name.at.line)].get_or_init(
+            || {
+                let mut all = Vec::new();
                 each_use_in([&*scope.method.body], |path, usage| {
                     if let Use::Assign(value) = usage
                         && let Some((name, is_local)) = self.assigned_name(scope, path)
                     {
-                        all.entry(&*name.text).or_default().push(Binding { scope, name, value, is_local });
+                        all.push(Binding { scope, name, value, is_local });
                     }
                 });
-            }
-            all.values_mut()
-                .for_each(|list| list.sort_by_key(|binding| (binding.name.at.line, binding.name.at.column)));
-            all
-        })
+                all.sort_by_key(|binding| (binding.name.at.line, binding.name.at.column));
+                all
+            },
+        )
     }
 
     fn assigned_name(&self, scope: Scope<'a>, path: &'a tree::Path) -> Option<(&'a Name, bool)> {
