@@ -87,6 +87,7 @@ fn code_comes_from_the_command_line_or_standard_input() {
         "\u{FEFF}@USE\r\na.p\r\n@auto[]\r\n$f[^file::load[text;a.txt]]\r\n@main[]\r\n^A:b[] $f.text $request:argv.1";
     assert_eq!(finish(&mut parser3(&folder, &["-", "-x"]), script).output, "used file -x");
     assert!(run(&folder, &["-e", "\n^nothing[]"]).errors.contains("-e(2:2): 'nothing'"));
+    assert!(run(&folder, &["-e", "Hello, $name. Bye"]).errors.contains("write ${name}."));
 }
 
 #[test]

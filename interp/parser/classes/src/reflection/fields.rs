@@ -2,7 +2,7 @@
 
 use parser3_runtime::{Error, Hash, Key, Map, Methods, Result, Runtime, Value, methods};
 
-pub fn fields_of(rt: &mut Runtime, holder: &Value) -> Result<Map> {
+fn fields_of(rt: &mut Runtime, holder: &Value) -> Result<Map> {
     Ok(match holder {
         Value::Object(object) => object.fields().map().clone(),
         other => other.to_hash(rt)?.map(|hash| hash.map().clone()).unwrap_or_default(),

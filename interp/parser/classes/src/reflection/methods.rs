@@ -68,11 +68,9 @@ fn rebound(bound: &BoundMethod, this: Arg) -> Result<Value> {
 }
 
 /// The option `to`, by default the calling code's `$self`.
-fn destination(rt: &Runtime, options: &mut Options) -> Result<(Value, Rc<Class>)> {
+fn destination(rt: &Runtime, options: &mut Options) -> Result<Rc<Class>> {
     let target = options.take("to").unwrap_or_else(|| rt.this().clone());
-    let class =
-        target.user_class().cloned().ok_or_else(|| Error::runtime("destination must be parser object or class"))?;
-    Ok((target, class))
+    target.user_class().cloned().ok_or_else(|| Error::runtime("destination must be parser object or class"))
 }
 
 const LISTING: Terms = terms! {
@@ -80,7 +78,7 @@ const LISTING: Terms = terms! {
 };
 
 const DESTINATION: Terms = terms! {
-    "$.to[$MAIN:CLASS]" => "The object or class to change, `$self` by default.",
+    "$.to[$MAIN:CLASS]" => "The class to change, or an object of it. The default is `$self`.",
 };
 
 const MIXING: Terms = terms! {
@@ -212,7 +210,7 @@ pub const METHODS: Methods = {
         Ok(info)
     }
 
-    /// Copies the methods and fields of a class or an object to another.
+    /// Copies the methods and the static fields of one class to another. An object stands for its class.
     ///
     /// `Shape.p`:
     ///
@@ -243,7 +241,7 @@ pub const METHODS: Methods = {
         options: Option<Options>,
     ) -> Result<()> {
         let mut options = options.unwrap_or_default();
-        let ((target, class), only) = (destination(rt, &mut options)?, options.text("name")?);
+        let (class, only) = (destination(rt, &mut options)?, options.text("name")?);
         let mut flag = |name, default| Ok::<_, Error>(options.bool(rt, name)?.unwrap_or(default));
         let (has_methods, has_fields, overwrites) =
             (flag("methods", true)?, flag("fields", true)?, flag("overwrite", false)?);
@@ -256,7 +254,7 @@ pub const METHODS: Methods = {
             let methods: Vec<_> = origin.methods().into_iter().filter(is_copied).collect();
             rt.define_methods(&class, methods);
         }
-        let fields = if has_fields { super::fields::fields_of(rt, source)? } else { Map::new() };
+        let (fields, target) = (if has_fields { origin.static_fields() } else { Map::new() }, Value::Class(class));
         for (name, value) in fields.into_entries().filter(|(name, _)| is_wanted(name)) {
             if overwrites || rt.stored_field(&target, &name).is_none() {
                 rt.set_field(&target, &name, value)?;
@@ -296,7 +294,7 @@ pub const METHODS: Methods = {
             return Err(Error::runtime("param must not be native method"));
         };
         let mut options = options.unwrap_or_default();
-        let ((_, class), name) = (destination(rt, &mut options)?, options.text("name")?);
+        let (class, name) = (destination(rt, &mut options)?, options.text("name")?);
         options.finish()?;
         let name = name.unwrap_or_else(|| method.name().text().clone());
         rt.define_methods(&class, [(name.clone().into(), Rc::new(method.renamed(&name)))]);

@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::files;
@@ -39,11 +40,14 @@ pub fn handle(rt: &mut Runtime, error: &Error, client_fault: Option<u16>) -> Res
 }
 
 /// What to write instead, if text was taken for code. It is no part of `$exception`, which stays as in the original.
-fn cure(rt: &Runtime, exception: &Exception) -> Option<String> {
+fn cure(rt: &mut Runtime, exception: &Exception) -> Option<String> {
     let (comment, location) = (exception.comment.as_deref()?, exception.location()?);
     let is_of_syntax =
         exception.kind.as_deref()? == b"parser.compile" || comment.starts_with(b"element cannot be fetched");
-    let source = is_of_syntax.then(|| files::read(OsStr::from_bytes(&location.file).as_ref(), &rt.access()).ok())??;
+    let file = is_of_syntax.then(|| Path::new(OsStr::from_bytes(&location.file)))?;
+    let exchange = rt.exchange();
+    let given = exchange.page_source().filter(|_| exchange.request().page == Some(file)).map(<[u8]>::to_vec);
+    let source = given.or_else(|| files::read(file, &rt.access()).ok())?;
     let source = files::decode_text(&source, None, rt.charset).ok()?;
     let cure = parser3_syntax::cure(comment, &source, location.at)?;
     Some(String::from_utf8_lossy(&transcode(&cure, rt.charset, Charset::utf8())).into_owned())
