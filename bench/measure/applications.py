@@ -9,12 +9,12 @@ from .report import count, times
 from .servers import Setup
 from .traffic import QUERY, fetch, rates
 
-# The setups that are compared: theirs, and ours.
+# How we serve and how the peer does, in words and as the names of setups.
 WAYS = {
-    "Module against module": ("original", "ours"),
-    "CGI against CGI": ("original-cgi", "ours-cgi"),
-    "`ParserReplaceCGI` against CGI": ("original-cgi", "ours-replacing"),
-    "Module against PHP": ("php", "ours"),
+    ("as a module", "The original's module"): ("original", "ours"),
+    ("under `ParserReplaceCGI`", "The original as CGI"): ("original-cgi", "ours-replacing"),
+    ("as CGI", "The original as CGI"): ("original-cgi", "ours-cgi"),
+    ("as a module", "PHP's module"): ("php", "ours"),
 }
 
 
@@ -47,8 +47,11 @@ def measure(args: argparse.Namespace, folder: Path, application: str, db_port: i
 def run(args: argparse.Namespace) -> None:
     with sites.temporary(args) as folder, servers.mariadb(folder) as db_port:
         results = {name: measure(args, folder, name, db_port) for name in args.only or sites.APPLICATIONS}
-    report.heading("Applications, in requests a second:", "Way", "Application", "Theirs", "Ours", "Ratio")
-    for way, (theirs, ours) in WAYS.items():
-        for name, rate in results.items():
-            if theirs in rate:
-                report.row(way, name.title(), count(rate[theirs]), count(rate[ours]), times(rate[ours] / rate[theirs]))
+    report.heading("Applications, in requests a second:", "Application", "Against", "Theirs", "Ours", "Ratio")
+    for (way, peer), (theirs, ours) in WAYS.items():
+        ratios = {name: rate[ours] / rate[theirs] for name, rate in results.items() if theirs in rate}
+        for name, ratio in ratios.items():
+            rate = results[name]
+            report.row(f"{name.title()}, {way}", peer, count(rate[theirs]), count(rate[ours]), times(ratio))
+        if ratios:
+            report.RANGES[f"{' and '.join(ratios).capitalize()}, {way}", peer] = list(ratios.values())

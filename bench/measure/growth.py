@@ -41,7 +41,7 @@ def measure(args: argparse.Namespace, job: Path, size: int, folder: Path) -> Tim
 
 
 def run(args: argparse.Namespace) -> None:
-    report.heading(f"Growth from the size {SIZE:,} to {FACTOR * SIZE:,}:", "Job", "Time", "Memory")
+    report.heading(f"What the size {FACTOR * SIZE:,} costs, beside the size {SIZE:,}:", "Job", "Time", "Memory")
     with tempfile.TemporaryDirectory() as folder:
         for job in sorted((BENCH / "growth").glob("*.html")):
             if args.only and job.stem not in args.only:

@@ -2,7 +2,6 @@
 
 import argparse
 import shutil
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -16,8 +15,8 @@ def seconds(program: Path, job: str) -> float | None:
     with tempfile.TemporaryDirectory() as name:
         shutil.copy(BENCH / "methods/auto.p", name)
         (Path(name) / "job.p").write_text(f"@main[]\n$ignored[^prepare[]]^measure{{{job}}}")
-        command = [str(program), "-f", "/dev/null", "-l", "/dev/null", f"{name}/job.p"]
-        output = subprocess.run(command, cwd=name, capture_output=True, check=False).stdout
+        command = [str(program), "-f", "/dev/null", f"{name}/job.p"]
+        output = subprocess.run(command, cwd=name, env={"CGI_PARSER_LOG": "/dev/null"}, capture_output=True).stdout
     try:
         return float(output)
     except ValueError:
@@ -36,8 +35,8 @@ def run(args: argparse.Namespace) -> None:
                 if not ours:
                     raise SystemExit(f"{file.name}: this job failed: {job}")
                 results.append((original / ours, original, ours, job))
-    title = f"Built-in methods, in microseconds of processor time. The slowest of {len(results)} jobs:"
+    title = "The slowest built-in methods, in microseconds of processor time:"
     report.heading(title, "Job", "Original", "Ours", "Ratio")
     for ratio, original, ours, job in sorted(results)[:None if args.only else SLOWEST]:
         report.row(f"`{job}`", f"{original * 1e6:,.1f}", f"{ours * 1e6:,.1f}", report.times(ratio))
-    report.row("Geometric mean of all", "", "", report.times(statistics.geometric_mean(row[0] for row in results)))
+    report.summary("Built-in methods", 2, (ratio for ratio, *_ in results))

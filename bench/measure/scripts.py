@@ -30,4 +30,4 @@ def run(args: argparse.Namespace) -> None:
             *(count(results[name].megabytes) for name in ("original", "ours")),
             *map(times, ratios[-1]),
         )
-    report.summary(5, *zip(*ratios))
+    report.summary("Scripts that only compute", 5, *zip(*ratios))

@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
         for (page, rate), versus in zip(results.items(), ratios):
             figures = (count(rate.get(name)) for name in ("original", "php", mpm))
             report.row(PAGES.get(page, page), *figures, *map(times, versus))
-        report.summary(3, *zip(*ratios))
+        report.summary(f"Small pages, under {mpm}", 3, *zip(*ratios))
     report.heading(f"Other answers of our server under {mpms[0]}:", "Answer", "Requests a second")
     for page, rate in results.items():
         for name in EXTRAS.get(page, {}):

@@ -38,8 +38,8 @@ $store[^hashfile::open[store]]
 ^for[n](1;2000){$store.[key$n][$line]}
 ^store.release[]
 $long[^table::create{id^for[n](1;15000){^#0A$n}}]
-# Parser 3.4 has no arrays.
-^try{$list[^rows.array[name]]$queue[^long.array[id]]}{$exception.handled(true)}
+# Parser 3.4 has no arrays, and their jobs must fail there.
+^try{$list[^rows.array[name]]$queue[^long.array[id]]}{$exception.handled(true)$list[$object]$queue[$object]}
 
 
 # Writes the seconds of processor time that one run of `job` takes.
