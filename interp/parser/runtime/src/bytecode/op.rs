@@ -19,6 +19,8 @@ pub(crate) enum Op {
     /// Starts to collect what is written.
     Open(SinkKind),
     Close { to: Reg },
+    /// Closes the brackets of a `$result[...]` that ends its method.
+    CloseResult,
 
     // Making values
     Constant { to: Reg, constant: ConstantId },

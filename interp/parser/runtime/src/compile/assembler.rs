@@ -111,6 +111,11 @@ impl Compiler {
             }
         }
         chunk.inlined.values_mut().flat_map(|inlined| [&mut inlined.ops.start, &mut inlined.ops.end]).for_each(resolve);
+        for pc in chunk.body.entry.index()..chunk.ops.len() {
+            if matches!(chunk.ops[pc], Op::Close { to: Reg::RESULT }) && ends_at(&chunk.ops, pc + 1) {
+                chunk.ops[pc] = Op::CloseResult;
+            }
+        }
         chunk.bytes.extend([0; TextBuilder::LITERAL_PADDING]);
         chunk.size = unused.index();
         chunk
@@ -137,5 +142,15 @@ impl Compiler {
         let span = self.span(&name.text);
         self.last = self.chunk.places.add(Place { name: span, at: name.at });
         span
+    }
+}
+
+/// Whether nothing but jumps forward stands between an instruction and the end of its block.
+fn ends_at(ops: &[Op], mut pc: usize) -> bool {
+    loop {
+        match ops[pc] {
+            Op::Jump(target) if target.index() > pc => pc = target.index(),
+            op => return matches!(op, Op::End),
+        }
     }
 }

@@ -125,7 +125,11 @@ impl Drop for Buffer {
 }
 
 impl Flat {
-    fn runs_from(&self, offset: usize) -> &[Run] {
+    #[inline]
+    pub fn runs_from(&self, offset: usize) -> &[Run] {
+        if offset == 0 {
+            return &self.runs;
+        }
         &self.runs[self.runs.partition_point(|run| run.start <= offset).saturating_sub(1)..]
     }
 

@@ -133,12 +133,22 @@ impl TextBuilder {
         match (&text.0, text.uniform_taint()) {
             (Repr::Shared { start, buffer, .. }, None) => {
                 let start = *start as usize;
-                for (taint, bytes) in buffer.content().pieces(start + range.start..start + range.end) {
-                    self.push_bytes(bytes, taint);
-                }
+                self.push_runs(buffer.content(), start + range.start..start + range.end);
             }
             (_, taint) => self.push_bytes(&text[range], taint.unwrap_or(Taint::Clean).of_part()),
         }
+    }
+
+    /// Copies the bytes at once, however many runs they have.
+    fn push_runs(&mut self, from: &Flat, range: std::ops::Range<usize>) {
+        let (Some((first, later)), false) = (from.runs_from(range.start).split_first(), range.is_empty()) else {
+            return self.push_clean(&from.bytes[range]);
+        };
+        self.begin_run(first.taint);
+        let (end, later) = (self.mark(), &later[..later.partition_point(|run| run.start < range.end)]);
+        self.flat.runs.extend(later.iter().map(|run| Run { start: end + run.start - range.start, ..*run }));
+        self.taint = Some(later.last().unwrap_or(first).taint);
+        self.flat.bytes.extend_from_slice(&from.bytes[range]);
     }
 
     pub(super) fn copy(&mut self, text: &Text) {
@@ -218,7 +228,8 @@ impl TextBuilder {
 
     fn long_part(&self, start: usize, end: usize) -> Text {
         let bytes = &self.flat.bytes[start..end];
-        let runs = &self.flat.runs[..self.flat.runs.partition_point(|run| run.start < end)];
+        let runs = &self.flat.runs;
+        let runs = if end == self.mark() { runs } else { &runs[..runs.partition_point(|run| run.start < end)] };
         match &runs[runs.iter().rposition(|run| run.start <= start).unwrap_or(0)..] {
             [only] => Text::new(bytes, only.taint),
             runs => {

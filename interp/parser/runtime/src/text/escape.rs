@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::html::{self, Apostrophe};
 
-use super::{Taint, Text};
+use super::{Taint, Text, white_space};
 use crate::{Error, Result};
 
 /// How the current SQL connection quotes text inside a string literal.
@@ -117,7 +117,7 @@ impl Escaping<'_> {
             match (taint.is_optimized(), optimized_from) {
                 (true, None) => optimized_from = Some(out.len()),
                 (false, Some(start)) => {
-                    fold_white_space(out, start, start == text_start);
+                    white_space::fold(out, start, start == text_start);
                     optimized_from = None;
                 }
                 _ => {}
@@ -128,7 +128,7 @@ impl Escaping<'_> {
             self.escape(taint, bytes, out)?;
         }
         if let Some(start) = optimized_from {
-            fold_white_space(out, start, start == text_start);
+            white_space::fold(out, start, start == text_start);
         }
         Text::check_size(out.len())
     }
@@ -231,34 +231,4 @@ impl Escaping<'_> {
             self.source.char_of(text[0])
         }
     }
-}
-
-/// Shrinks each run of white space after `start` to its first character, and one that leads a text to nothing.
-fn fold_white_space(out: &mut Vec<u8>, start: usize, leads: bool) {
-    const STRIDE: usize = 16;
-    let is_space = |byte: u8| (byte == b' ') | (byte == b'\n') | (byte == b'\t');
-    let text = &mut out[start..];
-    let Some(first) = text.iter().position(|&byte| !leads || !is_space(byte)) else { return out.truncate(start) };
-    text[0] = text[first];
-    let (mut read, mut written) = (first + 1, 1);
-    while read < text.len() {
-        // `text[read - 1]` may have been written over, but only with a byte of the same kind.
-        if let Some(window) = text[read - 1..].first_chunk::<{ STRIDE + 1 }>()
-            && !(0..STRIDE).fold(false, |found, at| found | is_space(window[at]) & is_space(window[at + 1]))
-        {
-            text.copy_within(read..read + STRIDE, written);
-            (read, written) = (read + STRIDE, written + STRIDE);
-            continue;
-        }
-        let mut follows_space = is_space(text[written - 1]);
-        let end = text.len().min(read + STRIDE);
-        for at in read..end {
-            let byte = text[at];
-            text[written] = byte;
-            written += usize::from(!(follows_space & is_space(byte)));
-            follows_space = is_space(byte);
-        }
-        read = end;
-    }
-    out.truncate(start + written);
 }

@@ -6,6 +6,7 @@ mod characters;
 mod escape;
 mod packed;
 mod taint;
+mod white_space;
 
 use std::fmt;
 use std::ops::{Deref, Range};

@@ -130,8 +130,19 @@ impl Runtime<'_> {
     }
 
     pub(super) fn read(&mut self, code: &Code, access: &Access, destination: Destination) -> Result<()> {
+        if let Some(mut value) = self.plain_static(code, access) {
+            return self.send(&mut value, destination).at(code.place(access.place));
+        }
         let fetched = self.locate(code, access).and_then(|located| self.fetch(code, access, &located));
         self.deliver(fetched, code.place(access.place), destination)
+    }
+
+    /// `$class:name`, if that is a field of the class itself, and no code.
+    #[inline(always)]
+    fn plain_static(&self, code: &Code, access: &Access) -> Option<Value> {
+        let (Holder::Class(class), Name::Fixed(name)) = (access.holder, access.name) else { return None };
+        let statics = self.recall_class(code, class)?.own_statics().map();
+        statics.get_at(&code.names[name]).filter(|value| !matches!(value, Value::Code(_))).cloned()
     }
 
     /// Code in the field is not run.

@@ -146,6 +146,7 @@ impl Runtime<'_> {
             return Err(self.abandon_call(error, caller, site, method, base, delivery));
         }
         self.push_frame(method, &code, base, site.depth, delivery).has_formulas = site.has_formulas;
+        self.may_hold_formulas |= site.has_formulas;
         Ok(code)
     }
 
@@ -267,6 +268,18 @@ impl Runtime<'_> {
         }
         self.pop_frame();
         Ok(())
+    }
+
+    /// [`Op::CloseResult`]. Text that the caller is about to write lies in its place already, so it is not cut off.
+    pub(super) fn close_result(&mut self, code: &Code) -> Result<()> {
+        let (frame, result) = (&mut self.frames[self.current], self.slots[self.base + Reg::RESULT.index()].place());
+        let Delivery { gives, has_brackets, destination, .. } = frame.delivery;
+        let is_written = gives == Gives::Result && destination.form == Form::Output && frame.resume.is_some();
+        if is_written && !has_brackets && !code.chunk.is_detour && self.output.hand_over_text(&mut frame.sink) {
+            result.assign(Value::EMPTY);
+            return Ok(());
+        }
+        self.output.pop_sink(result)
     }
 
     /// Ends the current call in any way, and moves the cursor back to its caller.

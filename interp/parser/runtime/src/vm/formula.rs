@@ -106,8 +106,11 @@ impl Runtime<'_> {
     }
 
     /// Turns every early or lazy parameter into the closure that it stands for.
-    #[cold]
+    #[inline(never)]
     pub(super) fn stop_speculating(&mut self) {
+        if !std::mem::take(&mut self.may_hold_formulas) {
+            return;
+        }
         for index in 0..self.frames_used {
             let Frame { base, variables_end, ref mut has_formulas, .. } = self.frames[index];
             if std::mem::take(has_formulas) {

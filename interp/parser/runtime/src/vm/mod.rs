@@ -84,6 +84,8 @@ pub struct Runtime<'x> {
     /// The frame whose code is running. It is not the last while a caller's `{code}` runs.
     current: usize,
     last_frame_serial: u32,
+    /// False if no call in progress has an early or a lazy parameter.
+    may_hold_formulas: bool,
     /// The methods of the calls whose arguments are being worked out.
     found: Vec<Callable>,
     pub(crate) output: Output,
@@ -180,6 +182,7 @@ impl<'x> Runtime<'x> {
             frames_used: 1,
             current: 0,
             last_frame_serial: 0,
+            may_hold_formulas: false,
             found: Vec::new(),
             output: Output::new(Legacy::WrittenNumberIsResult.holds_in(exchange.compatibility())),
             loops: 0,

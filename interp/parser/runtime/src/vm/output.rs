@@ -154,6 +154,24 @@ impl Output {
         self.text.push_literal(&bytes[span.start as usize..], span.len as usize);
     }
 
+    /// Closes the sink that was pushed last, and lets its text outlast the `outer` one, if it holds some text, nothing
+    /// else, and all that `outer` has.
+    #[inline]
+    pub(super) fn hand_over_text(&mut self, outer: &mut Opened) -> bool {
+        let has_content = self
+            .contents
+            .last()
+            .is_some_and(|(level, content)| *level == self.sink.level && matches!(content, Content::Object(_)));
+        let is_all_text =
+            |inner: &mut Opened| inner.mark == outer.mark && inner.mark < self.text.mark() && !has_content;
+        let Some(inner) = self.pushed.pop_if(is_all_text) else { return false };
+        if self.leave(&inner) {
+            self.forget_content();
+        }
+        outer.mark = self.mark();
+        true
+    }
+
     pub fn discard_sink(&mut self) {
         if let Some(opened) = self.take_sink() {
             self.discard(&opened);

@@ -31,6 +31,7 @@ impl Runtime<'_> {
             Op::Close { to } => self.output.pop_sink(self.slots[self.base + to.index()].place()),
 
             Op::Number { to, number } => self.put(to, number),
+            Op::CloseResult => self.close_result(code),
             Op::Closure { to, block } => {
                 let closure = self.closure(code, block);
                 self.put(to, closure)
@@ -59,6 +60,11 @@ impl Runtime<'_> {
                 self.read(code, &access(Holder::Scope, Name::Fixed(name)), Destination { form, to })
             }
             Op::Field { form, to, holder, name } => self.read(code, &field(holder, name), Destination { form, to }),
+            Op::Entry { form, to, holder, name, .. }
+                if let Some(mut value) = self.take_callers_variable(code, holder, name) =>
+            {
+                self.send(&mut value, Destination { form, to }).at(here)
+            }
             Op::Entry { form, is_computed, to, holder, name } => {
                 self.read(code, &entry(is_computed, holder, name), Destination { form, to })
             }
