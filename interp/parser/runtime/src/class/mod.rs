@@ -139,7 +139,7 @@ impl Class {
     /// Whether no setter can want to hear of an assignment to this name.
     #[inline]
     pub(crate) fn stores_plainly(&self, name: &Key) -> bool {
-        !self.may_have_property(name) && !self.has_hooks()
+        !self.has_hooks() && (!self.may_have_property(name) || self.find(name, Role::Setter).is_none())
     }
 
     pub(crate) fn find_own(&self, name: &Key, role: Role) -> Option<Rc<Method>> {

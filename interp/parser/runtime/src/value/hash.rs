@@ -197,10 +197,13 @@ pub struct Object(pub(crate) Hash);
 impl Object {
     #[inline]
     pub(crate) fn new(class: Rc<Class>) -> Self {
-        let mut record = Record::default();
-        record.class = Some(class);
-        record.hooks.setter_is_off.set(true);
-        Self(Hash(Rc::new(record)))
+        // Unlike `Rc::new`, this builds the record in its place.
+        let mut record = Rc::<Record>::default();
+        if let Some(record) = Rc::get_mut(&mut record) {
+            record.class = Some(class);
+            record.hooks.setter_is_off.set(true);
+        }
+        Self(Hash(record))
     }
 
     #[inline]

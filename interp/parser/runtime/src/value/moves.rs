@@ -6,10 +6,8 @@
 
 use std::mem::{self, ManuallyDrop};
 use std::ops::{Deref, DerefMut};
-use std::rc::Rc;
 
-use super::{Object, Value};
-use crate::Class;
+use super::Value;
 use crate::text::{Repr, Text};
 
 /// A place for a value. Unless that owns something, dropping it costs no call.
@@ -60,17 +58,17 @@ impl Drop for Register {
     }
 }
 
-/// Puts what `$source` holds in `$target`, which owns nothing, with one arm for each common kind.
-macro_rules! by_kind {
-    ($target:ident, $source:expr, |$content:ident| $taken:expr) => {
-        by_kind!($target, $source, |$content| $taken, Text, Int, Hash, Table, Object, Class)
-    };
-    ($target:ident, $source:expr, |$content:ident| $taken:expr, $($kind:ident),*) => {
-        match $source {
-            $(Value::$kind($content) => $target.overwrite(Value::$kind($taken)),)*
-            $content => $target.overwrite($taken),
+/// If `$source` is of one of these kinds, moves it to `$target`, which owns nothing, and returns. Each kind is taken by
+/// itself, or the compiler would first copy the whole value aside.
+macro_rules! return_moved {
+    ($target:ident, $source:ident, $($kind:ident),*) => {$(
+        if matches!($source, Value::$kind(_)) {
+            return match mem::take($source) {
+                Value::$kind(content) => $target.overwrite(Value::$kind(content)),
+                other => mem::forget(other),
+            };
         }
-    };
+    )*};
 }
 
 impl Value {
@@ -94,28 +92,17 @@ impl Value {
         }
     }
 
-    /// Like [`Value::let_go`], for what is most likely an object or a class.
-    #[inline(always)]
-    pub(crate) fn let_go_of_receiver(&mut self) {
-        if matches!(self, Self::Class(_)) {
-            drop(self.take_class());
-        } else {
-            self.let_go();
-        }
-    }
-
-    #[inline(always)]
-    fn take_class(&mut self) -> Option<Rc<Class>> {
-        if let Self::Class(class) = mem::take(self) { Some(class) } else { None }
-    }
-
+    /// Most often it is `$self`, which others hold too.
     #[inline(never)]
     fn release(&mut self) {
-        match mem::take(self) {
-            Self::Text(text) => drop(text),
-            Self::Hash(hash) | Self::Object(Object(hash)) => drop(hash),
-            other => drop(other),
+        if matches!(self, Self::Class(_) | Self::Object(_)) {
+            return match mem::take(self) {
+                Self::Class(class) => drop(class),
+                Self::Object(object) => drop(object),
+                other => mem::forget(other),
+            };
         }
+        *self = Self::Void;
     }
 
     /// `*self = new`, for a value that owns nothing.
@@ -150,16 +137,22 @@ impl Value {
     /// Like [`Value::move_from`], for what is most likely an object or a class.
     #[inline(always)]
     pub(crate) fn move_receiver(&mut self, source: &mut Self) {
-        match mem::take(source) {
-            Self::Class(class) => self.assign(Self::Class(class)),
-            Self::Object(object) => self.assign(Self::Object(object)),
-            other => self.assign(other),
-        }
+        self.let_go();
+        return_moved!(self, source, Object, Class);
+        self.move_other(source);
     }
 
     #[inline(never)]
     fn copy_other(&mut self, source: &Self) {
-        by_kind!(self, source, |content| Clone::clone(content));
+        match source {
+            Self::Text(text) => self.overwrite(Self::Text(text.clone())),
+            Self::Int(number) => self.overwrite(Self::Int(*number)),
+            Self::Hash(hash) => self.overwrite(Self::Hash(hash.clone())),
+            Self::Table(table) => self.overwrite(Self::Table(table.clone())),
+            Self::Object(object) => self.overwrite(Self::Object(object.clone())),
+            Self::Class(class) => self.overwrite(Self::Class(class.clone())),
+            other => self.overwrite(other.clone()),
+        }
     }
 
     /// `*self = source`, which afterwards owns nothing.
@@ -171,7 +164,8 @@ impl Value {
 
     #[inline(never)]
     fn move_other(&mut self, source: &mut Self) {
-        by_kind!(self, mem::take(source), |content| content);
+        return_moved!(self, source, Text, Object, Hash, Int, Table, Bool);
+        self.overwrite(mem::take(source));
     }
 
     /// What becomes of a value that is all that is written between square brackets.

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use super::layout::Layout;
 use super::map::LayoutId;
 use super::{Key, Map, Value};
+use crate::class::{Class, Version};
 
 /// A position that no map has.
 const ABSENT: usize = usize::MAX;
@@ -28,6 +29,8 @@ pub(crate) struct FieldSite {
     key: Key,
     seen: Cell<(LayoutId, usize)>,
     growths: RefCell<Vec<Growth>>,
+    /// The last class in which no setter wanted to hear of the name.
+    plain_in: Cell<Version>,
 }
 
 struct Growth {
@@ -44,7 +47,21 @@ impl Drop for Growth {
 
 impl FieldSite {
     pub fn new(key: Key) -> Self {
-        Self { key, seen: Cell::new((LayoutId::EMPTY, ABSENT)), growths: RefCell::default() }
+        Self { key, seen: Cell::new((LayoutId::EMPTY, ABSENT)), growths: RefCell::default(), plain_in: Cell::default() }
+    }
+
+    #[inline(always)]
+    pub fn is_plain_in(&self, class: &Class) -> bool {
+        self.plain_in.get() == class.version() || self.learn_class(class)
+    }
+
+    #[inline(never)]
+    fn learn_class(&self, class: &Class) -> bool {
+        let is_plain = class.stores_plainly(self);
+        if is_plain {
+            self.plain_in.set(class.version());
+        }
+        is_plain
     }
 }
 

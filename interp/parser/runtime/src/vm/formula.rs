@@ -6,8 +6,8 @@ use super::code::Code;
 use super::frame::Frame;
 use super::{Runtime, Slot};
 use crate::bytecode::{Formula, Id, Reg};
-use crate::value::number;
-use crate::{Closure, Value};
+use crate::value::{FieldSite, number};
+use crate::{Closure, Object, Value};
 
 /// What a formula comes to.
 #[derive(Clone, Copy)]
@@ -53,6 +53,18 @@ impl From<Number> for Value {
     }
 }
 
+#[inline(always)]
+fn number_in_field(holder: &Value, name: &FieldSite) -> Option<Number> {
+    #[inline(never)]
+    fn in_cell(holder: &Value, name: &FieldSite) -> Option<Number> {
+        holder.with_plain_field(name, Number::of)
+    }
+    match holder {
+        Value::Hash(record) | Value::Object(Object(record)) => Number::of(record.map().get_at(name)?),
+        _ => in_cell(holder, name),
+    }
+}
+
 impl Formula {
     /// `None` unless it meets only plain numbers, and comes out finite.
     #[inline(always)]
@@ -61,7 +73,7 @@ impl Formula {
         match self {
             Self::Offset(reg, by) => Some(Number::Double(Number::of(variable(reg)?)?.double() + f64::from(*by))),
             Self::Variable(reg) => Number::of(variable(reg)?),
-            Self::Field(holder, name) => variable(holder)?.with_plain_field(&code.names[*name], Number::of),
+            Self::Field(holder, name) => number_in_field(variable(holder)?, &code.names[*name]),
             Self::Number(number) => Some(Number::Double(*number)),
             Self::Arithmetic(..) => self.calculate(slots, code).map(Number::Double),
         }
@@ -82,7 +94,7 @@ impl Runtime<'_> {
     pub(super) fn work_out_parameter(&self, reg: Reg) -> Option<Number> {
         let (block, frame) = (self.slot(reg).lazy_block()?, self.frame());
         let code = &frame.resume.as_ref()?.code;
-        code.chunk.blocks[block].formula.as_ref()?.work_out(&self.slots[frame.caller_base..], code)
+        code.chunk.blocks[block].formula.as_ref()?.work_out(&self.slots[self.frames[frame.caller].base..], code)
     }
 
     /// The closure that an early or a lazy parameter of a call stands for.

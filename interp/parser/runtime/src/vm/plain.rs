@@ -83,7 +83,7 @@ impl Value {
     pub(super) fn store_plainly(&self, name: &FieldSite, value: &mut Self, config: &Config) -> Option<()> {
         let record = self.record()?;
         let takes_new_names = match self {
-            Self::Object(object) => config.object_prototype && object.class().stores_plainly(name),
+            Self::Object(object) => config.object_prototype && name.is_plain_in(object.class()),
             other => matches!(other, Self::Hash(_)),
         };
         (takes_new_names || record.map().get_at(name).is_some()).then(|| record.move_to_site(name, value))

@@ -154,11 +154,7 @@ impl Runtime<'_> {
         let frame = &mut self.frames[index];
         let Frame { base, variables_end, caller, caller_base, outer_depth, .. } = *frame;
         (frame.method, frame.computed) = (None, None);
-        if let [result, this, others @ ..] = &mut self.slots[base..base + variables_end] {
-            result.let_go();
-            this.value_mut().let_go_of_receiver();
-            others.iter_mut().for_each(|slot| slot.let_go());
-        }
+        self.slots[base..base + variables_end].iter_mut().for_each(|slot| slot.let_go());
         (self.slots_used, self.current, self.base) = (base, caller, caller_base);
         self.frames_used = index;
         self.go_back_to(outer_depth);
