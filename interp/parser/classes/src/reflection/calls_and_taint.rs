@@ -58,6 +58,11 @@ pub const METHODS: Methods = {
         #[or("class name must be string")] class: Text,
         #[or("context must not be code")] holder: Option<&Value>,
     ) -> Result<bool> {
+        // A property is its getter, which does not run.
+        let is_local = holder.is_none() && rt.variable(&name).stored(rt).is_some();
+        if !is_local && rt.has_getter_for(holder.unwrap_or(rt.this()), &name) {
+            return Ok(matches!(class.as_bytes(), b"junction" | b"method"));
+        }
         let value = match holder.map(|holder| (holder, holder.downcast::<Caller>())) {
             None => rt.inspect_variable(&name)?,
             Some((_, Some(caller))) => caller.enter(rt, |rt| rt.get_variable(&name))?,

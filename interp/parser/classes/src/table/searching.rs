@@ -24,14 +24,22 @@ fn locate_cell(
     Ok(positions.find(|&position| grid.rows.get(position).and_then(|row| row.get(column)) == Some(&wanted)))
 }
 
+/// An exception leaves the table at the row where it was thrown.
 fn locate_where(rt: &mut Runtime, table: &Table, condition: CodeArg, options: Option<Arg>) -> Result<Option<usize>> {
+    let current = table.current();
     for position in row_range::rows(rt, table, options)? {
         rt.tick()?;
         table.set_current(position);
-        if condition.evaluate(rt)?.to_bool(rt)? {
+        let value = condition.evaluate(rt).inspect_err(|error| {
+            if error.exception().is_none() {
+                table.set_current(current);
+            }
+        });
+        if value?.to_bool(rt)? {
             return Ok(Some(position));
         }
     }
+    table.set_current(current);
     Ok(None)
 }
 
@@ -70,9 +78,7 @@ pub const METHODS: Methods = {
             _ if options.is_some() => {
                 return Err(Error::runtime("locate by expression only has parameters: expression and, maybe, options"));
             }
-            _ => visiting(rt, this, |rt| {
-                locate_where(rt, this, column_or_condition.code("must be expression")?, value_or_options)
-            })?,
+            _ => locate_where(rt, this, column_or_condition.code("must be expression")?, value_or_options)?,
         };
         Ok(found.inspect(|&position| this.set_current(position)).is_some())
     }

@@ -121,6 +121,14 @@ impl Runtime<'_> {
         Ok(Value::Void)
     }
 
+    /// Whether reading `$holder.name` runs a getter.
+    pub fn has_getter_for(&self, holder: &Value, name: &Key) -> bool {
+        let Some(class) = holder.user_class().filter(|_| self.stored_field(holder, name).is_none()) else {
+            return false;
+        };
+        class.find(name, Role::Getter).is_some() || class.method(&"GET_DEFAULT".into()).is_some()
+    }
+
     /// A method of a class. Those of `MAIN` include the operators.
     pub fn method_of(&self, class: &Class, name: &Key) -> Option<Callable> {
         class.method(name).map(Callable::Parser).or_else(|| {

@@ -8,11 +8,15 @@ use super::Runtime;
 use super::call::wrong_call_kind;
 use super::code::Code;
 use super::frame::Frame;
+use super::limits::{MAX_STACK_SIZE, stack_overflow};
 use super::output::{Opened, is_exception};
 use crate::bytecode::{Delivery, Form, FrameShape, Gives, Id, Reg};
 use crate::class::{CallKind, Method, Returns};
 use crate::error::Jump;
 use crate::{Error, Legacy, Result, Value, message};
+
+/// A frame is small, but each also takes a row in the report of the exception that ends an endless recursion.
+const MAX_FRAMES: usize = MAX_STACK_SIZE / 512;
 
 /// How a call has delivered. As wide as an error, so that a result travels in two registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,6 +76,9 @@ impl Runtime<'_> {
             others.iter_mut().for_each(|slot| slot.start_as(None));
         }
         self.check_depth(depth)?;
+        if self.frames_used == self.frames.len() {
+            self.grow_frames()?;
+        }
         if self.profiling().is_on() {
             self.profile_call(method, base);
         }
@@ -89,9 +96,6 @@ impl Runtime<'_> {
         delivery: &Delivery,
     ) -> &mut Frame {
         let (index, outer_depth) = (self.frames_used, self.go_deeper(depth));
-        if index >= self.frames.len() {
-            self.grow_frames();
-        }
         let frame = &mut self.frames[index];
         frame.sink =
             if delivery.gives == Gives::Output { self.output.stay() } else { self.output.open_method(delivery.sink) };
@@ -107,8 +111,12 @@ impl Runtime<'_> {
     }
 
     #[cold]
-    fn grow_frames(&mut self) {
+    fn grow_frames(&mut self) -> Result<()> {
+        if self.frames_used >= MAX_FRAMES {
+            return Err(stack_overflow());
+        }
         self.frames.resize_with(2 * self.frames_used.max(8), Frame::default);
+        Ok(())
     }
 
     #[cold]
