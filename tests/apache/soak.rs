@@ -40,10 +40,25 @@ const IMPORTED: &str = r#"<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3
   <xsl:template match="b"><xsl:number value="." format=" 1"/></xsl:template>
 </xsl:stylesheet>"#;
 
+/// One of four stylesheets that a page builds, which the process keeps by their text.
+const BUILT: &str = r#"^xdoc::create{<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+  <xsl:import href="sorting.xsl"/><xsl:output method="text"/>
+  <xsl:template match="b">/^eval($n % 4)</xsl:template>
+</xsl:stylesheet>}"#;
+
+/// What [`SORTING`] writes before it comes to `<b>`.
+fn sorted(n: usize) -> String {
+    let mut items = if n.is_multiple_of(3) { ["2,", "9,", "10,"] } else { ["10,", "2,", "9,"] };
+    if n % 2 == 1 {
+        items.reverse();
+    }
+    format!("{}1 {} 0cc1", items.concat().repeat(2), n + 1)
+}
+
 fn xml_cases() -> Vec<Case> {
-    let transform = |attributes: &str| {
+    let transform = |stylesheet: &str, attributes: &str| {
         format!(
-            "$x[^xdoc::create{{<a><b {attributes}>$n</b></a>}}]$y[^x.transform[sorting.xsl;$.n[$n]\
+            "$x[^xdoc::create{{<a><b {attributes}>$n</b></a>}}]$y[^x.transform[{stylesheet};$.n[$n]\
              $.order[^if($odd){{de}}{{a}}scending]$.type[^if($n % 3){{text}}{{number}}]]]^y.string[]"
         )
     };
@@ -51,14 +66,9 @@ fn xml_cases() -> Vec<Case> {
         format!("^try{{{code}}}{{$exception.handled(true)$m[^exception.comment.match[{pattern}]]$m.1}}")
     };
     vec![
-        ("sort.html", transform(""), |n| {
-            let mut items = if n % 3 == 0 { ["2,", "9,", "10,"] } else { ["10,", "2,", "9,"] };
-            if n % 2 == 1 {
-                items.reverse();
-            }
-            format!("{}1 {} 0cc1 {n}", items.concat().repeat(2), n + 1)
-        }),
-        ("message.html", caught(&transform("fail=''"), r"said (\d+)"), |n| n.to_string()),
+        ("sort.html", transform("sorting.xsl", ""), |n| format!("{} {n}", sorted(n))),
+        ("built.html", transform(BUILT, ""), |n| format!("{}/{}", sorted(n), n % 4)),
+        ("message.html", caught(&transform("sorting.xsl", "fail=''"), r"said (\d+)"), |n| n.to_string()),
         ("malformed.html", caught("$x[^xdoc::create{<a$n></b>}]", r"mismatch: a(\d+)"), |n| n.to_string()),
         (
             "tree.html",
