@@ -25,6 +25,8 @@ fn main() {
             "ap_(allow_options|create_environment|internal_redirect_handler|unescape_url|escape_shell_cmd)",
         )
         .allowlist_function("apr_table_unset|apr_brigade_(create|cleanup|flatten)")
+        .allowlist_function("ap_((hook|run)_process_connection|mpm_query|update_child_status|get_scoreboard_.*)")
+        .allowlist_var("APR_HOOK_REALLY_FIRST|AP_MPMQ_(MAX_THREADS|HARD_LIMIT_DAEMONS)|SERVER_(READY|BUSY_KEEPALIVE)")
         .allowlist_type("module|apr_table_entry_t")
         .allowlist_var(
             "MODULE_MAGIC_(COOKIE|NUMBER_.*)|OR_(FILEINFO|OPTIONS)|(RSRC|ACCESS)_CONF|APR_HOOK_(MIDDLE|LAST)",

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::ptr::{null, null_mut};
 
 use super::pool::{Pool, bytes};
-use super::{Request, Verdict, process};
+use super::{Request, Verdict, keep_alive, process};
 use crate::config::{Config, DIRECTIVES};
 use crate::{handlers, sys};
 
@@ -97,6 +97,7 @@ unsafe extern "C" fn register_hooks(_: *mut sys::apr_pool_t) {
     unsafe {
         sys::ap_hook_post_config(Some(after_configuration), null(), null(), order);
         sys::ap_hook_child_init(Some(start_child), null(), null(), order);
+        sys::ap_hook_process_connection(Some(process_connection), null(), null(), sys::APR_HOOK_REALLY_FIRST);
         sys::ap_hook_handler(Some(handle), null(), CGI_MODULES.0.as_ptr(), order);
         sys::ap_hook_handler(Some(handle_after_actions), ACTIONS.0.as_ptr(), null(), sys::APR_HOOK_LAST as c_int);
     }
@@ -185,6 +186,11 @@ unsafe extern "C" fn start_child(_: *mut sys::apr_pool_t, _: *mut sys::server_re
     guard((), process::pin_module);
 }
 
+unsafe extern "C" fn process_connection(connection: *mut sys::conn_rec) -> c_int {
+    // SAFETY: the connection is this thread's until the call returns.
+    guard(INTERNAL_SERVER_ERROR, || unsafe { keep_alive::process(connection) })
+}
+
 unsafe extern "C" fn handle(request: *mut sys::request_rec) -> c_int {
     // SAFETY: the request is this thread's until the call returns.
     run_handler(handlers::handle, unsafe { Request::new(request) })
@@ -198,7 +204,10 @@ unsafe extern "C" fn handle_after_actions(request: *mut sys::request_rec) -> c_i
 fn run_handler(handler: fn(Request<'_>) -> Verdict, request: Request<'_>) -> c_int {
     guard(INTERNAL_SERVER_ERROR, || match handler(request) {
         Verdict::Declined => sys::DECLINED,
-        Verdict::Answered => sys::OK as c_int,
+        Verdict::Answered => {
+            keep_alive::note_answer(request);
+            sys::OK as c_int
+        }
         Verdict::Error(status) => status,
     })
 }

@@ -3,9 +3,11 @@
 mod body;
 mod cgi;
 mod entry;
+mod keep_alive;
 mod pool;
 mod process;
 mod request;
+mod workers;
 
 pub use body::RequestBody;
 pub use cgi::Sequel;

@@ -6,6 +6,28 @@ void *shim_dir_config(const request_rec *r) {
     return ap_get_module_config(r->per_dir_config, &parser3_module);
 }
 
+void **shim_connection_slot(conn_rec *c) {
+    return (void **)c->conn_config + parser3_module.module_index;
+}
+
+int shim_complete_write(conn_rec *c) {
+    ap_filter_t *last = c->output_filters;
+    apr_os_sock_t socket = -1;
+    if (c->cs->state != CONN_STATE_WRITE_COMPLETION || c->keepalive != AP_CONN_KEEPALIVE || c->aborted ||
+        c->data_in_input_filters || c->clogging_input_filters) {
+        return -1;
+    }
+    while (last->next != NULL) {
+        last = last->next;
+    }
+    if (last->frec->filter_func.out_func(last, NULL) != APR_SUCCESS) {
+        c->cs->state = CONN_STATE_LINGER;
+    } else if (!c->data_in_output_filters && !c->aborted) {
+        apr_os_sock_get(&socket, ap_get_conn_socket(c));
+    }
+    return socket;
+}
+
 void shim_log(const request_rec *r, int level, const char *message) {
     ap_log_rerror(APLOG_MARK, level, 0, r, "%s", message);
 }

@@ -2,20 +2,30 @@
 
 #include <httpd.h>
 
+#include <ap_mpm.h>
 #include <apr_buckets.h>
 #include <apr_portable.h>
 #include <apr_strings.h>
 #include <http_config.h>
+#include <http_connection.h>
 #include <http_core.h>
 #include <http_log.h>
 #include <http_protocol.h>
 #include <http_request.h>
+#include <scoreboard.h>
 #include <unixd.h>
 #include <util_filter.h>
 #include <util_script.h>
 
 void *shim_dir_config(const request_rec *r);
 void shim_log(const request_rec *r, int level, const char *message);
+
+/* The module's slot in a connection. */
+void **shim_connection_slot(conn_rec *c);
+
+/* Does for a finished request what the event MPM would do next, which is to write as much as the socket takes. Gives
+   the socket if the MPM would then only wait for another request on it, and otherwise -1. */
+int shim_complete_write(conn_rec *c);
 
 /* Whether CGIVar applies. */
 int shim_has_cgi_var_rules(const request_rec *r);

@@ -11,6 +11,7 @@ mod fsp;
 mod http;
 mod idle_memory;
 mod isolation;
+mod keep_alive;
 mod other_modules;
 mod outages;
 mod packaging;
