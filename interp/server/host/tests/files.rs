@@ -1,7 +1,7 @@
 use std::fs::{self, Permissions};
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use parser3_host::charset::Charset;
 use parser3_host::files::{self, Access, Claim, FileErrorKind, TextError, Turn, decode_text};
@@ -128,14 +128,54 @@ fn saving_outlasts_the_removal_of_empty_folders() {
 }
 
 #[test]
-fn only_a_small_file_that_does_not_shrink_is_saved_in_place() {
+fn only_a_change_within_one_block_is_saved_in_place() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, access) = (&folder.path().join("counter"), &Access::default());
-    files::save(path, b"9", access).unwrap();
-    for (content, is_in_place) in [(&b"8"[..], true), (b"10", true), (b"7", false), (&[b'x'; 5000], false)] {
-        let mut opened_before = fs::File::open(path).unwrap();
-        files::save(path, content, access).unwrap();
-        assert_eq!(files::read(path, access).unwrap(), content);
-        assert_eq!(std::io::read_to_string(&mut opened_before).unwrap().as_bytes() == content, is_in_place);
+    let ([path, source], access) = (["saved", "source"].map(|name| folder.path().join(name)), &Access::default());
+    let long = |length: usize, marks: &[usize]| (0..length).map(|at| marks.contains(&at).into()).collect::<Vec<u8>>();
+    let steps = [
+        (b"8".to_vec(), true),
+        (b"10".to_vec(), true),
+        (b"7".to_vec(), false),
+        (long(40_000, &[]), false),
+        (long(40_000, &[]), true),
+        (long(40_000, &[20_000, 20_001]), true),
+        (long(40_100, &[20_000, 20_001]), true),
+        (long(40_200, &[20_000]), false),
+        (long(41_000, &[20_000]), false),
+        (long(41_000, &[16_383, 16_384, 20_000]), false),
+        (long(40_999, &[16_383, 16_384, 20_000]), false),
+    ];
+    for is_copy in [false, true] {
+        fs::write(&path, "9").unwrap();
+        for (content, is_in_place) in &steps {
+            let opened_before = fs::File::open(&path).unwrap();
+            opened_before.set_modified(SystemTime::UNIX_EPOCH).unwrap();
+            fs::write(&source, content).unwrap();
+            if is_copy { files::copy(&source, &path, false, access) } else { files::save(&path, content, access) }
+                .unwrap();
+            assert_eq!(files::read(&path, access).unwrap(), *content);
+            assert_eq!(opened_before.metadata().unwrap().nlink() == 1, *is_in_place, "{} bytes", content.len());
+            assert_ne!(path.metadata().unwrap().mtime(), 0);
+        }
+    }
+}
+
+#[test]
+fn a_fulfilled_claim_leaves_only_the_wanted_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (target, access) = (&folder.path().join("file"), &Access::default());
+    let only_file = || {
+        let [file] = &fs::read_dir(&folder).unwrap().flatten().collect::<Vec<_>>()[..] else { panic!("not one file") };
+        file.path()
+    };
+    let take = || if let Turn::Mine(claim) = Claim::take(target, access) { claim } else { panic!("nobody has it") };
+    let claim_path = (take(), only_file()).1;
+    fs::write(claim_path, "what a killed maker had written").unwrap();
+    for (content, is_missing) in [("first", true), ("2nd", false), ("third", true)] {
+        if is_missing {
+            let _ = fs::remove_file(target);
+        }
+        take().fulfil(target, content.as_bytes(), access).unwrap();
+        assert_eq!((&only_file(), fs::read_to_string(target).unwrap().as_str()), (target, content));
     }
 }

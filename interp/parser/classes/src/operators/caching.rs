@@ -136,7 +136,10 @@ fn cached(rt: &mut Runtime, path: &Path, expiry: i64, body: CodeArg, handler: Op
     );
     let expiry = expiries.0.borrow_mut().pop().unwrap_or(expiry);
     match result {
-        Some(text) if expiry > unix_now() => files::save(path, &encode(expiry, &text), &rt.access())?,
+        Some(text) if expiry > unix_now() => match claim {
+            Some(claim) if stale.is_none() => claim.fulfil(path, &encode(expiry, &text), &rt.access())?,
+            _ => files::save(path, &encode(expiry, &text), &rt.access())?,
+        },
         Some(_) => {
             if !is_stale {
                 forget(path);

@@ -1,19 +1,20 @@
 //! Letting one request make a file that many want at once, across threads and processes.
 //!
-//! The maker locks an empty file beside it, and removes that when it is done. The system unlocks it if the maker is
-//! killed. Readers of the wanted file take no part.
+//! The maker locks an empty file beside it, which it removes when it is done, or turns into the wanted file. The
+//! system unlocks it if the maker is killed. Readers of the wanted file take no part.
 
 use std::cell::RefCell;
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use rustix::fs::OFlags;
+use rustix::fs::{CWD, OFlags, RenameFlags, renameat_with};
 
 use super::lock::is_at;
-use super::scratch::{CLAIM_PREFIX, remove_held};
-use super::{Access, LockKind, lock, open_or_create, with_folders};
+use super::scratch::{CLAIM_PREFIX, remove_held, sweep_beside};
+use super::{Access, FileError, LockKind, lock, open_or_create, save, with_folders};
 
 thread_local! {
     /// The devices and inodes of this thread's claims, for which it must not wait.
@@ -36,6 +37,8 @@ pub struct Claim {
     file: File,
     path: PathBuf,
     identity: (u64, u64),
+    /// A maker that was killed may have left something in it.
+    is_blank: bool,
 }
 
 impl Claim {
@@ -59,11 +62,27 @@ impl Claim {
         lock(&file, LockKind::Exclusive, &path, access).ok()?;
         let metadata = file.metadata().ok()?;
         if !is_at(&path, &metadata) {
-            let is_waived = metadata.len() > 0;
+            let is_waived = metadata.len() > 0 && metadata.nlink() == 0;
             return (!is_waived).then_some(Turn::Ended);
         }
         HELD.with_borrow_mut(|held| held.push(identity));
-        Some(Turn::Mine(Self { file, path, identity }))
+        Some(Turn::Mine(Self { file, path, identity, is_blank: metadata.len() == 0 && metadata.nlink() == 1 }))
+    }
+
+    /// Saves the wanted file, which is thought to be missing. Making a second file as a draft would double the cost.
+    pub fn fulfil(self, target: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
+        if self.is_blank {
+            sweep_beside(target);
+            if (&self.file).write_all(content).is_ok()
+                && renameat_with(CWD, &self.path, CWD, target, RenameFlags::NOREPLACE).is_ok()
+            {
+                // A program that another thread is starting may hold a copy of the descriptor.
+                let _ = self.file.unlock();
+                return Ok(());
+            }
+            let _ = self.file.set_len(0);
+        }
+        save(target, content, access)
     }
 
     /// Tells those who wait that there will be no file, so that they all go on at once and not one after another.

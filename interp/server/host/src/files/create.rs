@@ -30,12 +30,24 @@ pub fn open_or_create(path: &Path, flags: OFlags, access: &Access) -> io::Result
 }
 
 pub(super) fn create_new(path: &Path, flags: OFlags, access: &Access) -> io::Result<File> {
-    let file = open(path, flags | OFlags::CREATE | OFlags::EXCL)?;
+    open(path, flags | OFlags::CREATE | OFlags::EXCL).map(|file| with_mode(file, path, access))
+}
+
+/// A file that has no name yet, in the folder of `path`.
+pub(super) fn create_nameless(path: &Path, access: &Access) -> io::Result<File> {
+    open(folder_of(path), OFlags::WRONLY | OFlags::TMPFILE).map(|file| with_mode(file, path, access))
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn with_mode(file: File, path: &Path, access: &Access) -> File {
     if must_set_mode(path, access) {
         // Some file systems have no modes.
         let _ = file.set_permissions(Permissions::from_mode(FILE_MODE));
     }
-    Ok(file)
+    file
 }
 
 pub(super) fn open(path: &Path, flags: OFlags) -> io::Result<File> {

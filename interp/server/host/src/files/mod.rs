@@ -2,8 +2,10 @@
 
 mod claim;
 mod create;
+mod draft;
 mod error;
 mod lock;
+mod one_step;
 mod read;
 mod save;
 mod scratch;

@@ -1,24 +1,27 @@
 //! Writing files so that nobody sees half of one, and a failure leaves the old one whole.
 
-use std::fs::{self, File, Metadata, TryLockError};
+use std::borrow::Cow;
+use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
 
-use rustix::fs::{FallocateFlags, OFlags, XattrFlags, fallocate, fcntl_setfl, fgetxattr, fsetxattr};
+use rustix::fs::{FallocateFlags, OFlags, fallocate, fcntl_setfl};
 use rustix::io::Errno;
-use rustix::process::{Resource, getrlimit};
 
-use super::create::{create_new, with_folders};
-use super::lock::{is_at, try_open_locked};
-use super::scratch::{DRAFT_PREFIX, sweep_beside};
+use super::create::with_folders;
+use super::draft::{Draft, create_whole};
+use super::lock::try_open_locked;
+use super::one_step::only_write;
 use super::{Access, FileError, open_locked, open_shared};
+
+/// A file up to this size is copied through memory, where it can be compared with the one that it replaces.
+const SMALL_COPY: u64 = 256 << 10;
 
 /// Saves a whole file, creating its folders.
 ///
-/// A small file that does not shrink is overwritten in one step, under its lock. Otherwise a finished draft takes the
-/// old file's place, with its mode, owner and access list; a symbolic link is followed. Where that cannot be done (hard
+/// A change within one block is made in one step, under the file's lock. Otherwise a finished draft takes the old
+/// file's place, with its mode, owner and access list; a symbolic link is followed. Where that cannot be done (hard
 /// links, another user's file, a read-only folder) the file is overwritten under its lock, after the space has been
 /// reserved.
 pub fn save(path: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
@@ -42,11 +45,22 @@ enum Content<'a> {
     File(&'a File, u64),
 }
 
-impl Content<'_> {
+impl<'a> Content<'a> {
     fn len(self) -> u64 {
         match self {
             Self::Bytes(bytes) => bytes.len() as u64,
             Self::File(_, length) => length,
+        }
+    }
+
+    fn bytes_to_replace(self, old_length: u64) -> Option<Cow<'a, [u8]>> {
+        match self {
+            Self::Bytes(bytes) => Some(bytes.into()),
+            Self::File(source, length) if (old_length..=SMALL_COPY).contains(&length) => {
+                let mut bytes = vec![0; length as usize];
+                source.read_exact_at(&mut bytes, 0).ok().map(|()| bytes.into())
+            }
+            Self::File(..) => None,
         }
     }
 
@@ -64,6 +78,9 @@ impl Content<'_> {
 fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), FileError> {
     let found = try_open_locked(path, OFlags::empty());
     if found.is_none() && fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+        if create_whole(path, access, |file| content.write_to(file)).is_ok() {
+            return Ok(());
+        }
         let draft = with_folders(path, access, || Draft::beside(path, access));
         let draft = draft.map_err(|error| FileError::io("write", path, &error))?;
         content.write_to(&draft.file).map_err(FileError::not_written)?;
@@ -71,25 +88,21 @@ fn replace(path: &Path, content: Content<'_>, access: &Access) -> Result<(), Fil
     }
 
     let (file, metadata) = found.map_or_else(|| open_locked(path, "write", true, access), Ok)?;
-    if !metadata.is_file() || is_one_step(content, &metadata) {
+    if !metadata.is_file() {
         return content.write_to(&file).map_err(FileError::not_written);
     }
-    if let Ok((draft, target)) = draft_in_likeness(path, &file, &metadata, access) {
+    if let Some(bytes) = content.bytes_to_replace(metadata.len())
+        && let Some(part) = only_write(&bytes, &file, &metadata)
+    {
+        return file.write_all_at(&bytes[part.clone()], part.start as u64).map_err(FileError::not_written);
+    }
+    if let Ok((draft, target)) = Draft::like(path, &file, &metadata, access) {
         content.write_to(&draft.file).map_err(FileError::not_written)?;
         if draft.publish(&target).is_ok() {
             return Ok(());
         }
     }
     overwrite(&file, content).map_err(FileError::not_written)
-}
-
-/// One write within one page and one block happens whole or not at all, whatever a kill or a full disk does. It costs
-/// a tenth of a draft. Cutting off the old file's tail would be a second step.
-fn is_one_step(content: Content<'_>, old: &Metadata) -> bool {
-    const PAGE: u64 = 4096;
-    matches!(content, Content::Bytes(_))
-        && (old.len()..=old.blksize().min(PAGE)).contains(&content.len())
-        && getrlimit(Resource::Fsize).current.is_none_or(|limit| content.len() <= limit)
 }
 
 /// Adds to the end of a file: all of `content`, or none of it.
@@ -124,22 +137,6 @@ fn add((file, metadata): &(File, Metadata), content: Content<'_>) -> Result<(), 
     })
 }
 
-fn draft_in_likeness(path: &Path, old: &File, metadata: &Metadata, access: &Access) -> io::Result<(Draft, PathBuf)> {
-    const ACCESS_LIST: &str = "system.posix_acl_access";
-    if metadata.nlink() != 1 {
-        return Err(io::ErrorKind::TooManyLinks.into());
-    }
-    let target = if path.is_symlink() { fs::canonicalize(path)? } else { path.to_owned() };
-    let draft = Draft::beside(&target, access)?;
-    fchown(&draft.file, Some(metadata.uid()), Some(metadata.gid()))?;
-    draft.file.set_permissions(metadata.permissions())?;
-    let mut list = [0; 4096];
-    if let Ok(length) = fgetxattr(old, ACCESS_LIST, &mut list) {
-        fsetxattr(&draft.file, ACCESS_LIST, &list[..length], XattrFlags::empty())?;
-    }
-    Ok((draft, target))
-}
-
 fn overwrite(file: &File, content: Content<'_>) -> io::Result<()> {
     let length = content.len();
     if let Err(full @ (Errno::NOSPC | Errno::DQUOT | Errno::FBIG)) =
@@ -149,45 +146,4 @@ fn overwrite(file: &File, content: Content<'_>) -> io::Result<()> {
     }
     content.write_to(file)?;
     file.set_len(length)
-}
-
-/// A temporary file, removed unless it is published.
-struct Draft {
-    file: File,
-    path: Option<PathBuf>,
-}
-
-impl Draft {
-    fn beside(target: &Path, access: &Access) -> io::Result<Self> {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
-        sweep_beside(target);
-        loop {
-            let name = format!("{DRAFT_PREFIX}{}-{}", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
-            let path = target.with_file_name(name);
-            let file = match create_new(&path, OFlags::WRONLY, access) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
-                opened => opened?,
-            };
-            // Until it is locked, a sweep may take it for abandoned.
-            if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && is_at(&path, &file.metadata()?) {
-                return Ok(Self { file, path: Some(path) });
-            }
-        }
-    }
-
-    fn publish(mut self, target: &Path) -> io::Result<()> {
-        self.path.as_ref().map_or(Ok(()), |path| fs::rename(path, target))?;
-        self.path = None;
-        // A program that another thread is starting may hold a copy of the descriptor.
-        let _ = self.file.unlock();
-        Ok(())
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        if let Some(path) = &self.path {
-            let _ = fs::remove_file(path);
-        }
-    }
 }

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use rustix::fs::OFlags;
 
+use super::create::folder_of;
 use super::lock::is_at;
 
 // Apache refuses to serve names that start with ".ht".
@@ -24,7 +25,7 @@ const SMALL_FOLDER: u64 = 16 << 10;
 
 /// Removes the abandoned files of the folder that `path` is in, if it is time to look.
 pub fn sweep_beside(path: &Path) {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = folder_of(path);
     if !is_due(folder) {
         return;
     }
