@@ -18,6 +18,7 @@ pub fn is_called_as_cgi() -> bool {
 }
 
 pub fn answer() -> ExitCode {
+    parser3_memory::prefer_huge_pages();
     let setup = Setup::find(None, None);
     let call = Call {
         variables: &Variables::of_process(),

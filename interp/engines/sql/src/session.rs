@@ -34,9 +34,15 @@ pub enum Ending {
 pub struct Sessions {
     kept: Vec<Session>,
     open: usize,
+    skips_pools: bool,
 }
 
 impl Sessions {
+    /// For a process that ends with its request. It needs no thread for its pools, and no reset of its connections.
+    pub fn skip_pools(&mut self) {
+        self.skips_pools = true;
+    }
+
     pub fn open(&mut self, driver: Driver, url: &[u8], document_root: &Path, deadline: Deadline) -> Result<Session> {
         if self.open >= MAX_OPEN {
             return Err(Error::connect(format!("connections are nested more than {MAX_OPEN} deep")));
@@ -52,7 +58,7 @@ impl Sessions {
                 if is_first {
                     pool.give_way(deadline);
                 }
-                let place = pool.take_place(is_first, deadline)?;
+                let place = if self.skips_pools { None } else { pool.take_place(is_first, deadline)? };
                 let mut session = Session::new(pool, place);
                 session.begin(deadline)?;
                 session

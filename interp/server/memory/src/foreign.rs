@@ -4,13 +4,13 @@
 //! either kind, so they are told apart by address: ours lie in mimalloc's arenas.
 
 use std::alloc::Layout;
-use std::ffi::{c_int, c_void};
+use std::ffi::c_void;
 use std::ptr::NonNull;
-use std::sync::OnceLock;
 
 use libmimalloc_sys::{mi_free, mi_malloc, mi_usable_size};
 
-use crate::recent::SizeClass;
+pub use crate::arena::contains as is_ours;
+use crate::recent::{SizeClass, new_small_block};
 use crate::{COUNTS, Counts};
 
 /// A block at least this large is refused if it would take the request to twice its limit. Libraries are ready for
@@ -27,11 +27,6 @@ static SMALL_CAPACITIES: [u16; 65] = {
     }
     capacities
 };
-
-unsafe extern "C" {
-    /// Arenas are numbered from 1, and never go away.
-    safe fn mi_arena_area(arena: c_int, size: &mut usize) -> *mut c_void;
-}
 
 pub enum Allocation {
     Made(NonNull<c_void>),
@@ -51,8 +46,7 @@ pub fn allocate(size: usize) -> Allocation {
         let (block, capacity) = match SMALL_CAPACITIES.get(size.div_ceil(16)).map(|&capacity| usize::from(capacity)) {
             Some(capacity) => {
                 let recent = class_of(capacity).and_then(|class| counts.recent.take(class));
-                // SAFETY: it takes any size.
-                (recent.map_or_else(|| unsafe { mi_malloc(capacity) }, |block| block.as_ptr().cast()), capacity)
+                (recent.map_or_else(|| new_small_block(capacity), NonNull::as_ptr).cast(), capacity)
             }
             None if is_refused(counts, size) => return Allocation::Refused,
             // SAFETY: it takes any size, and a null block has no capacity.
@@ -85,29 +79,6 @@ fn is_refused(counts: &Counts, size: usize) -> bool {
 #[inline(always)]
 fn class_of(capacity: usize) -> Option<SizeClass> {
     SizeClass::of(Layout::from_size_align(capacity, 1).ok()?).filter(|class| class.size() == capacity)
-}
-
-#[inline(always)]
-pub fn is_ours(block: *const c_void) -> bool {
-    // A process seldom needs a second arena.
-    static FIRST_ARENA: OnceLock<(usize, usize)> = OnceLock::new();
-    let &(start, size) = FIRST_ARENA.get_or_init(|| {
-        let mut size = 0;
-        (mi_arena_area(1, &mut size).addr(), size)
-    });
-    block.addr().wrapping_sub(start) < size || is_in_any_arena(block)
-}
-
-#[inline(never)]
-fn is_in_any_arena(block: *const c_void) -> bool {
-    let (mut arena, mut size) = (1, 0);
-    while let Some(start) = NonNull::new(mi_arena_area(arena, &mut size)) {
-        if block.addr().wrapping_sub(start.addr().get()) < size {
-            return true;
-        }
-        arena += 1;
-    }
-    false
 }
 
 /// # Safety

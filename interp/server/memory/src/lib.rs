@@ -3,6 +3,7 @@
 //! A request runs on one thread from start to end, so the change in that thread's count is what the request holds.
 
 mod allowance;
+mod arena;
 pub mod foreign;
 mod limit;
 mod recent;
@@ -13,6 +14,7 @@ use std::cell::Cell;
 use std::ptr::NonNull;
 
 pub use allowance::Allowance;
+pub use arena::prefer_huge_pages;
 use limit::Limit;
 pub use limit::{OverLimit, limit, reserve, room};
 use mimalloc::MiMalloc;
@@ -92,8 +94,7 @@ unsafe impl GlobalAlloc for Metered {
             }
             counts.note_peak();
             match class {
-                // SAFETY: it takes any size, and aligns every block to a word.
-                Some(class) => unsafe { libmimalloc_sys::mi_malloc(class.size()).cast() },
+                Some(class) => recent::new_small_block(class.size()),
                 // SAFETY: the caller keeps the contract of this same method.
                 None => unsafe { MiMalloc.alloc(layout) },
             }

@@ -30,6 +30,36 @@ impl SizeClass {
     }
 }
 
+/// Gives the block that comes after this one in a list of free blocks, and starts to load it. Taking that one would
+/// otherwise wait for memory, since its first word is read at once.
+///
+/// # Safety
+///
+/// `block` has just left such a list, ours or mimalloc's.
+#[inline(always)]
+unsafe fn prefetch_successor(block: *mut u8) -> *mut u8 {
+    // SAFETY: the list wrote this word. A prefetch does not fault, whatever the address.
+    unsafe {
+        let successor = block.cast::<*mut u8>().read();
+        #[cfg(target_arch = "x86_64")]
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(successor.cast());
+        successor
+    }
+}
+
+/// A block of `size` bytes from mimalloc, or null.
+#[inline(always)]
+pub fn new_small_block(size: usize) -> *mut u8 {
+    // SAFETY: it takes any size, aligns every block to a word, and takes each from a list.
+    unsafe {
+        let block = libmimalloc_sys::mi_malloc(size).cast::<u8>();
+        if !block.is_null() {
+            prefetch_successor(block);
+        }
+        block
+    }
+}
+
 /// A list for each class. A block's first word points to the next.
 pub struct Recent {
     heads: [Cell<*mut u8>; CLASSES],
@@ -56,7 +86,7 @@ impl Recent {
     pub fn take(&self, class: SizeClass) -> Option<NonNull<u8>> {
         let block = NonNull::new(self.heads[class.0].get())?;
         // SAFETY: `keep` wrote this word, and the block has been the list's alone since.
-        self.heads[class.0].set(unsafe { block.cast::<*mut u8>().read() });
+        self.heads[class.0].set(unsafe { prefetch_successor(block.as_ptr()) });
         self.room.set(self.room.get() + class.size());
         Some(block)
     }

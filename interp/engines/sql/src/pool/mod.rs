@@ -10,7 +10,7 @@ mod slot;
 use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 use std::time::{Duration, Instant, SystemTime};
 
 use parser3_host::limits::Deadline;
@@ -44,7 +44,7 @@ pub(crate) struct Pool {
     /// The folder that a SQLite file's name starts from.
     document_root: PathBuf,
     pub source: Source,
-    places: Option<r2d2::Pool<Places>>,
+    places: OnceLock<r2d2::Pool<Places>>,
     pub slots: Arc<Slots>,
     queue: Queue,
     counters: Counters,
@@ -100,25 +100,14 @@ impl Pool {
         let (_, address) =
             split_protocol(url).ok_or_else(|| Error::connect("connection string must start with protocol://"))?;
         let source = driver.source(address, document_root)?;
-        let slots = Arc::<Slots>::default();
-        let places = (!source.is_private).then(|| {
-            r2d2::Pool::builder()
-                .thread_pool(Arc::clone(&HOUSEKEEPER))
-                .max_size(source.options.pool_size)
-                .min_idle(Some(0))
-                .idle_timeout(Some(IDLE_TIMEOUT))
-                .max_lifetime(None)
-                .test_on_check_out(false)
-                .build_unchecked(Places(Arc::clone(&slots)))
-        });
         let (url, document_root) = (url.to_vec(), document_root.to_owned());
         Ok(Self {
             driver,
             url,
             document_root,
             source,
-            places,
-            slots,
+            places: OnceLock::new(),
+            slots: Arc::default(),
             queue: Queue::default(),
             counters: Counters::default(),
         })
@@ -135,7 +124,19 @@ impl Pool {
     /// Takes a place. A request that holds other places must not wait, or two of them could wait for each other:
     /// when the pool is full it gets `None`, and connects outside the pool.
     pub fn take_place(&self, may_wait: bool, deadline: Deadline) -> Result<Option<Place>> {
-        let Some(places) = &self.places else { return Ok(None) };
+        if self.source.is_private {
+            return Ok(None);
+        }
+        let places = self.places.get_or_init(|| {
+            r2d2::Pool::builder()
+                .thread_pool(Arc::clone(&HOUSEKEEPER))
+                .max_size(self.source.options.pool_size)
+                .min_idle(Some(0))
+                .idle_timeout(Some(IDLE_TIMEOUT))
+                .max_lifetime(None)
+                .test_on_check_out(false)
+                .build_unchecked(Places(Arc::clone(&self.slots)))
+        });
         self.counters.checkouts.fetch_add(1, Relaxed);
         if let Some(place) = places.try_get() {
             return Ok(Some(place));
@@ -205,7 +206,7 @@ pub struct PoolStatistics {
 
 pub fn pool_statistics() -> Vec<PoolStatistics> {
     let describe = |pool: &Arc<Pool>| {
-        let state = pool.places.as_ref().map(r2d2::Pool::state);
+        let state = pool.places.get().map(r2d2::Pool::state);
         let (all, free) = state.map_or((0, 0), |state| (state.connections, state.idle_connections));
         PoolStatistics {
             url: hide_password(&pool.url),

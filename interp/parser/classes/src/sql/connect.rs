@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use parser3_host::exchange::Mode;
 use parser3_runtime::{Arg, Error, Methods, Result, Runtime, SqlQuoting, Text, Value, Written, message, methods};
 use parser3_sql::{Driver, Ending, ErrorKind, Session, Sessions, hide_password, split_protocol};
 
@@ -66,6 +67,9 @@ pub const OPERATOR: Methods = {
 
 fn open(rt: &mut Runtime, connections: &Connections, url: &[u8]) -> Result<Session> {
     let driver = driver(rt, url)?;
+    if rt.exchange().request().mode == Mode::Cgi && !rt.exchange().shares_process() {
+        connections.sessions.borrow_mut().skip_pools();
+    }
     let root = Path::new(OsStr::from_bytes(&rt.document_root));
     let held = rt.memory_held();
     let opened = connections.sessions.borrow_mut().open(driver, url, root, rt.deadline());
