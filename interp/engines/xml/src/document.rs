@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
-use foldhash::HashSet;
 use libxml::bindings::*;
 use parser3_host::cache::Stamp;
 use parser3_host::limits::Deadline;
@@ -40,7 +39,7 @@ pub(crate) struct Shared {
     /// Set until the tree is changed.
     pub origin: Cell<Option<Origin>>,
     /// Nodes that have been without a parent. Those that still are get freed with the document.
-    pub loose: RefCell<HashSet<xmlNodePtr>>,
+    pub loose: RefCell<Vec<xmlNodePtr>>,
     /// Namespaces that no element declares.
     namespaces: RefCell<Vec<xmlNsPtr>>,
     /// A transformation is reading the tree, and its `Loader` may run page code.
@@ -239,7 +238,7 @@ impl Drop for Shared {
         // SAFETY: no handle is left. The roots are found before anything is freed, and freed before the document,
         // whose dictionary holds their names.
         unsafe {
-            let roots: Vec<_> = self.loose.get_mut().drain().filter(|&node| (*node).parent.is_null()).collect();
+            let roots: Vec<_> = self.loose.get_mut().drain(..).filter(|&node| (*node).parent.is_null()).collect();
             roots.into_iter().for_each(|node| xmlFreeNode(node));
             document_cache::release(self.raw.as_ptr(), origin);
             self.namespaces.get_mut().iter().for_each(|&namespace| xmlFreeNs(namespace));

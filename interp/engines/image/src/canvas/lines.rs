@@ -12,7 +12,14 @@ impl Canvas {
 
     pub fn polyline(&mut self, points: &[Point], color: u32) {
         let index = self.palette.index_of(color);
-        points.windows(2).for_each(|ends| self.stroke(ends[0], ends[1], index));
+        for &[from, to] in points.array_windows() {
+            // Most pieces of an arc join two pixels that touch.
+            if from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)) <= 1 && self.pen.style.is_empty() {
+                [from, to].into_iter().for_each(|end| self.plot(near(end), index));
+            } else {
+                self.stroke(from, to, index);
+            }
+        }
     }
 
     pub fn polygon(&mut self, points: &[Point], color: u32) {

@@ -96,7 +96,7 @@ impl Document {
     unsafe fn adopt(&self, raw: xmlNodePtr) -> Result<Node> {
         // SAFETY: the caller's promise.
         let node = unsafe { Node::new(self, raw) }.ok_or(XmlError::Library(b"error creating node".into()))?;
-        self.0.loose.borrow_mut().insert(raw);
+        node.note_loose();
         self.grow(node.extent().size);
         Ok(node)
     }

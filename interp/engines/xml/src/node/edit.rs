@@ -165,11 +165,19 @@ impl Node {
         }
     }
 
+    /// Puts the node on its document's list, once.
+    pub(super) fn note_loose(&self) {
+        // SAFETY: every kind of node has this field, which the libraries neither use nor copy.
+        if unsafe { ptr::replace(&raw mut (*self.raw())._private, self.raw().cast()) }.is_null() {
+            self.document.0.loose.borrow_mut().push(self.raw());
+        }
+    }
+
     pub(super) fn unlink(&self) {
         if self.parent().is_some() {
             // SAFETY: the call frees nothing, and the document takes the node over.
             unsafe { xmlUnlinkNode(self.raw()) };
-            self.document.0.loose.borrow_mut().insert(self.raw());
+            self.note_loose();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Making hashes from hashes.
 
-use parser3_runtime::{Arg, Error, Hash, Map, Methods, Options, Result, Runtime, Terms, Value, methods, terms};
+use parser3_runtime::{Arg, Error, Hash, Key, Map, Methods, Options, Result, Runtime, Terms, Value, methods, terms};
 
 pub fn add_all(target: &Hash, source: &Hash) {
     if target.is_same(source) {
@@ -102,18 +102,21 @@ pub const METHODS: Methods = {
     #[options(INTERSECTING)]
     fn intersection(rt: &mut Runtime, this: &Hash, other: Arg, options: Option<Options>) -> Result<Map> {
         let (other, mut options) = (entries_of(rt, other)?, options.unwrap_or_default());
-        let leader = match options.text("order")?.as_deref() {
-            None | Some(b"self") => this,
-            Some(b"arg") => &other,
+        let follows_other = match options.text("order")?.as_deref() {
+            None | Some(b"self") => false,
+            Some(b"arg") => true,
             Some(order) => return Err(Error::runtime("'order' must be 'self' or 'arg'").source(order)),
         };
         options.finish()?;
-        Ok(leader
-            .map()
-            .keys()
-            .filter(|key| other.map().contains(key))
-            .filter_map(|key| Some((key.clone(), this.get(key)?)))
-            .collect())
+        let (own, other) = (this.map(), other.map());
+        let mut common = Map::with_capacity(own.len().min(other.len()));
+        let mut keep = |(key, value): (&Key, &Value)| common.push(key.clone(), value.clone());
+        if follows_other {
+            other.keys().filter_map(|key| Some((key, own.get(key)?))).for_each(&mut keep);
+        } else {
+            own.iter().filter(|(key, _)| other.contains(key)).for_each(&mut keep);
+        }
+        Ok(common)
     }
 
     /// Whether the two have a key in common.
@@ -127,7 +130,9 @@ pub const METHODS: Methods = {
     /// ```
     fn intersects(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<bool> {
         let other = entries_of(rt, other)?;
-        Ok(other.map().keys().any(|key| this.map().contains(key)))
+        let (own, other) = (this.map(), other.map());
+        let (fewer, more) = if own.len() < other.len() { (&*own, &*other) } else { (&*other, &*own) };
+        Ok(fewer.keys().any(|key| more.contains(key)))
     }
 
     /// A new hash with the entries in the opposite order.

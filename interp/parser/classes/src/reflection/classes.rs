@@ -107,8 +107,7 @@ pub const METHODS: Methods = {
             Value::Class(class) => std::rc::Rc::ptr_eq(class, rt.main_class()) || !class.methods().is_empty(),
             _ => false,
         };
-        let describe = |(name, class)| (name, if has_methods(&class) { "methoded".into() } else { Value::Void });
-        rt.all_classes().into_entries().map(describe).collect()
+        rt.all_classes().with_values(|class| if has_methods(class) { "methoded".into() } else { Value::Void })
     }
 
     /// The class of a value.
