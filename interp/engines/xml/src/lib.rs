@@ -23,6 +23,8 @@ mod messages;
 mod node;
 mod origins;
 mod output;
+#[cfg(test)]
+mod samples;
 mod scope;
 mod side_documents;
 mod strings;

@@ -6,18 +6,20 @@ use std::sync::OnceLock;
 use libxml::bindings::{xmlFreeFunc, xmlGenericErrorFunc, xmlMallocFunc, xmlReallocFunc};
 use parser3_loader::{Missing, deferred_library};
 
+use crate::strings::borrowed;
 use crate::{Result, XmlError, allocator, messages};
 
 // A function that is missing here works all the same, but has the libraries loaded at every start.
 deferred_library! {
     static LIBRARIES from "libexslt.so.0", package "libxslt1.1";
 
-    __xmlGenericError __xmlParserInputBufferCreateFilenameValue __xmlStructuredError xmlInitParser xmlResetLastError
+    __xmlGenericError __xmlParserInputBufferCreateFilenameValue __xmlParserVersion __xmlStructuredError
+    xmlInitParser xmlResetLastError
 
     xmlCtxtReadFile xmlCtxtReadIO xmlCtxtReadMemory xmlFreeParserCtxt xmlNewParserCtxt xmlParserInputBufferCreateIO
     xmlParserInputBufferCreateMem xmlSAX2EntityDecl xmlSAX2GetEntity xmlStopParser
     xmlValidateNCName xmlValidateName xmlValidateQName
-    xmlNodeDumpOutput xmlOutputBufferClose xmlOutputBufferCreateIO
+    htmlNodeDumpFormatOutput htmlSetMetaEncoding htmlTagLookup xmlNodeDumpOutput xmlOutputBufferClose xmlOutputBufferCreateIO
 
     xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
     xmlNewDoc xmlNewDocComment xmlNewDocFragment xmlNewDocNode xmlNewDocPI xmlNewDocProp xmlNewDocText xmlNewNs
@@ -66,6 +68,12 @@ pub(crate) fn start() -> Result<()> {
         variables
     });
     Ok(())
+}
+
+/// Whether libxml2 is the release that our shortcuts past it are tested against. Others may give other bytes.
+pub(crate) fn is_known_release() -> bool {
+    // SAFETY: the variable holds a constant string.
+    unsafe { borrowed((*libxml::bindings::__xmlParserVersion()).cast()) == Some(b"20914") }
 }
 
 pub(crate) fn variables() -> &'static Variables {

@@ -1,0 +1,250 @@
+//! The output method `html`, for the nodes that pages are made of. The rest are left to libxml2.
+//!
+//! Its writer copies each text twice and each attribute four times, which comes to a sixth of an XSLT page.
+
+use std::ffi::c_int;
+use std::iter::successors;
+use std::{mem, ptr};
+
+use libxml::bindings::*;
+
+use super::{buffer_into, has_room};
+use crate::strings::{XmlString, borrowed};
+
+/// A longer text goes to libxml2, whose memory is checked as it grows.
+const LONG: usize = 64 << 10;
+
+const BOOLEANS: [&str; 13] = [
+    "checked", "compact", "declare", "defer", "disabled", "ismap", "multiple", "nohref", "noresize", "noshade",
+    "nowrap", "readonly", "selected",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Byte {
+    Plain,
+    Escaped,
+    /// libxml2 has a rule of its own for it.
+    Odd,
+}
+
+static IN_TEXT: [Byte; 256] = classes(false);
+static IN_ADDRESS: [Byte; 256] = classes(true);
+
+const fn classes(is_address: bool) -> [Byte; 256] {
+    let (mut classes, mut byte) = ([Byte::Plain; 256], 0);
+    while byte < classes.len() {
+        classes[byte] = match byte as u8 {
+            b'&' | b'<' | b'>' => Byte::Escaped,
+            b'\t' | b'\n' | b' ' | b'"' | b'$' | b'['..=b'^' | b'`' | b'{'..=b'}' | 0x7F.. if is_address => {
+                Byte::Escaped
+            }
+            b'\t' | b'\n' | b' '.. => Byte::Plain,
+            _ => Byte::Odd,
+        };
+        byte += 1;
+    }
+    classes
+}
+
+/// # Safety
+///
+/// `document` has a child that is no DTD, and nothing else uses it meanwhile.
+pub(super) unsafe fn write(document: xmlDocPtr, encoding: &XmlString, indents: bool) -> Option<Vec<u8>> {
+    let mut writer = Writer { document, indents, text: Vec::new() };
+    // SAFETY: the caller's promise. The document gets its children back.
+    unsafe {
+        htmlSetMetaEncoding(document, encoding.as_ptr());
+        // Without children, a document is its doctype and the line break that ends it.
+        let children = mem::replace(&mut (*document).children, ptr::null_mut());
+        let doctype = writer.leave_to_library(document.cast());
+        (*document).children = children;
+        let ending = writer.text.pop();
+        let body = doctype.and_then(|()| writer.nodes(children, b""));
+        writer.text.extend(ending);
+        body.map(|()| writer.text)
+    }
+}
+
+/// Each method takes nodes of the document, and gives `None` if the text is too long.
+struct Writer {
+    document: xmlDocPtr,
+    indents: bool,
+    text: Vec<u8>,
+}
+
+impl Writer {
+    unsafe fn nodes(&mut self, first: xmlNodePtr, parent_name: &[u8]) -> Option<()> {
+        let is_code = is_one_of(parent_name, &["script", "style"]);
+        let mut next = first;
+        while !next.is_null() {
+            // SAFETY: the type tells which fields a node has.
+            unsafe {
+                let node = next;
+                next = (*node).next;
+                if (*node).type_ == xmlElementType_XML_ELEMENT_NODE {
+                    self.element(&*node)?;
+                } else if is_code || plain_text(node).and_then(|text| self.escape(text, &IN_TEXT)).is_none() {
+                    self.leave_to_library(node)?;
+                }
+            }
+            has_room(&self.text, 0).then_some(())?;
+        }
+        Some(())
+    }
+
+    unsafe fn element(&mut self, element: &xmlNode) -> Option<()> {
+        // SAFETY: an element's links and strings are null or alive, and libxml2's description of a tag is a constant.
+        unsafe {
+            let name = borrowed(element.name).unwrap_or_default();
+            let tag = element.ns.is_null().then(|| htmlTagLookup(element.name).as_ref()).flatten();
+            self.name(b"<", element.ns, name);
+            successors(element.nsDef.as_ref(), |namespace| namespace.next.as_ref()).for_each(|one| self.declare(one));
+            for attribute in successors(element.properties.as_ref(), |attribute| attribute.next.as_ref()) {
+                self.attribute(attribute, element.ns.is_null().then_some(name))?;
+            }
+            self.text.push(b'>');
+
+            let is_block = self.indents && tag.is_some_and(|tag| tag.isinline == 0);
+            let may_stay_open = |tag: &htmlElemDesc| tag.saveEndTag != 0 && !is_one_of(name, &["html", "body"]);
+            if !tag.is_some_and(|tag| tag.empty != 0 || element.children.is_null() && may_stay_open(tag)) {
+                let has_lines = is_block && element.children != element.last && !name.starts_with(b"p");
+                self.break_beside(element.children, has_lines);
+                self.nodes(element.children, name)?;
+                self.break_beside(element.last, has_lines);
+                self.name(b"</", element.ns, name);
+                self.text.push(b'>');
+            }
+            // As with `p` and `pre`, so with every name that starts like them.
+            let parent_has_lines = || (*element.parent).name.as_ref().is_some_and(|&letter| letter != b'p');
+            self.break_beside(element.next, is_block && parent_has_lines());
+        }
+        Some(())
+    }
+
+    /// White space beside text would show.
+    unsafe fn break_beside(&mut self, node: xmlNodePtr, is_wanted: bool) {
+        const TEXTS: [xmlElementType; 2] = [xmlElementType_XML_TEXT_NODE, xmlElementType_XML_ENTITY_REF_NODE];
+        // SAFETY: every node has a type.
+        if is_wanted && !node.is_null() && !TEXTS.contains(unsafe { &(*node).type_ }) {
+            self.text.push(b'\n');
+        }
+    }
+
+    unsafe fn name(&mut self, before: &[u8], namespace: xmlNsPtr, name: &[u8]) {
+        self.text.extend_from_slice(before);
+        // SAFETY: the namespace is null or alive, and so is its prefix.
+        if let Some(prefix) = unsafe { namespace.as_ref().and_then(|namespace| borrowed(namespace.prefix)) } {
+            self.text.extend_from_slice(prefix);
+            self.text.push(b':');
+        }
+        self.text.extend_from_slice(name);
+    }
+
+    unsafe fn declare(&mut self, namespace: &xmlNs) {
+        // SAFETY: these are strings of the namespace.
+        let (prefix, uri) = unsafe { (borrowed(namespace.prefix), borrowed(namespace.href)) };
+        if let Some(uri) = uri.filter(|_| prefix != Some(b"xml")) {
+            self.text.extend_from_slice(b" xmlns");
+            self.text.extend(prefix.into_iter().flat_map(|prefix| b":".iter().chain(prefix)));
+            self.text.extend_from_slice(b"=\"");
+            let start = self.text.len();
+            self.text.extend_from_slice(uri);
+            self.close_quotes(start);
+        }
+    }
+
+    /// `tag` is the element's name, if that is in no namespace.
+    unsafe fn attribute(&mut self, attribute: &xmlAttr, tag: Option<&[u8]>) -> Option<()> {
+        let (start, child) = (self.text.len(), attribute.children);
+        // SAFETY: an attribute's links and strings are null or alive.
+        unsafe {
+            let name = borrowed(attribute.name).unwrap_or_default();
+            self.name(b" ", attribute.ns, name);
+            if child.is_null() || is_one_of(name, &BOOLEANS) {
+                return Some(());
+            }
+            let holds_address = |tag| {
+                is_one_of(name, &["href", "action", "src"]) || is_one_of(name, &["name"]) && is_one_of(tag, &["a"])
+            };
+            let is_address = attribute.ns.is_null() && tag.is_some_and(holds_address);
+            let value = plain_text(child).filter(|_| (*child).next.is_null());
+            if value.and_then(|value| self.value(value, is_address)).is_none() {
+                self.text.truncate(start);
+                self.leave_to_library(ptr::from_ref(attribute).cast_mut().cast())?;
+            }
+        }
+        has_room(&self.text, 0).then_some(())
+    }
+
+    fn value(&mut self, value: &[u8], is_address: bool) -> Option<()> {
+        // These may start a comment or a macro, which are not escaped, and an address loses the blanks at its start.
+        if value.iter().any(|byte| b"<{".contains(byte)) || is_address && value.first() <= Some(&b' ') {
+            return None;
+        }
+        self.text.extend_from_slice(b"=\"");
+        let start = self.text.len();
+        self.escape(value, if is_address { &IN_ADDRESS } else { &IN_TEXT }).map(|()| self.close_quotes(start))
+    }
+
+    /// Ends the value that starts at `start`, after a double quote.
+    fn close_quotes(&mut self, start: usize) {
+        let value = &self.text[start..];
+        if value.contains(&b'"') && value.contains(&b'\'') {
+            let value = self.text.split_off(start);
+            self.text.extend(value.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"&quot;"[..]));
+        } else if value.contains(&b'"') {
+            self.text[start - 1] = b'\'';
+        }
+        self.text.push(self.text[start - 1]);
+    }
+
+    /// Writes nothing if there is an odd byte.
+    fn escape(&mut self, mut text: &[u8], classes: &[Byte; 256]) -> Option<()> {
+        let start = self.text.len();
+        while let Some(at) = text.iter().position(|&byte| classes[usize::from(byte)] != Byte::Plain) {
+            self.text.extend_from_slice(&text[..at]);
+            match text[at] {
+                byte if classes[usize::from(byte)] == Byte::Odd => {
+                    self.text.truncate(start);
+                    return None;
+                }
+                b'&' => self.text.extend_from_slice(b"&amp;"),
+                b'<' => self.text.extend_from_slice(b"&lt;"),
+                b'>' => self.text.extend_from_slice(b"&gt;"),
+                byte => {
+                    let [high, low] = [byte >> 4, byte & 15].map(|digit| b"0123456789ABCDEF"[usize::from(digit)]);
+                    self.text.extend([b'%', high, low]);
+                }
+            }
+            text = &text[at + 1..];
+        }
+        self.text.extend_from_slice(text);
+        Some(())
+    }
+
+    unsafe fn leave_to_library(&mut self, node: xmlNodePtr) -> Option<()> {
+        // SAFETY: the call only reads the node. The buffer is closed before the text is used again.
+        unsafe {
+            let buffer = buffer_into(&raw mut self.text)?;
+            htmlNodeDumpFormatOutput(buffer, self.document, node, ptr::null(), c_int::from(self.indents));
+            (xmlOutputBufferClose(buffer) >= 0).then_some(())
+        }
+    }
+}
+
+/// What a text node holds, unless that is long, or is to be written with no escaping.
+///
+/// # Safety
+///
+/// `node` is a node, and does not change during `'a`.
+unsafe fn plain_text<'a>(node: xmlNodePtr) -> Option<&'a [u8]> {
+    // SAFETY: the caller's promise. The type tells which fields there are.
+    unsafe {
+        let is_plain = (*node).type_ == xmlElementType_XML_TEXT_NODE && borrowed((*node).name) == Some(b"text");
+        is_plain.then(|| borrowed((*node).content))?.filter(|text| text.len() <= LONG)
+    }
+}
+
+fn is_one_of(name: &[u8], names: &[&str]) -> bool {
+    names.iter().any(|other| name.eq_ignore_ascii_case(other.as_bytes()))
+}
