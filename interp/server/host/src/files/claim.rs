@@ -4,7 +4,7 @@
 //! system unlocks it if the maker is killed. Readers of the wanted file take no part.
 
 use std::cell::RefCell;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
@@ -39,6 +39,7 @@ pub struct Claim {
     identity: (u64, u64),
     /// A maker that was killed may have left something in it.
     is_blank: bool,
+    is_renamed: bool,
 }
 
 impl Claim {
@@ -55,27 +56,37 @@ impl Claim {
         let open = || open_or_create(&path, OFlags::RDWR | OFlags::NOFOLLOW, access);
         // A claim of another user, such as a cron job's, can be locked all the same.
         let file = with_folders(&path, access, open).or_else(|_| File::open(&path)).ok()?;
-        let identity = file.metadata().map(|metadata| (metadata.dev(), metadata.ino())).ok()?;
-        if HELD.with_borrow(|held| held.contains(&identity)) {
-            return None;
+        if file.try_lock().is_err() {
+            let identity = identity_of(&file.metadata().ok()?);
+            if HELD.with_borrow(|held| held.contains(&identity)) {
+                return None;
+            }
+            lock(&file, LockKind::Exclusive, &path, access).ok()?;
         }
-        lock(&file, LockKind::Exclusive, &path, access).ok()?;
         let metadata = file.metadata().ok()?;
         if !is_at(&path, &metadata) {
             let is_waived = metadata.len() > 0 && metadata.nlink() == 0;
             return (!is_waived).then_some(Turn::Ended);
         }
+        let identity = identity_of(&metadata);
         HELD.with_borrow_mut(|held| held.push(identity));
-        Some(Turn::Mine(Self { file, path, identity, is_blank: metadata.len() == 0 && metadata.nlink() == 1 }))
+        Some(Turn::Mine(Self {
+            file,
+            path,
+            identity,
+            is_blank: metadata.len() == 0 && metadata.nlink() == 1,
+            is_renamed: false,
+        }))
     }
 
     /// Saves the wanted file, which is thought to be missing. Making a second file as a draft would double the cost.
-    pub fn fulfil(self, target: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
+    pub fn fulfil(mut self, target: &Path, content: &[u8], access: &Access) -> Result<(), FileError> {
         if self.is_blank {
             sweep_beside(target);
             if (&self.file).write_all(content).is_ok()
                 && renameat_with(CWD, &self.path, CWD, target, RenameFlags::NOREPLACE).is_ok()
             {
+                self.is_renamed = true;
                 // A program that another thread is starting may hold a copy of the descriptor.
                 let _ = self.file.unlock();
                 return Ok(());
@@ -91,9 +102,15 @@ impl Claim {
     }
 }
 
+fn identity_of(metadata: &Metadata) -> (u64, u64) {
+    (metadata.dev(), metadata.ino())
+}
+
 impl Drop for Claim {
     fn drop(&mut self) {
         HELD.with_borrow_mut(|held| held.retain(|identity| *identity != self.identity));
-        remove_held(&self.file, &self.path);
+        if !self.is_renamed {
+            remove_held(&self.file, &self.path);
+        }
     }
 }
