@@ -4,7 +4,7 @@
 //! page's first use of XML: in a child, which never unloads the module, and never in httpd's parent, which does.
 
 use std::ffi::c_void;
-use std::ptr;
+use std::ptr::{self, NonNull};
 use std::sync::OnceLock;
 
 use parser3_memory::foreign::{self, Allocation};
@@ -36,6 +36,11 @@ pub(crate) fn install(hooks: &Variables) -> Option<()> {
 }
 
 unsafe extern "C" fn allocate(size: usize) -> *mut c_void {
+    foreign::reuse(size).map_or_else(|| allocate_anew(size), NonNull::as_ptr)
+}
+
+#[inline(never)]
+extern "C" fn allocate_anew(size: usize) -> *mut c_void {
     match foreign::allocate(size) {
         Allocation::Made(block) => block.as_ptr(),
         Allocation::MadeOverLimit(block) => {

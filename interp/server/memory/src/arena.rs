@@ -2,28 +2,38 @@
 
 use std::ffi::{c_int, c_void};
 use std::ptr::NonNull;
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 unsafe extern "C" {
     /// Arenas are numbered from 1, and never go away.
     safe fn mi_arena_area(arena: c_int, size: &mut usize) -> *mut c_void;
 }
 
+/// The start of the first arena and its size, which is zero until [`any_contains`] has seen it. A process seldom needs a
+/// second one.
+static FIRST: (AtomicUsize, AtomicUsize) = (AtomicUsize::new(0), AtomicUsize::new(0));
+
 #[inline(always)]
 pub fn contains(block: *const c_void) -> bool {
-    // A process seldom needs a second arena.
-    static FIRST: OnceLock<(usize, usize)> = OnceLock::new();
-    let &(start, size) = FIRST.get_or_init(|| {
-        let mut size = 0;
-        (mi_arena_area(1, &mut size).addr(), size)
-    });
-    block.addr().wrapping_sub(start) < size || any_contains(block)
+    first_contains(block) || any_contains(block)
 }
 
-#[inline(never)]
+/// False may also mean that it is not known yet.
+#[inline(always)]
+pub fn first_contains(block: *const c_void) -> bool {
+    let size = FIRST.1.load(Acquire);
+    block.addr().wrapping_sub(FIRST.0.load(Relaxed)) < size
+}
+
+#[cold]
 fn any_contains(block: *const c_void) -> bool {
     let (mut arena, mut size) = (1, 0);
     while let Some(start) = NonNull::new(mi_arena_area(arena, &mut size)) {
+        if arena == 1 && FIRST.1.load(Relaxed) == 0 {
+            FIRST.0.store(start.addr().get(), Relaxed);
+            FIRST.1.store(size, Release);
+        }
         if block.addr().wrapping_sub(start.addr().get()) < size {
             return true;
         }

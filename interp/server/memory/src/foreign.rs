@@ -3,7 +3,6 @@
 //! The library gets ours only while its thread runs a request, and its own allocator's otherwise. Any thread may free
 //! either kind, so they are told apart by address: ours lie in mimalloc's arenas.
 
-use std::alloc::Layout;
 use std::ffi::c_void;
 use std::ptr::NonNull;
 
@@ -11,22 +10,26 @@ use libmimalloc_sys::{mi_free, mi_malloc, mi_usable_size};
 
 pub use crate::arena::contains as is_ours;
 use crate::recent::{SizeClass, new_small_block};
-use crate::{COUNTS, Counts};
+use crate::{COUNTS, Counts, arena};
 
 /// A block at least this large is refused if it would take the request to twice its limit. Libraries are ready for
 /// that, as they often are not when a small block is refused.
 const LARGE: usize = 4 << 20;
 
 /// What mimalloc gives for each multiple of 16, which has the alignment that C expects: four sizes to a doubling.
-static SMALL_CAPACITIES: [u16; 65] = {
-    let (mut capacities, mut index) = ([16; 65], 2);
-    while index < capacities.len() {
-        let size = index as u16 * 16;
-        capacities[index] = size.next_multiple_of(size.next_power_of_two() / 8);
+static SMALL_CLASSES: [SizeClass; 65] = {
+    let (mut classes, mut index) = ([SizeClass::SMALLEST; 65], 2);
+    while index < classes.len() {
+        let size = index * 16;
+        classes[index] = SizeClass::exactly(size.next_multiple_of(size.next_power_of_two() / 8)).unwrap();
         index += 1;
     }
-    capacities
+    classes
 };
+
+fn class_for(size: usize) -> Option<SizeClass> {
+    (size <= (SMALL_CLASSES.len() - 1) * 16).then(|| SMALL_CLASSES[size.div_ceil(16)])
+}
 
 pub enum Allocation {
     Made(NonNull<c_void>),
@@ -37,17 +40,28 @@ pub enum Allocation {
     NotOurs,
 }
 
+/// The usual case of [`allocate`], in a few instructions: a request that is within its limit has freed such a block.
+#[inline(always)]
+pub fn reuse(size: usize) -> Option<NonNull<c_void>> {
+    COUNTS.with(|counts| {
+        let class = class_for(size)?;
+        let is_usual = counts.limit.is_in_request.get()
+            && counts.held.get() < counts.limit.ceiling.get()
+            && arena::first_contains(counts.recent.first(class).cast());
+        let block = is_usual.then(|| counts.recent.take(class))??;
+        counts.add(class.size(), 0);
+        Some(block.cast())
+    })
+}
+
 #[inline(always)]
 pub fn allocate(size: usize) -> Allocation {
     COUNTS.with(|counts| {
         if !counts.limit.is_in_request.get() {
             return Allocation::NotOurs;
         }
-        let (block, capacity) = match SMALL_CAPACITIES.get(size.div_ceil(16)).map(|&capacity| usize::from(capacity)) {
-            Some(capacity) => {
-                let recent = class_of(capacity).and_then(|class| counts.recent.take(class));
-                (recent.map_or_else(|| new_small_block(capacity), NonNull::as_ptr).cast(), capacity)
-            }
+        let (block, capacity) = match class_for(size) {
+            Some(class) => (new_small_block(class.size()).cast(), class.size()),
             None if is_refused(counts, size) => return Allocation::Refused,
             // SAFETY: it takes any size, and a null block has no capacity.
             None => unsafe {
@@ -75,12 +89,6 @@ fn is_refused(counts: &Counts, size: usize) -> bool {
     size >= LARGE && left.saturating_add_unsigned(counts.limit.size.get()) < 0
 }
 
-/// `capacity` is one of mimalloc's own sizes, so a recent block of its class has just that.
-#[inline(always)]
-fn class_of(capacity: usize) -> Option<SizeClass> {
-    SizeClass::of(Layout::from_size_align(capacity, 1).ok()?).filter(|class| class.size() == capacity)
-}
-
 /// # Safety
 ///
 /// `block` came from [`allocate`], and has not been freed.
@@ -100,7 +108,7 @@ pub unsafe fn free(block: *mut c_void) {
         let capacity = mi_usable_size(block);
         COUNTS.with(|counts| {
             counts.add(0, capacity);
-            if !class_of(capacity).is_some_and(|class| counts.recent.keep(class, block.cast())) {
+            if !SizeClass::exactly(capacity).is_some_and(|class| counts.recent.keep(class, block.cast())) {
                 mi_free(block);
             }
         });
@@ -117,7 +125,8 @@ mod tests {
         let meter = Meter::start();
         meter.set_ceiling(isize::MAX, usize::MAX);
         for size in (0..3000).chain(0..3000) {
-            let Allocation::Made(block) = allocate(size) else { panic!("{size} bytes were not given") };
+            let allocation = reuse(size).map_or_else(|| allocate(size), Allocation::Made);
+            let Allocation::Made(block) = allocation else { panic!("{size} bytes were not given") };
             // SAFETY: the block is alive until it is freed.
             unsafe {
                 assert!(capacity(block.as_ptr()) >= size && block.addr().get() % 16 == 0);

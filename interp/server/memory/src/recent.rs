@@ -15,18 +15,32 @@ const CAPACITY: usize = 128 << 10;
 
 /// Blocks of one size, and no stricter alignment than a word's.
 #[derive(Clone, Copy)]
-pub struct SizeClass(usize);
+pub struct SizeClass(u8);
 
 impl SizeClass {
+    pub const SMALLEST: Self = Self(0);
+
     #[inline(always)]
     pub fn of(layout: Layout) -> Option<Self> {
         let index = layout.size().wrapping_sub(1) / STEP;
-        (index < CLASSES && layout.align() <= align_of::<usize>()).then_some(Self(index))
+        (index < CLASSES && layout.align() <= align_of::<usize>()).then_some(Self(index as u8))
+    }
+
+    /// The class whose blocks have just this size.
+    #[inline(always)]
+    pub const fn exactly(size: usize) -> Option<Self> {
+        let index = size.wrapping_sub(STEP).rotate_right(STEP.ilog2());
+        if index < CLASSES { Some(Self(index as u8)) } else { None }
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        usize::from(self.0) % CLASSES
     }
 
     #[inline(always)]
     pub fn size(self) -> usize {
-        (self.0 + 1) * STEP
+        (self.index() + 1) * STEP
     }
 }
 
@@ -78,15 +92,21 @@ impl Recent {
 
     /// Hands every block to `free`, and keeps no more.
     pub fn close(&self, free: impl Fn(NonNull<u8>)) {
-        (0..CLASSES).flat_map(|index| std::iter::from_fn(move || self.take(SizeClass(index)))).for_each(free);
+        (0..CLASSES).flat_map(|index| std::iter::from_fn(move || self.take(SizeClass(index as u8)))).for_each(free);
         self.room.set(0);
+    }
+
+    /// What [`Self::take`] would give, or null.
+    #[inline(always)]
+    pub fn first(&self, class: SizeClass) -> *mut u8 {
+        self.heads[class.index()].get()
     }
 
     #[inline(always)]
     pub fn take(&self, class: SizeClass) -> Option<NonNull<u8>> {
-        let block = NonNull::new(self.heads[class.0].get())?;
+        let block = NonNull::new(self.first(class))?;
         // SAFETY: `keep` wrote this word, and the block has been the list's alone since.
-        self.heads[class.0].set(unsafe { prefetch_successor(block.as_ptr()) });
+        self.heads[class.index()].set(unsafe { prefetch_successor(block.as_ptr()) });
         self.room.set(self.room.get() + class.size());
         Some(block)
     }
@@ -100,7 +120,7 @@ impl Recent {
         let Some(room) = self.room.get().checked_sub(class.size()) else { return false };
         self.room.set(room);
         // SAFETY: every class is large enough, and aligned, for a pointer.
-        unsafe { block.cast::<*mut u8>().write(self.heads[class.0].replace(block)) };
+        unsafe { block.cast::<*mut u8>().write(self.heads[class.index()].replace(block)) };
         true
     }
 }
