@@ -2,11 +2,12 @@
 
 #![no_main]
 
-use std::path::Path;
-use std::sync::LazyLock;
-use std::{fs, io};
+mod script;
 
-use parser3_host::exchange::{Exchange, Mode, Request, Response, Settings};
+use std::fs;
+use std::sync::LazyLock;
+
+use script::Script;
 use tempfile::TempDir;
 
 const PAGE: &str = r#"@main[]
@@ -25,50 +26,7 @@ static SITE: LazyLock<TempDir> = LazyLock::new(|| {
     site
 });
 
-struct Script<'a>(&'a Path);
-
-impl Exchange for Script<'_> {
-    fn request(&self) -> Request<'_> {
-        Request {
-            mode: Mode::Console,
-            page: Some(self.0),
-            document_root: SITE.path(),
-            method: None,
-            uri: None,
-            query: None,
-            content_type: None,
-            content_length: None,
-            cookie: None,
-            arguments: &[],
-        }
-    }
-
-    fn settings(&self) -> Settings<'_> {
-        Settings::default()
-    }
-
-    fn env(&mut self, _: &[u8]) -> Option<Vec<u8>> {
-        None
-    }
-
-    fn env_all(&mut self) -> Vec<(Vec<u8>, Vec<u8>)> {
-        Vec::new()
-    }
-
-    fn read_body(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        Ok(0)
-    }
-
-    fn respond(&mut self, _: Response<'_>) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn log(&mut self, message: &[u8]) {
-        panic!("{}", message.escape_ascii());
-    }
-}
-
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     fs::write(SITE.path().join("input"), input).unwrap();
-    parser3_classes::serve(&mut Script(&SITE.path().join("page.p")));
+    parser3_classes::serve(&mut Script { page: &SITE.path().join("page.p"), limits: Default::default() });
 });

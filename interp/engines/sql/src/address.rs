@@ -28,9 +28,24 @@ pub fn hide_password(url: &[u8]) -> Vec<u8> {
 
 /// Whether `text` holds the lower-case `word` in any case.
 pub(crate) fn contains_word(text: &[u8], word: &str) -> bool {
+    const BLOCK: usize = 16;
     let word = word.as_bytes();
-    memchr::memchr2_iter(word[0], word[0].to_ascii_uppercase(), text)
-        .any(|at| text.get(at..at + word.len()).is_some_and(|found| found.eq_ignore_ascii_case(word)))
+    let is_at = |start: &[u8]| start.eq_ignore_ascii_case(word);
+    // A block of places is ruled out at once by the letters that would start and end the word.
+    let (first, last) = (word[0] | 0x20, word[word.len() - 1] | 0x20);
+    let mut rest = text;
+    while let (Some(firsts), Some(lasts)) =
+        (rest.first_chunk::<BLOCK>(), rest.get(word.len() - 1..).and_then(<[u8]>::first_chunk::<BLOCK>))
+    {
+        let fits = |at: usize| (firsts[at] | 0x20 == first) & (lasts[at] | 0x20 == last);
+        if (0..BLOCK).fold(false, |any, at| any | fits(at))
+            && (0..BLOCK).any(|at| fits(at) && is_at(&rest[at..][..word.len()]))
+        {
+            return true;
+        }
+        rest = &rest[BLOCK..];
+    }
+    rest.windows(word.len()).any(|start| start[0] | 0x20 == first && is_at(start))
 }
 
 /// `user:password@hosts/database?options`. A password may hold any character.

@@ -4,7 +4,8 @@
 //! Syntax trees and the bytecode made of them are shared by all threads. What the code learns as it runs belongs to one
 //! thread, and everything that a page can change belongs to one [`Runtime`], which lasts for one request.
 
-#![forbid(unsafe_code)]
+// Only `value::tag`, `value::bits` and `vm::window` have any, each for a measured gain.
+#![deny(unsafe_code)]
 
 mod bytecode;
 mod class;

@@ -131,16 +131,13 @@ fn resources(rt: &mut Runtime) -> Value {
     // The peak of a process that serves many requests says nothing of this one.
     let size = if shares_process(rt) { held_kilobytes(rt) } else { usage.map_or(0, |usage| usage.max_rss()) as f64 };
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    numbers([
-        ("utime", user),
-        ("stime", system),
-        ("maxrss", size),
-        ("ixrss", 0.0),
-        ("idrss", 0.0),
-        ("isrss", 0.0),
-        ("tv_sec", now.as_secs() as f64),
-        ("tv_usec", now.subsec_micros().into()),
-    ])
+    let mut figures = [user, system, size, 0.0, 0.0, 0.0, now.as_secs() as f64, now.subsec_micros().into()].into_iter();
+    // Frameworks time every query with this, so its keys are made once.
+    thread_local!(static KEYS: Map = {
+        let names = ["utime", "stime", "maxrss", "ixrss", "idrss", "isrss", "tv_sec", "tv_usec"];
+        names.into_iter().map(|name| (name, Value::Void)).collect()
+    });
+    KEYS.with(|keys| keys.with_values(|_| figures.next().unwrap_or_default().into())).into()
 }
 
 fn shares_process(rt: &mut Runtime) -> bool {

@@ -34,6 +34,7 @@ pub(crate) enum Gives {
 }
 
 #[derive(Clone, Copy, Default)]
+#[repr(align(8))]
 pub(crate) struct Delivery {
     pub gives: Gives,
     /// What was known of the method when the call started.
@@ -42,6 +43,8 @@ pub(crate) struct Delivery {
     pub sink: SinkKind,
     /// Whether the call opens the brackets around it. It does only if something can be written straight into them.
     pub has_brackets: bool,
+    /// Whether the method's literal text is sure to be dropped.
+    pub is_silent: bool,
     pub destination: Destination,
 }
 
@@ -58,7 +61,8 @@ impl Delivery {
             (_, Use::Operand) => (Gives::Either, SinkKind::Operand),
             (_, Use::Output | Use::Value | Use::Initialization) => (Gives::Either, SinkKind::Method),
         };
-        Self { gives, known, sink, has_brackets: false, destination: Destination::OUTPUT }
+        let is_silent = matches!(gives, Gives::Result | Gives::Object);
+        Self { gives, known, sink, is_silent, has_brackets: false, destination: Destination::OUTPUT }
     }
 
     /// For a call site, by what is known of the method. `{code}` among its arguments may set keys of the brackets.
@@ -74,11 +78,5 @@ impl Delivery {
             };
             Self { has_brackets, destination, ..Self::of(known, purpose) }
         })
-    }
-
-    /// Whether the method's literal text is sure to be dropped.
-    #[inline(always)]
-    pub fn is_silent(self) -> bool {
-        matches!(self.gives, Gives::Result | Gives::Object)
     }
 }

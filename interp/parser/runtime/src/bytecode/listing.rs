@@ -5,7 +5,7 @@ use std::fmt::Write;
 use parser3_syntax::tree::Method;
 
 use super::{AccessId, BlockId, CallId, Chunk, ClassId, Constant, ConstantId, NameId, Reg, Routine, Span, SwitchId};
-use super::{Destination, FormulaId, Op};
+use super::{Destination, FormulaId, Id, Op, PatternId};
 
 /// The instructions that a method compiles to, one on a line. Its body comes after the blocks in it.
 pub fn listing(method: &std::sync::Arc<Method>) -> String {
@@ -42,8 +42,8 @@ fn spell_out(chunk: &Chunk, mut rest: &str) -> String {
 
 fn entry(chunk: &Chunk, kind: &str, id: u32) -> Option<String> {
     Some(match kind {
-        "Reg" if chunk.is_temporary(Reg(id)) => format!("t{}", id as usize - chunk.frame.variables_end),
-        "Reg" => format!("${}", chunk.variables.name(Reg(id)).escape_ascii()),
+        "Reg" if chunk.is_temporary(Reg::new(id as usize)) => format!("t{}", id as usize - chunk.frame.variables_end),
+        "Reg" => format!("${}", chunk.variables.name(Reg::new(id as usize)).escape_ascii()),
         "Label" => format!("@{id}"),
         "NameId" => quoted(chunk, chunk.names[NameId(id)]),
         "ClassId" => quoted(chunk, chunk.places[chunk.classes[ClassId(id)]].name),
@@ -67,6 +67,9 @@ fn entry(chunk: &Chunk, kind: &str, id: u32) -> Option<String> {
             )
         }
         "FormulaId" => spell_out(chunk, &format!("{:?}", chunk.formulas[FormulaId(id)])),
+        "PatternId" => {
+            chunk.patterns[PatternId(id)].iter().map(|&key| quoted(chunk, key)).collect::<Vec<_>>().join(" ")
+        }
         "SwitchId" => {
             let switch = &chunk.switches[SwitchId(id)];
             let cases: Vec<_> = switch.cases.iter().map(|(value, _, label)| (value, label)).collect();

@@ -10,6 +10,7 @@ mod path;
 mod region;
 mod routine;
 mod variables;
+mod verified;
 
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut, Range};
@@ -23,6 +24,7 @@ pub(crate) use path::{Access, Argument, CallSite, Callee, Holder, Name, Operand}
 pub(crate) use region::{Inlined, Operators, Origin, Region, RegionKind};
 pub(crate) use routine::Routine;
 pub(crate) use variables::{FrameShape, Variables};
+pub(crate) use verified::Verified;
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $id:ident,)*) => {$(
@@ -51,8 +53,6 @@ pub(crate) trait Id: Copy {
 }
 
 ids! {
-    /// A register of the current frame.
-    Reg,
     /// Where a jump goes. In a finished chunk it is the number of an instruction.
     Label,
     ConstantId,
@@ -66,18 +66,54 @@ ids! {
     BlockId,
     FormulaId,
     SwitchId,
+    PatternId,
     RegionId,
     InlinedId,
 }
 
+/// A register of the current frame, by how many bytes into the frame it is.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Reg(u32);
+
 impl Reg {
+    /// The size of a register.
+    pub const STRIDE: usize = 32;
+
     pub const RESULT: Self = Self(0);
-    pub const THIS: Self = Self(1);
-    pub const FIRST_PARAMETER: Self = Self(2);
+    pub const THIS: Self = Self::RESULT.next();
+    pub const FIRST_PARAMETER: Self = Self::THIS.next();
 
     #[inline(always)]
-    pub fn next(self) -> Self {
-        Self(self.0 + 1)
+    pub const fn next(self) -> Self {
+        Self(self.0 + Self::STRIDE as u32)
+    }
+
+    /// This one, and those after it.
+    pub fn run(self, count: u32) -> impl Iterator<Item = Self> {
+        (self.index()..self.index() + count as usize).map(Self::new)
+    }
+
+    #[inline(always)]
+    pub const fn offset(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Id for Reg {
+    #[inline(always)]
+    fn new(index: usize) -> Self {
+        Self((index * Self::STRIDE) as u32)
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        self.offset() / Self::STRIDE
+    }
+}
+
+impl std::fmt::Debug for Reg {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Reg({})", self.index())
     }
 }
 
@@ -175,16 +211,16 @@ pub(crate) enum Formula {
 pub(crate) struct Switch {
     pub cases: Vec<(ConstantId, PlaceId, Label)>,
     pub default: Label,
+    /// The cases as a string sees them, each once. `None` if one is a truth, which no string can be compared with.
+    pub texts: Option<(PatternId, Vec<Label>)>,
 }
 
 /// The code of one method, with all the blocks in it.
 #[derive(Default)]
 pub(crate) struct Chunk {
-    pub ops: Vec<Op>,
+    pub ops: Verified,
     pub body: Block,
     pub frame: FrameShape,
-    /// The number of registers.
-    pub size: usize,
     /// Literal text and names, and then padding for [`crate::TextBuilder::push_literal`].
     pub bytes: Vec<u8>,
     pub constants: Table<ConstantId, Constant>,
@@ -195,6 +231,8 @@ pub(crate) struct Chunk {
     pub blocks: Table<BlockId, Block>,
     pub formulas: Table<FormulaId, Formula>,
     pub switches: Table<SwitchId, Switch>,
+    /// The keys of each hash that is written out whole, and the cases of each `^switch`.
+    pub patterns: Table<PatternId, Vec<Span>>,
     pub variables: Arc<Variables>,
 
     // Read only when something is amiss.
@@ -215,6 +253,6 @@ impl Chunk {
 
     #[inline(always)]
     pub fn is_temporary(&self, reg: Reg) -> bool {
-        reg.index() >= self.frame.variables_end
+        reg >= self.frame.first_temporary
     }
 }

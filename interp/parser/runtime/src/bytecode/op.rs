@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use parser3_syntax::tree::{Comparison, Integer};
 
-use super::{AccessId, BlockId, CallId, ClassId, ConstantId, InlinedId, Label, NameId, Reg, Span, SwitchId};
+use super::{AccessId, BlockId, CallId, ClassId, ConstantId, InlinedId, Label, NameId, PatternId, Reg, Span, SwitchId};
 use crate::vm::{Change, SinkKind};
 
 /// An operand that is a variable is read as `$name` is: code in it runs, and if it is unset, the field of `$self` is
@@ -27,6 +27,8 @@ pub(crate) enum Op {
     Number { to: Reg, number: f64 },
     Closure { to: Reg, block: BlockId },
     Array { to: Reg, first: Reg, count: u32 },
+    /// `[$.a[..] $.b[..]]`, with a value for each key from `first` on.
+    Hash { to: Reg, first: Reg, pattern: PatternId },
     /// The name in `$prefix$a$b`.
     Join { to: Reg, first: Reg, count: u32 },
     /// What a value gives as a whole expression: a number or a truth.
@@ -81,6 +83,8 @@ pub(crate) enum Op {
     /// A condition that `is_whole` is converted as a whole expression is.
     JumpIf { holds: bool, is_whole: bool, from: Reg, target: Label },
     JumpIfDefined { holds: bool, from: Reg, target: Label },
+    /// `$from is class`
+    JumpIfIs { holds: bool, from: Reg, class: ConstantId, target: Label },
     JumpIfNumeric { variable: Reg, target: Label },
     /// If the operand of a change has put another value in the variable than the watched one.
     JumpIfReassigned { variable: Reg, watched: Reg, target: Label },
@@ -119,6 +123,7 @@ impl Op {
             Self::Jump(target)
             | Self::JumpIf { target, .. }
             | Self::JumpIfDefined { target, .. }
+            | Self::JumpIfIs { target, .. }
             | Self::JumpIfNumeric { target, .. }
             | Self::JumpIfReassigned { target, .. }
             | Self::CompareNumbers { target, .. }
@@ -210,14 +215,8 @@ impl Orders {
 
     #[inline(always)]
     pub fn has_numbers(self, left: f64, right: f64) -> bool {
-        let order = if left < right {
-            Self::LESS
-        } else if left > right {
-            Self::GREATER
-        } else {
-            Self::EQUAL
-        };
-        self.0 & order != 0
+        // Values are never unordered.
+        self.0 >> (u8::from(left >= right) + u8::from(left > right)) & 1 != 0
     }
 
     #[inline(always)]

@@ -36,6 +36,8 @@ pub(crate) struct Access {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Holder {
     Scope,
+    /// `$caller`
+    Caller,
     Class(ClassId),
     /// The `$.` of `$.name`, with the last name before it.
     Output(PlaceId),

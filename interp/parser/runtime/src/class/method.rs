@@ -9,7 +9,7 @@ use parser3_syntax::tree::{self, Rest};
 use super::{CallKind, Library};
 use crate::bytecode::{Routine, Variables};
 use crate::vm::{Code, Source};
-use crate::{Key, Text, compile};
+use crate::{Key, Text, Value, compile};
 
 /// What a method's code depends on besides its source.
 #[derive(Clone, PartialEq, Eq)]
@@ -85,6 +85,11 @@ impl Method {
 
     pub fn kind(&self) -> CallKind {
         self.kind
+    }
+
+    #[inline(always)]
+    pub(crate) fn may_run_on(&self, this: &Value) -> bool {
+        self.kind == CallKind::Any || (self.kind == CallKind::Static) == matches!(this, Value::Class(_))
     }
 
     /// The method as it was written.

@@ -21,6 +21,24 @@ pub(crate) enum Role {
     Setter,
 }
 
+/// The methods that the machine calls unasked.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hooks {
+    /// `@GET_DEFAULT` or `@SET_DEFAULT`
+    pub has_default: bool,
+    /// `@GET`
+    pub has_converter: bool,
+}
+
+impl Hooks {
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            has_default: self.has_default | other.has_default,
+            has_converter: self.has_converter | other.has_converter,
+        }
+    }
+}
+
 #[derive(Clone)]
 struct Member {
     name: Key,
@@ -34,7 +52,7 @@ pub(crate) struct MethodTable {
     index: HashTable<u32>,
     properties: Vec<Key>,
     property_filter: u64,
-    has_hooks: bool,
+    hooks: Hooks,
     /// The operators that compile inline and that these methods would override in `MAIN`.
     overrides: Operators,
     pub(super) versions: Successions,
@@ -44,7 +62,7 @@ impl MethodTable {
     pub fn add(&mut self, name: Key, method: Rc<Method>) {
         for (prefix, role) in [(b"GET_", Role::Getter), (b"SET_", Role::Setter)] {
             match name.strip_prefix(prefix) {
-                Some(b"DEFAULT") => self.has_hooks = true,
+                Some(b"DEFAULT") => self.hooks.has_default = true,
                 Some(_) => {
                     let property = Key::new(name.slice(prefix.len()..name.len()));
                     self.property_filter |= property.filter_bit();
@@ -54,6 +72,7 @@ impl MethodTable {
                 None => {}
             }
         }
+        self.hooks.has_converter |= *name == *"GET";
         self.overrides |= Operators::named(&name);
         self.put(Member { name, role: Role::Method, method });
     }
@@ -91,8 +110,8 @@ impl MethodTable {
         self.property_filter
     }
 
-    pub fn has_hooks(&self) -> bool {
-        self.has_hooks
+    pub fn hooks(&self) -> Hooks {
+        self.hooks
     }
 
     pub fn overrides(&self) -> Operators {

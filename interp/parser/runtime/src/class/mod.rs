@@ -3,6 +3,7 @@
 //! A class belongs to one request, but its methods are tables that every request of the thread shares. So loading a
 //! class costs the same however many methods it has.
 
+mod member;
 mod method;
 mod method_table;
 mod native;
@@ -11,11 +12,13 @@ mod version;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
 
+pub(crate) use member::{Member, MemberSite};
 pub use method::Method;
 pub(crate) use method::{Linkage, Returns};
+use method_table::Hooks;
 pub(crate) use method_table::{MethodTable, Role};
 pub use native::{CallKind, Library, Methods, NativeClass, NativeMethod, Receiver, Returned, Term, Terms, Written};
-pub(crate) use version::Version;
+pub(crate) use version::{Stamp, Version};
 
 use crate::{Hash, Key, Map, Text};
 
@@ -27,10 +30,11 @@ pub struct Class {
     /// Each with the moment at which it came. A later table overrides the earlier ones.
     tables: RefCell<Vec<(u64, Rc<MethodTable>)>>,
     version: Cell<Version>,
+    stamp: Cell<Stamp>,
     /// The filter bits of every property here and in the bases.
     properties: Cell<u64>,
-    /// Whether there may be a `@GET_DEFAULT` or a `@SET_DEFAULT`, here or in the bases.
-    has_hooks: Cell<bool>,
+    /// Those of the bases too.
+    hooks: Cell<Hooks>,
     statics: Hash,
     pub(crate) options: Cell<ClassOptions>,
 }
@@ -51,8 +55,9 @@ impl Class {
             derived: RefCell::default(),
             tables: RefCell::default(),
             version: Cell::default(),
+            stamp: Stamp::fresh().into(),
             properties: Cell::new(0),
-            has_hooks: Cell::new(false),
+            hooks: Cell::default(),
             statics: Hash::new(),
             options: options.into(),
         })
@@ -81,7 +86,7 @@ impl Class {
     pub(crate) fn set_base(self: &Rc<Self>, base: Rc<Self>) {
         base.derived.borrow_mut().push(Rc::downgrade(self));
         let base = self.base.get_or_init(|| base);
-        self.note_members(base.properties.get(), base.has_hooks.get());
+        self.note_members(base.properties.get(), base.hooks.get());
     }
 
     pub(crate) fn add_table(&self, moment: u64, table: Rc<MethodTable>) {
@@ -90,29 +95,40 @@ impl Class {
                 self.statics.edit().remove(property);
             }
         }
-        let (properties, has_hooks) = (table.property_filter(), table.has_hooks());
+        let (properties, hooks) = (table.property_filter(), table.hooks());
         let mut tables = self.tables.borrow_mut();
         tables.retain(|(_, earlier)| !Rc::ptr_eq(earlier, &table));
         tables.push((moment, table));
         MethodTable::merge_small(&mut tables);
         drop(tables);
-        self.note_members(properties, has_hooks);
+        self.note_members(properties, hooks);
     }
 
-    fn note_members(&self, properties: u64, has_hooks: bool) {
+    fn note_members(&self, properties: u64, hooks: Hooks) {
         let inherited = self.base().map(|base| base.version().inherited()).unwrap_or_default();
         self.version
             .set(self.tables.borrow().iter().fold(inherited, |version, (_, table)| table.versions.after(version)));
         self.properties.set(self.properties.get() | properties);
-        self.has_hooks.set(self.has_hooks.get() | has_hooks);
+        self.hooks.set(self.hooks.get().with(hooks));
+        self.stamp.set(Stamp::fresh());
         for derived in self.derived.borrow().iter().filter_map(Weak::upgrade) {
-            derived.note_members(properties, has_hooks);
+            derived.note_members(properties, hooks);
         }
     }
 
     #[inline(always)]
     pub(crate) fn version(&self) -> Version {
         self.version.get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn stamp(&self) -> Stamp {
+        self.stamp.get()
+    }
+
+    fn restamp(&self) {
+        self.stamp.set(Stamp::fresh());
+        self.derived.borrow().iter().filter_map(Weak::upgrade).for_each(|derived| derived.restamp());
     }
 
     #[inline]
@@ -125,15 +141,15 @@ impl Class {
         self.properties.get() & name.filter_bit() != 0
     }
 
-    /// Whether a static field or a property may hide the method of this name.
-    #[inline(always)]
-    pub(crate) fn may_shadow(&self, name: &Key) -> bool {
-        self.may_have_property(name) || self.lineage().any(|class| class.statics.map().contains(name))
-    }
-
     #[inline]
     pub(crate) fn has_hooks(&self) -> bool {
-        self.has_hooks.get()
+        self.hooks.get().has_default
+    }
+
+    /// Whether its objects may decide for themselves what they are as a number, a truth and so on.
+    #[inline]
+    pub(crate) fn may_convert(&self) -> bool {
+        self.hooks.get().has_converter
     }
 
     /// Whether no setter can want to hear of an assignment to this name.
@@ -166,9 +182,15 @@ impl Class {
         all.methods().filter_map(|(name, _)| Some((name.clone(), self.method(name)?))).collect()
     }
 
-    /// The static fields that were first set through this very class.
-    #[inline]
+    /// The static fields that were first set through this very class. Ask anew for each change.
     pub fn own_statics(&self) -> &Hash {
+        self.restamp();
+        &self.statics
+    }
+
+    /// The same, for those who add no name and remove none.
+    #[inline(always)]
+    pub(crate) fn statics(&self) -> &Hash {
         &self.statics
     }
 

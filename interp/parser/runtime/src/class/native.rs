@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::value::Tag;
 use crate::{Args, Array, Error, Hash, Key, Map, Native, Result, Runtime, Table, Text, Value};
 
 /// Every built-in class and operator.
@@ -29,6 +30,7 @@ impl Library {
     #[inline]
     pub fn class_of(&self, value: &Value) -> Option<&'static NativeClass> {
         Some(match value {
+            _ if value.tag().is_within(Tag::LONG_TEXT, Tag::SHORT_TEXT) => self.string,
             Value::Void => self.void,
             Value::Bool(_) => self.bool,
             Value::Int(_) => self.int,
@@ -136,6 +138,13 @@ pub struct NativeMethod {
     pub gives: &'static str,
     pub doc: &'static str,
     pub run: Run,
+}
+
+impl NativeMethod {
+    #[inline(always)]
+    pub(crate) fn may_run_on(&self, this: &Value) -> bool {
+        self.kind == if this.is_class() { CallKind::Static } else { CallKind::Dynamic } || self.kind == CallKind::Any
+    }
 }
 
 /// An option, a field or a call form, as the reference and editors show it.

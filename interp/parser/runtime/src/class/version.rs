@@ -1,4 +1,4 @@
-//! Telling, from one request to the next, that a class has the same methods.
+//! Telling that what a site has learnt of a class still holds.
 
 use std::cell::RefCell;
 
@@ -15,6 +15,17 @@ impl Version {
     /// That of a class with no methods of its own, whose base has this one.
     pub fn inherited(self) -> Self {
         Self(self.0 | 1 << 63)
+    }
+}
+
+/// Names one class of one request, for as long as it and its bases keep their methods and the names of their static
+/// fields. No class has the default one.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Stamp(u64);
+
+impl Stamp {
+    pub fn fresh() -> Self {
+        Self(next_serial())
     }
 }
 

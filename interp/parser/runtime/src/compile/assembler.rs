@@ -6,7 +6,7 @@ use super::{Compiler, with_stack};
 use crate::TextBuilder;
 use crate::bytecode::{
     Block, Chunk, Constant, ConstantId, Id, Label, NameId, Op, Operand, Origin, Place, PlaceId, Reg, Region,
-    RegionKind, Span,
+    RegionKind, Span, Verified,
 };
 
 /// Instructions that have no place in the chunk yet, because a block within them may have to go first.
@@ -90,20 +90,21 @@ impl Compiler {
             this.free..this.unused
         });
         let Section { ops, origins, labels } = std::mem::replace(&mut self.section, outer);
-        let entry = Label::new(self.chunk.ops.len());
+        let entry = Label::new(self.ops.len());
         labels.into_iter().for_each(|label| self.labels[label].0 += entry.0);
-        self.chunk.ops.extend(ops);
+        self.ops.extend(ops);
         self.chunk.origins.extend(origins);
         Block { entry, temporaries, ..Block::default() }
     }
 
     /// Turns every label into the number of its instruction.
     pub(super) fn finish(self) -> Chunk {
-        let Self { mut chunk, labels, unused, .. } = self;
+        let Self { mut chunk, mut ops, labels, unused, .. } = self;
         let resolve = |label: &mut Label| *label = labels[*label];
-        chunk.ops.iter_mut().filter_map(Op::target_mut).for_each(resolve);
+        ops.iter_mut().filter_map(Op::target_mut).for_each(resolve);
         for switch in chunk.switches.values_mut() {
             switch.cases.iter_mut().map(|(_, _, label)| label).chain([&mut switch.default]).for_each(resolve);
+            switch.texts.iter_mut().flat_map(|(_, labels)| labels).for_each(resolve);
         }
         for region in chunk.regions.values_mut() {
             if let RegionKind::Loop { end: label, .. } | RegionKind::Round { next: label } = &mut region.kind {
@@ -111,13 +112,15 @@ impl Compiler {
             }
         }
         chunk.inlined.values_mut().flat_map(|inlined| [&mut inlined.ops.start, &mut inlined.ops.end]).for_each(resolve);
-        for pc in chunk.body.entry.index()..chunk.ops.len() {
-            if matches!(chunk.ops[pc], Op::Close { to: Reg::RESULT }) && ends_at(&chunk.ops, pc + 1) {
-                chunk.ops[pc] = Op::CloseResult;
+        for pc in chunk.body.entry.index()..ops.len() {
+            if matches!(ops[pc], Op::Close { to: Reg::RESULT }) && ends_at(&ops, pc + 1) {
+                ops[pc] = Op::CloseResult;
+            } else if ends_at(&ops, pc) {
+                ops[pc] = Op::End;
             }
         }
         chunk.bytes.extend([0; TextBuilder::LITERAL_PADDING]);
-        chunk.size = unused.index();
+        chunk.ops = Verified::new(ops, unused.index()).expect("the compiler writes sound code");
         chunk
     }
 

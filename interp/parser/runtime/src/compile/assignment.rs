@@ -24,7 +24,7 @@ impl Compiler {
         });
     }
 
-    fn assigned(&mut self, value: &Assigned, to: Reg) -> Option<Emitted> {
+    pub(super) fn assigned(&mut self, value: &Assigned, to: Reg) -> Option<Emitted> {
         match value {
             Assigned::One(Argument::Expression(expression)) => return self.scalar(expression, to),
             Assigned::One(Argument::Value(block)) => self.bracketed(block, to),

@@ -42,6 +42,7 @@ impl Compiler {
             _ if let Some(text) = only_text(nodes) => self.load_text(text, to),
             [Node::Get(path)] => self.read(&path.root, &path.steps, Destination::bracketed(to)),
             [Node::Call(call)] => self.call(call, Destination::bracketed(to)),
+            _ if self.hash_literal(nodes, to) => {}
             _ => self.collected(SinkKind::Brackets, to, |this| {
                 this.with_silence(nodes.iter().any(sets_key), |this| this.statements(nodes));
             }),

@@ -37,6 +37,10 @@ impl Compiler {
                 });
                 this.bind(end);
             }
+            Expression::Binary(Binary::Is, value, class) if let Expression::Text(class) = &**class => {
+                let (from, class) = (this.operand(value, None), this.text_constant(class));
+                this.emit_reading(Op::JumpIfIs { holds, from: from.reg, class, target }, [from]);
+            }
             Expression::Binary(Binary::Numbers(comparison), left, right) => {
                 this.compare_numbers(Orders::of(*comparison, holds), left, right, target);
             }

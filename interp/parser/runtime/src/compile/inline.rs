@@ -4,13 +4,17 @@
 //! A site may define its own `@if[]`, even while a method runs. Each operator is therefore listed in the chunk, and the
 //! machine then puts a detour in place of its first instruction. Sites that replace nothing pay for no test.
 
+use foldhash::HashSet;
 use parser3_syntax::tree::{Argument, Call, Expression, Node};
 
 use super::Compiler;
 use super::block::literal_text;
 use super::condition::Standing;
 use super::expression::is_literal;
-use crate::bytecode::{ConstantId, Destination, Form, Inlined, Op, Operators, PlaceId, Reg, RegionKind, Switch};
+use crate::bytecode::{
+    Constant, ConstantId, Destination, Form, Inlined, Label, Op, Operators, PatternId, PlaceId, Reg, RegionKind, Switch,
+};
+use crate::value::number;
 use crate::vm::SinkKind;
 
 enum Operator<'t> {
@@ -199,7 +203,7 @@ impl Compiler {
             this.emit(Op::Switch { subject: to, switch: id });
         });
         let end = self.label();
-        let mut switch = Switch { cases: Vec::new(), default: end };
+        let mut switch = Switch { cases: Vec::new(), default: end, texts: None };
         for case in cases {
             let (start, place) = (self.label_here(), self.place_of(case));
             for argument in &case.arguments {
@@ -212,7 +216,7 @@ impl Compiler {
             self.emit(Op::Jump(end));
         }
         self.bind(end);
-        self.chunk.switches[id] = switch;
+        self.chunk.switches[id] = Switch { texts: self.case_texts(&switch), ..switch };
     }
 
     fn place_of(&mut self, call: &Call) -> PlaceId {
@@ -220,6 +224,22 @@ impl Compiler {
             call.path.sole_name().map(|name| this.reach(name));
             this.last
         })
+    }
+
+    fn case_texts(&mut self, switch: &Switch) -> Option<(PatternId, Vec<Label>)> {
+        let (mut seen, mut texts, mut labels) = (HashSet::default(), Vec::new(), Vec::new());
+        for &(value, _, label) in &switch.cases {
+            let text = match self.chunk.constants[value] {
+                Constant::Text(text) => text,
+                Constant::Number(number) => self.span(&number::double_text(number)),
+                Constant::Truth(_) => return None,
+            };
+            if seen.insert(self.chunk.text(text).to_vec()) {
+                texts.push(text);
+                labels.push(label);
+            }
+        }
+        Some((self.chunk.patterns.add(texts), labels))
     }
 
     fn case_value(&mut self, value: &Argument) -> ConstantId {

@@ -13,6 +13,7 @@ mod call;
 mod condition;
 mod expression;
 mod formula;
+mod hash;
 mod inline;
 mod loops;
 mod path;
@@ -57,6 +58,8 @@ pub(crate) fn detour(method: &tree::Method, variables: &Arc<Variables>, inlined:
 
 struct Compiler {
     chunk: Chunk,
+    /// Those of the blocks that are finished.
+    ops: Vec<Op>,
     /// The instructions of the block being compiled.
     section: Section,
     /// The instruction that each label stands before.
@@ -80,6 +83,7 @@ impl Compiler {
         let free = Reg::new(variables.count());
         let mut compiler = Self {
             chunk: Chunk { frame: variables.shape, variables: variables.clone(), ..Chunk::default() },
+            ops: Vec::new(),
             section: Section::default(),
             labels: Table::default(),
             region: RegionId::default(),

@@ -4,7 +4,7 @@ use parser3_syntax::tree::{self, Node, Path, Root, Step};
 
 use super::Compiler;
 use super::block::only_text;
-use super::variables::key;
+use crate::Text;
 use crate::bytecode::{Access, ClassId, Conversion, Destination, Holder, Name, Op, Operand, Place, PlaceId, Reg};
 use crate::vm::Change;
 
@@ -24,7 +24,7 @@ pub(super) fn is_special(name: &[u8]) -> bool {
 
 impl Compiler {
     pub(super) fn local(&self, name: &[u8]) -> Option<Reg> {
-        self.chunk.variables.find(&key(name))
+        self.chunk.variables.find(&Text::clean(name))
     }
 
     /// Whether `$name` is sure to mean `$self.name`.
@@ -67,6 +67,9 @@ impl Compiler {
             Step::Name(_) => true,
             Step::Joined { prefix: None, variables } if let [name] = &variables[..] => self.local(&name.text).is_some(),
             Step::Joined { .. } => false,
+            Step::Code(block) if let [Node::Get(path)] = &block[..] => {
+                self.register_of(&path.root, &path.steps).is_some()
+            }
             Step::Code(block) => only_text(block).is_some(),
             Step::Expression(expression) => self.is_register(expression),
         }
@@ -141,6 +144,13 @@ impl Compiler {
     pub(super) fn access(&mut self, root: &Root, steps: &[Step]) -> Access {
         let (before, last) = (&steps[..steps.len() - 1], &steps[steps.len() - 1]);
         let holder = match root {
+            Root::Scope
+                if let [step] = before
+                    && literal_name(step) == Some(b"caller") =>
+            {
+                self.reach_step(step);
+                Holder::Caller
+            }
             _ if !before.is_empty() => Holder::Value(self.holder(root, before, last)),
             Root::Scope if literal_name(last).is_some_and(|name| self.is_field(name)) => Holder::Value(Operand::THIS),
             Root::Scope => Holder::Scope,
@@ -189,10 +199,16 @@ impl Compiler {
                 Name::Fixed(self.mention(text))
             }
             Step::Code(block) => {
-                let (to, outer) = (self.temporary(), self.last);
-                self.bracketed(block, to);
+                let outer = self.last;
+                let direct =
+                    if let [Node::Get(path)] = &block[..] { self.direct(&path.root, &path.steps) } else { None };
+                let name = direct.unwrap_or_else(|| {
+                    let to = self.temporary();
+                    self.bracketed(block, to);
+                    Operand::plain(to)
+                });
                 self.last = outer;
-                Name::Computed(Operand::plain(to))
+                Name::Computed(name)
             }
             Step::Expression(expression) => Name::Computed(self.operand(expression, None)),
             Step::Joined { prefix: None, variables } if let [name] = &variables[..] => {

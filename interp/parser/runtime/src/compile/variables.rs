@@ -5,8 +5,7 @@ use parser3_syntax::tree::{Argument, Call, Method, Path, Rest, Root};
 use super::block::literal_text;
 use super::path::literal_name;
 use super::walk::{Mention, Walk};
-use crate::bytecode::{FrameShape, Variables};
-use crate::{Key, Text};
+use crate::bytecode::{FrameShape, Id, Reg, Variables};
 
 pub(crate) fn variables(method: &Method, all_local: bool) -> Variables {
     let mut variables = Variables::new(all_local);
@@ -15,17 +14,18 @@ pub(crate) fn variables(method: &Method, all_local: bool) -> Variables {
         Rest::Variadic(name) => std::slice::from_ref(name),
         Rest::Named(names) => &names[..],
     };
-    variables.parameters = method.parameters.iter().chain(rest).map(|name| variables.declare(&key(name))).collect();
+    variables.parameters = method.parameters.iter().chain(rest).map(|name| variables.declare(name)).collect();
     let parameters_end = variables.count();
     for local in &method.locals {
-        variables.declare(&key(local));
+        variables.declare(local);
     }
     let locals_end = variables.count();
     if all_local {
-        Walk(|mention| assigned_by(mention).for_each(|name| _ = variables.declare(&key(name)))).block(&method.body);
+        Walk(|mention| assigned_by(mention).for_each(|name| _ = variables.declare(name))).block(&method.body);
     }
-    let has_plain_parameters = has_plain_parameters(method);
-    variables.shape = FrameShape { parameters_end, locals_end, variables_end: variables.count(), has_plain_parameters };
+    let (variables_end, has_plain_parameters) = (variables.count(), has_plain_parameters(method));
+    let first_temporary = Reg::new(variables_end);
+    variables.shape = FrameShape { parameters_end, locals_end, variables_end, first_temporary, has_plain_parameters };
     variables
 }
 
@@ -33,10 +33,6 @@ pub(crate) fn variables(method: &Method, all_local: bool) -> Variables {
 pub(crate) fn has_plain_parameters(Method { parameters, rest, .. }: &Method) -> bool {
     let is_new = |at: usize| *parameters[at] != *b"result" && !parameters[..at].contains(&parameters[at]);
     *rest == Rest::None && parameters.len() <= 32 && (0..parameters.len()).all(is_new)
-}
-
-pub(super) fn key(name: &[u8]) -> Key {
-    Key::new(Text::clean(name))
 }
 
 /// The names that a piece of code is likely to assign. A `locals` method keeps any other in a map, which is slower.

@@ -11,6 +11,15 @@ pub(super) enum Mention<'t> {
     Called(&'t Call),
 }
 
+impl<'t> Mention<'t> {
+    pub fn path(self) -> &'t Path {
+        match self {
+            Self::Read(path) | Self::Assigned(path) => path,
+            Self::Called(call) => &call.path,
+        }
+    }
+}
+
 /// Goes in the order in which the code would run.
 pub(super) struct Walk<F>(pub F);
 

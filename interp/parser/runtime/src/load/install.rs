@@ -82,7 +82,7 @@ impl<'a> Installation<'a> {
         self.name_if_free(rt);
         let options = ClassOptions { all_local: rt.config.all_local, ..ClassOptions::default() };
         let class = Class::new(Text::clean(&name.text), self.program.file.clone(), options);
-        class.own_statics().0.hooks.setter_is_off.set(true);
+        class.statics().0.hooks.setter_is_off.set(true);
         rt.every_class.push(class.clone());
         self.finished.push(std::mem::replace(&mut self.section, Section::of(class, true)));
     }
@@ -247,7 +247,7 @@ impl<'a> Installation<'a> {
             call(rt, &auto)?;
         }
         if section.is_new {
-            class.own_statics().0.hooks.setter_is_off.set(false);
+            class.statics().0.hooks.setter_is_off.set(false);
         }
         Ok(())
     }

@@ -78,37 +78,50 @@ impl TextBuilder {
 
     #[inline]
     pub fn push(&mut self, text: &Text) {
+        if self.try_push(text).is_none() {
+            self.push_any(text);
+        }
+    }
+
+    /// Adds short text that is not empty, if that takes no call.
+    #[inline(always)]
+    pub(crate) fn try_push(&mut self, text: &Text) -> Option<()> {
+        let Repr::Inline { taint, len: len @ 1.., bytes } = &text.0 else { return None };
+        self.try_push_padded(taint.of_part(), bytes, usize::from(*len))
+    }
+
+    /// Adds the first `len` bytes, if there is room for all. A copy of fixed size is a few moves; one of the true size
+    /// is a call.
+    #[inline(always)]
+    fn try_push_padded<const N: usize>(&mut self, taint: Taint, padded: &[u8; N], len: usize) -> Option<()> {
+        let Flat { bytes, runs } = &mut self.flat;
+        let start = bytes.len();
+        if self.taint != Some(taint) {
+            (runs.len() < runs.capacity()).then(|| runs.push(Run { start, taint }))?;
+            self.taint = Some(taint);
+        }
+        (bytes.capacity() - bytes.len() >= N).then(|| bytes.extend_from_slice(padded))?;
+        bytes.truncate(start + len);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn push_any(&mut self, text: &Text) {
         match &text.0 {
-            Repr::Inline { len: 0, .. } => {}
-            Repr::Inline { taint, len, bytes } => {
-                self.push_padded(taint.of_part(), u128::from_le_bytes(*bytes), usize::from(*len));
-            }
+            Repr::Inline { taint, .. } => self.push_bytes(text, taint.of_part()),
+            Repr::Shared { taint: Some(taint), .. } if text.len() < SPLICE => self.push_bytes(text, taint.of_part()),
             Repr::Shared { .. } => self.push_shared(text),
         }
     }
 
-    /// A copy of fixed size is two moves; one of the true size is a call.
-    #[inline(always)]
-    fn push_padded(&mut self, taint: Taint, packed: u128, len: usize) {
-        self.begin_run(taint);
-        let end = self.flat.bytes.len() + len;
-        self.flat.bytes.extend(packed.to_le_bytes());
-        self.flat.bytes.truncate(end);
-    }
-
-    /// How many bytes [`Self::push_literal`] may read, however few it adds.
+    /// How many bytes [`Self::try_push_literal`] reads, however few it adds.
     pub(crate) const LITERAL_PADDING: usize = 32;
 
-    /// Adds the first `len` bytes, which are clean and at least one.
-    #[inline]
-    pub(crate) fn push_literal(&mut self, padded: &[u8], len: usize) {
-        self.begin_run(Taint::Clean);
-        let end = self.flat.bytes.len() + len;
-        match padded.first_chunk::<{ Self::LITERAL_PADDING }>() {
-            Some(chunk) if len <= chunk.len() => self.flat.bytes.extend_from_slice(chunk),
-            _ => self.flat.bytes.extend_from_slice(&padded[..len]),
-        }
-        self.flat.bytes.truncate(end);
+    /// Adds `len` bytes from `start`, which are clean and at least one, if that takes no call.
+    #[inline(always)]
+    pub(crate) fn try_push_literal(&mut self, bytes: &[u8], start: usize, len: usize) -> Option<()> {
+        let padded = bytes.get(start..start + Self::LITERAL_PADDING).filter(|padded| len <= padded.len())?;
+        self.try_push_padded::<{ Self::LITERAL_PADDING }>(Taint::Clean, padded.as_array()?, len)
     }
 
     fn push_shared(&mut self, text: &Text) {
@@ -123,9 +136,16 @@ impl TextBuilder {
     /// Adds the text of `value`, which is `number`.
     #[inline(never)]
     pub(crate) fn push_number(&mut self, value: &Value, number: f64) {
-        let Some(whole) = number::whole(number) else { return self.push(&value.text().unwrap_or_default()) };
+        let Some(whole) = number::whole(number) else { return self.push_spelled(value) };
         let (digits, len) = packed::digits(whole);
-        self.push_padded(Taint::Clean, digits, len.into());
+        if self.try_push_padded(Taint::Clean, &digits.to_le_bytes(), len.into()).is_none() {
+            self.push_spelled(value);
+        }
+    }
+
+    #[inline(never)]
+    fn push_spelled(&mut self, number: &Value) {
+        self.push(&number.text().unwrap_or_default());
     }
 
     /// Adds a range of `text`.
@@ -185,16 +205,25 @@ impl TextBuilder {
     /// Like [`Self::take`], into a value.
     #[inline]
     pub(crate) fn move_to(&mut self, mark: usize, out: &mut Value) -> Result<()> {
-        match (&self.flat.bytes[mark..], self.flat.runs.last()) {
-            (bytes, Some(last))
-                if last.start <= mark && (1..=INLINE).contains(&bytes.len()) && !self.is_spliced(mark) =>
-            {
-                out.assign(Value::Text(Text::inline(bytes, last.taint)));
-                self.truncate(mark);
-            }
-            _ => out.assign(Value::Text(self.take(mark)?)),
+        out.let_go();
+        if self.move_short_to(mark, out).is_none() {
+            out.overwrite(Value::Text(self.take(mark)?));
         }
         Ok(())
+    }
+
+    /// The same for text that needs no buffer, into a value that owns nothing.
+    #[inline(always)]
+    pub(crate) fn move_short_to(&mut self, mark: usize, out: &mut Value) -> Option<()> {
+        let bytes = self.flat.bytes.get(mark..).filter(|bytes| (1..=INLINE).contains(&bytes.len()))?;
+        let last = *self.flat.runs.last().filter(|last| last.start <= mark && !self.is_spliced(mark))?;
+        out.overwrite(Value::Text(Text::inline(bytes, last.taint)));
+        self.flat.bytes.truncate(mark);
+        if last.start == mark {
+            self.flat.runs.pop();
+            self.taint = self.flat.runs.last().map(|run| run.taint);
+        }
+        Some(())
     }
 
     /// Whether cutting off everything after `mark` cannot fail.

@@ -24,8 +24,13 @@ fn count(bytes: &[u8]) -> usize {
 
 /// Where the character after the first `characters` starts.
 fn skip(bytes: &[u8], characters: usize) -> usize {
-    let mut starts = bytes.iter().enumerate().filter(|(_, byte)| starts_character(**byte));
-    starts.nth(characters).map_or(bytes.len(), |(offset, _)| offset)
+    // So many bytes cannot hold more characters than are to be skipped.
+    let (mut passed, mut left) = (0, characters);
+    while let Some(block) = bytes[passed..].get(..left).filter(|block| block.len() >= 16) {
+        (passed, left) = (passed + block.len(), left - count(block));
+    }
+    let mut starts = bytes[passed..].iter().enumerate().filter(|(_, byte)| starts_character(**byte));
+    starts.nth(left).map_or(bytes.len(), |(offset, _)| passed + offset)
 }
 
 impl Buffer {

@@ -125,7 +125,10 @@ impl Escaping<'_> {
             if bytes.len() > LONG_PIECE {
                 self.reserve(taint, bytes)?;
             }
-            self.escape(taint, bytes, out)?;
+            match taint {
+                Taint::Clean | Taint::AsIs | Taint::OptimizedAsIs => out.extend_from_slice(bytes),
+                _ => self.escape(taint, bytes, out)?,
+            }
         }
         if let Some(start) = optimized_from {
             white_space::fold(out, start, start == text_start);

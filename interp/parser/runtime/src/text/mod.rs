@@ -48,7 +48,7 @@ pub struct Text(pub(crate) Repr);
 #[repr(u32)]
 pub(crate) enum Repr {
     /// With no `taint` of its own, the text has the buffer's runs.
-    Shared { taint: Option<Taint>, start: u32, len: u32, buffer: Rc<Buffer> },
+    Shared { taint: Option<Taint>, buffer: Rc<Buffer>, start: u32, len: u32 },
     /// The bytes past `len` are zero.
     Inline { taint: Taint, len: u16, bytes: [u8; INLINE] },
 }
@@ -61,7 +61,7 @@ impl Text {
         if bytes.len() <= INLINE { Self::inline(bytes, taint) } else { Self::from_vec(bytes.to_vec(), taint) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn inline(text: &[u8], taint: Taint) -> Self {
         Self(Repr::Inline { taint, len: text.len() as u16, bytes: packed::pack(text).to_le_bytes() })
     }
@@ -267,7 +267,9 @@ impl PartialEq for Text {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Inline { len, bytes, .. }, Repr::Inline { len: other_len, bytes: other_bytes, .. }) => {
-                u128::from_le_bytes(*bytes) == u128::from_le_bytes(*other_bytes) && len == other_len
+                // Short text is written in halves, so it is compared in halves.
+                let (own, other) = (u128::from_le_bytes(*bytes), u128::from_le_bytes(*other_bytes));
+                own as u64 == other as u64 && len == other_len && (*len <= 8 || own >> 64 == other >> 64)
             }
             _ => self.has_bytes_of(other),
         }

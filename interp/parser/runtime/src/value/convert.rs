@@ -134,14 +134,23 @@ impl Value {
     /// `def $value`
     #[inline]
     pub fn is_defined(&self, rt: &mut Runtime) -> Result<bool> {
-        Ok(match self {
+        match self.is_plainly_defined() {
+            Some(is_defined) => Ok(is_defined),
+            None => Ok(rt.convert_object(self, "def", Self::to_bool)?.unwrap_or(true)),
+        }
+    }
+
+    /// `None` for an object that may decide that for itself.
+    #[inline]
+    pub(crate) fn is_plainly_defined(&self) -> Option<bool> {
+        Some(match self {
             Self::Void | Self::Code(_) | Self::Method(_) => false,
             Self::Text(text) => !text.is_empty(),
-            Self::Hash(hash) => !hash.is_empty() || hash.default_value().is_some(),
+            Self::Hash(hash) => !hash.is_empty() || hash.has_default(),
             Self::Array(array) => array.count() > 0,
             Self::Table(table) => !table.is_empty(),
             Self::Native(object) => object.is_defined(),
-            Self::Object(_) => rt.convert_object(self, "def", Self::to_bool)?.unwrap_or(true),
+            Self::Object(object) if object.class().may_convert() => return None,
             _ => true,
         })
     }
@@ -204,12 +213,8 @@ impl Value {
         let native = match self {
             Self::Builtin(class) => *class,
             Self::Native(object) => object.class(),
-            _ => {
-                return match self.user_class() {
-                    Some(class) => class.lineage().any(|class| **class.name() == *name),
-                    None => *self.type_name() == *name,
-                };
-            }
+            _ if let Some(class) = self.user_class() => return class.lineage().any(|class| **class.name() == *name),
+            _ => return self.builtin_type_name().bytes().eq(name.iter().copied()),
         };
         native.lineage().any(|class| class.name.as_bytes() == name)
     }

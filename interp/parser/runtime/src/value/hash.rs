@@ -93,7 +93,7 @@ impl Hash {
         if Rc::strong_count(&self.0) > 1 {
             self.watch_if_holding(value);
         }
-        self.0.map.borrow_mut().value_mut_at(site).move_from(value);
+        self.0.map.borrow_mut().move_to_site(site, value);
     }
 
     /// The position of a computed name in `map`, which is this hash's.
@@ -108,13 +108,14 @@ impl Hash {
     /// `$hash.$name[value]`
     #[inline(always)]
     pub(crate) fn move_to_entry(&self, name: &Text, value: &mut Value) {
-        let position = self.position_in(&self.map(), name).filter(|_| !name.is_symbol("_default"));
-        match position {
-            Some(position) => {
-                self.watch_if_holding(value);
-                self.0.map.borrow_mut().values[position].move_from(value);
-            }
-            None => self.move_to_field(&Key::of(name), value),
+        if name.is_symbol("_default") {
+            return self.move_to_field(&Key::of(name), value);
+        }
+        self.watch_if_holding(value);
+        let mut map = self.0.map.borrow_mut();
+        match self.position_in(&map, name) {
+            Some(position) => map.values[position].move_from(value),
+            None => self.0.last_found.set(map.push_entry(name, value)),
         }
     }
 
@@ -122,6 +123,16 @@ impl Hash {
     #[inline]
     pub(crate) fn with_field_mut<T>(&self, key: &Key, change: impl FnOnce(&mut Value) -> T) -> Option<T> {
         self.0.map.borrow_mut().get_mut(key).map(change)
+    }
+
+    /// The same at a site.
+    #[inline(always)]
+    pub(crate) fn with_field_at_mut<T>(
+        &self,
+        site: &FieldSite,
+        change: impl FnOnce(&mut Value) -> Option<T>,
+    ) -> Option<T> {
+        self.0.map.borrow_mut().get_mut_at(site).and_then(change)
     }
 
     /// Changes the value of a key that is there. Otherwise false.
@@ -144,6 +155,11 @@ impl Hash {
         self.0.default.borrow().as_deref().cloned()
     }
 
+    #[inline(always)]
+    pub(crate) fn has_default(&self) -> bool {
+        self.0.default.borrow().is_some()
+    }
+
     pub fn set_default_value(&self, value: Option<Value>) {
         if value.as_ref().is_some_and(Value::is_container) {
             cycles::watch_record(&self.0);
@@ -163,7 +179,7 @@ impl Hash {
 
     #[inline(always)]
     pub(crate) fn is_void_if_absent(&self, key: &Text) -> bool {
-        self.0.default.borrow().is_none() && !key.is_symbol("fields")
+        !self.has_default() && !key.is_symbol("fields")
     }
 
     fn absent_field(&self, key: &Key) -> Value {

@@ -30,7 +30,7 @@ impl Key {
     }
 
     #[inline(always)]
-    pub(super) fn hash_of(text: &Text) -> u32 {
+    pub(crate) fn hash_of(text: &Text) -> u32 {
         let mut hasher = SEED.build_hasher();
         match text.packed() {
             Some(packed) => hasher.write_u128(packed),

@@ -8,7 +8,7 @@ use super::{Key, Register, Value};
 use crate::Text;
 
 /// While two maps of a thread have the same id, a key that one of them has stands at the same position in the other.
-/// If the id is *fixed*, they also lack the same keys.
+/// If they are as long as each other, they have the same keys. A layout whose id is *fixed* never gains one.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct LayoutId(u64);
 
@@ -106,18 +106,21 @@ impl Map {
     }
 
     #[inline(always)]
-    fn position(&self, key: &Key) -> Option<usize> {
+    pub(crate) fn position(&self, key: &Key) -> Option<usize> {
         self.layout.as_ref()?.position(key)
     }
 
     #[inline(never)]
-    pub(super) fn position_of(&self, name: &Text) -> Option<usize> {
+    pub(crate) fn position_of(&self, name: &Text) -> Option<usize> {
         self.layout.as_ref()?.position_of(Key::hash_of(name), name)
     }
 
     #[inline(always)]
     pub(super) fn has_at(&self, position: usize, name: &Text) -> bool {
-        self.layout().entries.get(position).is_some_and(|entry| entry.key.text() == name && entry.is_live())
+        self.layout
+            .as_ref()
+            .and_then(|layout| layout.entries.get(position))
+            .is_some_and(|entry| entry.key.text() == name && entry.is_live())
     }
 
     #[inline(always)]
@@ -171,11 +174,20 @@ impl Map {
         self.push_value(value);
     }
 
+    /// The same for a name that is no key yet, and a value that is taken. Gives its position.
+    #[inline(never)]
+    pub(super) fn push_entry(&mut self, name: &Text, value: &mut Value) -> usize {
+        self.layout_mut().push_with(|| Key::of(name));
+        let position = self.push_value(Value::Void);
+        self.values[position].fill_from(value);
+        position
+    }
+
     /// For the key that was added last. Gives its position.
     #[inline(always)]
     pub(super) fn push_value(&mut self, value: Value) -> usize {
         if self.values.capacity() == 0 {
-            self.values = Vec::with_capacity(4);
+            std::mem::forget(std::mem::replace(&mut self.values, Vec::with_capacity(4)));
         }
         self.values.extend(std::iter::once_with(|| value.into()));
         self.values.len() - 1

@@ -1,6 +1,7 @@
 //! The values of the language.
 
 mod array;
+mod bits;
 mod convert;
 pub(crate) mod cycles;
 mod hash;
@@ -15,6 +16,7 @@ pub(crate) mod number;
 mod printf;
 mod site;
 mod table;
+mod tag;
 mod walk;
 
 use std::rc::Rc;
@@ -31,6 +33,7 @@ use parser3_syntax::numeral;
 pub use printf::format_number;
 pub(crate) use site::FieldSite;
 pub use table::{Columns, Grid, Row, Table};
+pub(crate) use tag::Tag;
 pub use walk::HashWalk;
 
 use crate::Text;
@@ -44,21 +47,21 @@ pub enum Value {
     #[default]
     Void,
     Bool(bool),
+    /// A built-in class.
+    Builtin(&'static NativeClass),
     /// Within 53 bits.
     Int(i64),
     /// Finite.
     Double(f64),
-    /// A built-in class.
-    Builtin(&'static NativeClass),
-    Array(Array),
+    Native(Rc<dyn Native>),
+    Code(Rc<Closure>),
     Table(Table),
+    Method(Rc<BoundMethod>),
+    Array(Array),
     Hash(Hash),
     Object(Object),
     /// A class written in Parser.
     Class(Rc<Class>),
-    Code(Rc<Closure>),
-    Method(Rc<BoundMethod>),
-    Native(Rc<dyn Native>),
 }
 
 const _: () = assert!(size_of::<Value>() == 24 && size_of::<crate::Result<Option<Value>>>() == 24);
@@ -68,6 +71,12 @@ impl Value {
 
     /// What `CLASS_NAME` gives, and error messages call the value.
     pub fn type_name(&self) -> Text {
+        self.user_class().map_or_else(|| self.builtin_type_name().into(), |class| class.name().clone())
+    }
+
+    /// Empty for what is written in Parser.
+    #[inline]
+    fn builtin_type_name(&self) -> &'static str {
         match self {
             Self::Void => "void",
             Self::Bool(_) => "bool",
@@ -80,10 +89,8 @@ impl Value {
             Self::Code(_) | Self::Method(_) => "junction",
             Self::Builtin(class) => class.name,
             Self::Native(object) => object.class().name,
-            Self::Object(object) => return object.class().name().clone(),
-            Self::Class(class) => return class.name().clone(),
+            Self::Object(_) | Self::Class(_) => "",
         }
-        .into()
     }
 
     #[inline]
@@ -95,28 +102,22 @@ impl Value {
     #[inline]
     pub fn as_string(&self) -> Option<&Text> {
         const EMPTY: &Text = &Text::EMPTY;
-        match self {
-            Self::Text(text) => Some(text),
-            Self::Void => Some(EMPTY),
+        match (self.tag(), self) {
+            (Tag::LONG_TEXT | Tag::SHORT_TEXT, Self::Text(text)) => Some(text),
+            (Tag::VOID, _) => Some(EMPTY),
             _ => None,
         }
     }
 
     #[inline(always)]
     pub(crate) fn is_number(&self) -> bool {
-        matches!(self, Self::Double(_)) | matches!(self, Self::Int(_))
+        self.tag().is_within(Tag::INT, Tag::DOUBLE)
     }
 
+    /// Built in, or written in Parser.
     #[inline(always)]
-    pub(crate) fn as_double(&self) -> Option<f64> {
-        if let Self::Double(number) = *self { Some(number) } else { None }
-    }
-
-    /// Asking for one kind is a comparison. Asking for two makes the compiler decode the tag, which it shares with
-    /// [`Text`]. So this hides from it that the value is one that [`Value::as_double`] has just seen.
-    #[inline(always)]
-    pub(crate) fn as_int(&self) -> Option<i64> {
-        if let Self::Int(number) = *std::hint::black_box(self) { Some(number) } else { None }
+    pub(crate) fn is_class(&self) -> bool {
+        matches!(self.tag(), Tag::BUILTIN | Tag::CLASS)
     }
 
     /// The number that short text spells.
@@ -127,11 +128,11 @@ impl Value {
     }
 
     /// An `int` or a `double`.
-    #[inline]
+    #[inline(always)]
     pub fn as_number(&self) -> Option<f64> {
-        match *self {
-            Self::Double(number) => Some(number),
-            Self::Int(number) => Some(number as f64),
+        match (self.tag(), self) {
+            (Tag::DOUBLE, &Self::Double(number)) => Some(number),
+            (Tag::INT, &Self::Int(number)) => Some(number as f64),
             _ => None,
         }
     }
@@ -139,9 +140,9 @@ impl Value {
     /// The class of an object, or the class itself, if it is written in Parser.
     #[inline]
     pub fn user_class(&self) -> Option<&Rc<Class>> {
-        match self {
-            Self::Object(object) => Some(object.class()),
-            Self::Class(class) => Some(class),
+        match (self.tag(), self) {
+            (Tag::OBJECT, Self::Object(object)) => Some(object.class()),
+            (Tag::CLASS, Self::Class(class)) => Some(class),
             _ => None,
         }
     }
@@ -163,7 +164,7 @@ impl Value {
 
     #[inline]
     pub(crate) fn is_container(&self) -> bool {
-        matches!(self, Self::Hash(_) | Self::Array(_) | Self::Object(_) | Self::Method(_))
+        self.tag().is_within(Tag::METHOD, Tag::OBJECT)
     }
 }
 

@@ -1,14 +1,13 @@
 //! Moving values about on hot paths.
 //!
-//! A value is written in narrow pieces, and Rust moves it in wide ones. Such a load has to wait until the stores have
-//! left the pipeline, which costs more than most operations of the language. So the machine builds a value where it
-//! is wanted, through a `&mut Value`, and moves it by kind.
+//! The machine builds a value where it is wanted, through a `&mut Value`, and spends no call on dropping one that owns
+//! nothing.
 
 use std::mem::{self, ManuallyDrop};
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
-use super::Value;
-use crate::text::{Repr, Text};
+use super::{Object, Tag, Value};
 
 /// A place for a value. Unless that owns something, dropping it costs no call.
 #[derive(Clone, Default)]
@@ -58,32 +57,7 @@ impl Drop for Register {
     }
 }
 
-/// If `$source` is of one of these kinds, moves it to `$target`, which owns nothing, and returns. Each kind is taken by
-/// itself, or the compiler would first copy the whole value aside.
-macro_rules! return_moved {
-    ($target:ident, $source:ident, $($kind:ident),*) => {$(
-        if matches!($source, Value::$kind(_)) {
-            return match mem::take($source) {
-                Value::$kind(content) => $target.overwrite(Value::$kind(content)),
-                other => mem::forget(other),
-            };
-        }
-    )*};
-}
-
 impl Value {
-    /// These kinds have neighbouring tags. Written this way, the tests compile to one comparison.
-    #[inline(always)]
-    pub(crate) fn owns_nothing(&self) -> bool {
-        let is_simple = matches!(self, Self::Text(_))
-            | matches!(self, Self::Void)
-            | matches!(self, Self::Bool(_))
-            | matches!(self, Self::Int(_))
-            | matches!(self, Self::Double(_))
-            | matches!(self, Self::Builtin(_));
-        is_simple & !matches!(self, Self::Text(Text(Repr::Shared { .. })))
-    }
-
     /// Afterwards the value owns nothing.
     #[inline(always)]
     pub(crate) fn let_go(&mut self) {
@@ -92,17 +66,38 @@ impl Value {
         }
     }
 
-    /// Most often it is `$self`, which others hold too.
     #[inline(never)]
     fn release(&mut self) {
-        if matches!(self, Self::Class(_) | Self::Object(_)) {
-            return match mem::take(self) {
-                Self::Class(class) => drop(class),
-                Self::Object(object) => drop(object),
-                other => mem::forget(other),
+        if !self.release_shared_record() {
+            *self = Self::Void;
+        }
+    }
+
+    /// Like [`Value::let_go`], for what is most likely a hash, an object or a class that others hold too.
+    #[inline(always)]
+    pub(crate) fn let_go_of_holder(&mut self) {
+        if !self.release_shared_record() {
+            self.let_go();
+        }
+    }
+
+    #[inline(always)]
+    fn release_shared_record(&mut self) -> bool {
+        macro_rules! release {
+            ($kind:ident) => {
+                match mem::take(self) {
+                    Self::$kind(shared) => drop(shared),
+                    other => mem::forget(other),
+                }
             };
         }
-        *self = Self::Void;
+        match (self.tag(), &*self) {
+            (Tag::OBJECT, Self::Object(Object(fields))) if Rc::strong_count(&fields.0) > 1 => release!(Object),
+            (Tag::HASH, Self::Hash(hash)) if Rc::strong_count(&hash.0) > 1 => release!(Hash),
+            (Tag::CLASS, Self::Class(class)) if Rc::strong_count(class) > 1 => release!(Class),
+            _ => return false,
+        }
+        true
     }
 
     /// `*self = new`, for a value that owns nothing.
@@ -121,60 +116,33 @@ impl Value {
     #[inline(always)]
     pub(crate) fn copy_from(&mut self, source: &Self) {
         self.let_go();
-        if let Self::Double(number) = *source { self.overwrite(Self::Double(number)) } else { self.copy_other(source) }
+        self.fill_with_copy(source);
     }
 
-    /// Like [`Value::copy_from`], for what is most likely an object or a class.
-    #[inline(always)]
-    pub(crate) fn copy_receiver(&mut self, source: &Self) {
-        match source {
-            Self::Class(class) => self.assign(Self::Class(class.clone())),
-            Self::Object(object) => self.assign(Self::Object(object.clone())),
-            other => self.copy_from(other),
-        }
-    }
-
-    /// Like [`Value::move_from`], for what is most likely an object or a class.
-    #[inline(always)]
-    pub(crate) fn move_receiver(&mut self, source: &mut Self) {
-        self.let_go();
-        return_moved!(self, source, Object, Class);
-        self.move_other(source);
-    }
-
-    #[inline(never)]
-    fn copy_other(&mut self, source: &Self) {
-        match source {
-            Self::Text(text) => self.overwrite(Self::Text(text.clone())),
-            Self::Int(number) => self.overwrite(Self::Int(*number)),
-            Self::Hash(hash) => self.overwrite(Self::Hash(hash.clone())),
-            Self::Table(table) => self.overwrite(Self::Table(table.clone())),
-            Self::Object(object) => self.overwrite(Self::Object(object.clone())),
-            Self::Class(class) => self.overwrite(Self::Class(class.clone())),
-            other => self.overwrite(other.clone()),
-        }
-    }
-
-    /// `*self = source`, which afterwards owns nothing.
+    /// `*self = source`, which is void afterwards.
     #[inline(always)]
     pub(crate) fn move_from(&mut self, source: &mut Self) {
         self.let_go();
-        if let Self::Double(number) = *source { self.overwrite(Self::Double(number)) } else { self.move_other(source) }
+        self.fill_from(source);
     }
 
-    #[inline(never)]
-    fn move_other(&mut self, source: &mut Self) {
-        return_moved!(self, source, Text, Object, Hash, Int, Table, Bool);
-        self.overwrite(mem::take(source));
+    /// Whether it is code, or may become text between square brackets.
+    #[inline(always)]
+    pub(crate) fn changes_when_read(&self) -> bool {
+        self.tag().is_within(Tag::INT, Tag::CODE)
     }
 
     /// What becomes of a value that is all that is written between square brackets.
     #[inline(always)]
     pub(crate) fn make_written(&mut self) {
-        if matches!(self, Self::Int(_) | Self::Double(_) | Self::Native(_))
-            && let Some(text) = self.text()
-        {
-            self.assign(Self::Text(text));
+        #[inline(never)]
+        fn make_text(value: &mut Value) {
+            if let Some(text) = value.text() {
+                value.assign(Value::Text(text));
+            }
+        }
+        if self.changes_when_read() {
+            make_text(self);
         }
     }
 }

@@ -57,11 +57,16 @@ pub fn int_text(number: i64) -> Text {
 /// Fifteen significant digits.
 #[inline]
 pub fn double_text(number: f64) -> Text {
+    whole(number).map_or_else(|| any_double_text(number), Text::of_number)
+}
+
+#[inline(never)]
+fn any_double_text(number: f64) -> Text {
     let whole = number as i64;
     if whole as f64 == number && whole.unsigned_abs() < 1_000_000_000_000_000 {
         return int_text(whole);
     }
-    Text::clean(printf::shortest(number))
+    printf::shortest(number)
 }
 
 /// May be infinite or not a number; see [`arithmetic_error`].

@@ -32,9 +32,25 @@ pub fn format_number(number: f64, format: &[u8]) -> Result<Text> {
 }
 
 /// `%.15g`
-pub(super) fn shortest(number: f64) -> String {
+pub(super) fn shortest(number: f64) -> Text {
     let sign = if number < 0.0 { "-" } else { "" };
-    [sign, &general(number.abs(), 15, false)].concat()
+    let Some((scaled, decimals)) = fifteen_digits(number.abs()) else {
+        return Text::clean([sign, &general(number.abs(), 15, false)].concat());
+    };
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(scaled);
+    let (whole, fraction) = digits.split_at(digits.len() - decimals);
+    let fraction = fraction.trim_end_matches('0');
+    Text::clean([sign, whole, if fraction.is_empty() { "" } else { "." }, fraction].concat())
+}
+
+/// A number of ordinary size, rounded, and how many of the digits follow the point. `None` near a tie, where the
+/// multiplication's own error of a sixteenth could decide.
+fn fifteen_digits(number: f64) -> Option<(u64, usize)> {
+    let decimals = 14 - (1.0..1e14).contains(&number).then(|| (number as u64).ilog10())?;
+    let scaled = number * 10u64.pow(decimals) as f64;
+    let rounded = (scaled + 0.5) as u64;
+    ((scaled - rounded as f64).abs() < 0.4).then_some((rounded, decimals as usize))
 }
 
 impl Format {
@@ -174,4 +190,17 @@ fn general(number: f64, significant: usize, keeps_zeros: bool) -> String {
         Err(_) => digits.insert_str(0, &"0.000"[..1 + exponent.unsigned_abs() as usize]),
     }
     trim(digits)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_short_way_gives_the_same_fifteen_digits() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let near_powers = (0..15).flat_map(|power| [10f64.powi(power).next_down(), 10f64.powi(power).next_up()]);
+        let mut random = |at| if at % 2 == 0 { 10f64.powf(16.0 * rng.f64()) } else { f64::from(rng.u32(1..)) / 100.0 };
+        for number in near_powers.chain((0..50_000).map(&mut random)) {
+            assert_eq!(super::shortest(number), *super::general(number, 15, false), "{number}");
+        }
+    }
 }

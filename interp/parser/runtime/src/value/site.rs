@@ -3,17 +3,14 @@
 //! Where it reads, it remembers the name's position in the last layout. Where it adds the name to a map, it remembers
 //! the layout that came of that, so objects and hashes that gain the same names at the same sites share their keys.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
 use std::rc::Rc;
 
 use super::layout::Layout;
 use super::map::LayoutId;
-use super::{Key, Map, Value};
-use crate::class::{Class, Version};
-
-/// A position that no map has.
-const ABSENT: usize = usize::MAX;
+use super::{Key, Map, Register, Value};
+use crate::class::{Class, MemberSite, Version};
 
 /// Each layout on the way to this many keys is a copy of the one before, so longer ones are not kept.
 const MAX_FIXED_KEYS: usize = 32;
@@ -27,16 +24,20 @@ thread_local! {
 
 pub(crate) struct FieldSite {
     key: Key,
+    /// With the name's position, or else with what [`Map::absence`] was.
     seen: Cell<(LayoutId, usize)>,
-    growths: RefCell<Vec<Growth>>,
+    growths: OnceCell<Box<Growth>>,
     /// The last class in which no setter wanted to hear of the name.
     plain_in: Cell<Version>,
+    /// For where the name is no own field of an object or a class.
+    pub member: OnceCell<Box<MemberSite>>,
 }
 
 struct Growth {
     from: LayoutId,
     to: LayoutId,
     layout: Rc<Layout>,
+    next: OnceCell<Box<Self>>,
 }
 
 impl Drop for Growth {
@@ -47,7 +48,12 @@ impl Drop for Growth {
 
 impl FieldSite {
     pub fn new(key: Key) -> Self {
-        Self { key, seen: Cell::new((LayoutId::EMPTY, ABSENT)), growths: RefCell::default(), plain_in: Cell::default() }
+        let seen = Cell::new((LayoutId::EMPTY, Map::new().absence()));
+        Self { key, seen, growths: OnceCell::new(), plain_in: Cell::default(), member: OnceCell::new() }
+    }
+
+    fn growths(&self) -> impl Iterator<Item = &Growth> {
+        std::iter::successors(self.growths.get(), |growth| growth.next.get()).map(|growth| &**growth)
     }
 
     #[inline(always)]
@@ -75,18 +81,30 @@ impl Deref for FieldSite {
 }
 
 impl Map {
+    /// No position, and the same for as long as a layout gains no key.
+    #[inline(always)]
+    fn absence(&self) -> usize {
+        !self.values.len()
+    }
+
+    /// The value of the site's name, if the site knows where it is.
+    #[inline(always)]
+    pub(crate) fn recall(&self, site: &FieldSite) -> Option<&Value> {
+        let (layout, position) = site.seen.get();
+        if layout == self.id { self.value_at(position) } else { None }
+    }
+
     #[inline(always)]
     fn position_at(&self, site: &FieldSite) -> usize {
         let (layout, position) = site.seen.get();
-        if layout == self.id { position } else { self.teach(site) }
+        let holds = layout == self.id && (position < self.values.len() || position == self.absence());
+        if holds { position } else { self.teach(site) }
     }
 
     #[inline(never)]
     fn teach(&self, site: &FieldSite) -> usize {
-        let position = self.layout().position(site).unwrap_or(ABSENT);
-        if position != ABSENT || self.id.is_fixed() {
-            site.seen.set((self.id, position));
-        }
+        let position = self.position(site).unwrap_or(self.absence());
+        site.seen.set((self.id, position));
         position
     }
 
@@ -95,39 +113,62 @@ impl Map {
         self.value_at(self.position_at(site))
     }
 
-    /// The value of the site's name, which is added as void if it is absent.
     #[inline(always)]
-    pub(crate) fn value_mut_at(&mut self, site: &FieldSite) -> &mut Value {
-        let mut position = self.position_at(site);
-        if position == ABSENT {
-            self.grow_at(site);
-            position = self.push_value(Value::Void);
+    pub(crate) fn get_mut_at(&mut self, site: &FieldSite) -> Option<&mut Value> {
+        let position = self.position_at(site);
+        self.values.get_mut(position).map(|value| &mut **value)
+    }
+
+    /// Gives the site's name a value, which is taken.
+    #[inline(always)]
+    pub(crate) fn move_to_site(&mut self, site: &FieldSite, value: &mut Value) {
+        if let Some(growth) = site.growths.get().filter(|growth| growth.from == self.id) {
+            let position = self.follow(growth);
+            return self.values[position].fill_from(value);
         }
-        &mut self.values[position]
+        let position = Some(self.position_at(site)).filter(|&at| at < self.values.len());
+        let position = position.unwrap_or_else(|| self.grow(site));
+        self.values[position].move_from(value);
     }
 
     #[inline(always)]
-    fn grow_at(&mut self, site: &FieldSite) {
-        if let Some(known) = site.growths.borrow().iter().find(|growth| growth.from == self.id) {
-            (self.id, self.layout) = (known.to, Some(known.layout.clone()));
-            return;
-        }
-        self.grow_anew(site);
+    fn follow(&mut self, growth: &Growth) -> usize {
+        (self.id, self.layout) = (growth.to, Some(growth.layout.clone()));
+        self.push_value(Value::Void)
     }
 
     #[inline(never)]
-    fn grow_anew(&mut self, site: &FieldSite) {
-        let (from, mut growths) = (self.id, site.growths.borrow_mut());
+    fn grow(&mut self, site: &FieldSite) -> usize {
+        let from = self.id;
+        if let Some(known) = site.growths().find(|growth| growth.from == from) {
+            return self.follow(known);
+        }
         self.layout_mut().push_with(|| site.key.clone());
         let (keys, allowance) = (self.len(), ALLOWANCE.get());
         if from.is_fixed()
             && keys <= MAX_FIXED_KEYS.min(allowance)
-            && growths.len() < MAX_GROWTHS
+            && site.growths().count() < MAX_GROWTHS
             && let Some(layout) = self.layout.clone()
         {
             ALLOWANCE.set(allowance - keys);
             self.id = self.id.fixed();
-            growths.push(Growth { from, to: self.id, layout });
+            let end = site.growths().last().map_or(&site.growths, |last| &last.next);
+            end.get_or_init(|| Box::new(Growth { from, to: self.id, layout, next: OnceCell::new() }));
         }
+        self.push_value(Value::Void)
+    }
+
+    /// A map whose keys all its copies will share, with void for each.
+    pub(crate) fn pattern(keys: impl Iterator<Item = Key>) -> Self {
+        let map: Self = keys.map(|key| (key, Value::Void)).collect();
+        Self { id: map.id.fixed(), ..map }
+    }
+
+    /// The keys of a pattern, each with the next of `values`, which are taken.
+    #[inline(always)]
+    pub(crate) fn filled_from<'v>(&self, values: impl Iterator<Item = &'v mut Value>) -> Self {
+        let mut filled: Vec<_> = (0..self.values.len()).map(|_| Register::new()).collect();
+        filled.iter_mut().zip(values).for_each(|(place, value)| place.fill_from(value));
+        Self { id: self.id, values: filled, layout: self.layout.clone() }
     }
 }

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::Runtime;
-use super::code::Code;
+use super::code::{Code, Here};
 use super::plain::whole_index;
 use crate::bytecode::{Access, Destination, Form, Holder, Name, Operand, PlaceId, Reg};
 use crate::error::{Place, Traced};
-use crate::value::Register;
+use crate::value::{FieldSite, Register};
 use crate::{BoundMethod, Error, Key, Result, Text, Value};
 
 /// A holder and a name, both worked out. No holder is the scope.
@@ -35,9 +35,9 @@ impl Runtime<'_> {
     pub(super) fn operand_to(&mut self, code: &Code, operand: Operand, out: &mut Value) -> Result<()> {
         let slot = self.slot_mut(operand.reg);
         match slot.value() {
-            _ if code.chunk.is_temporary(operand.reg) => out.move_receiver(slot.place()),
+            _ if code.chunk.is_temporary(operand.reg) => out.move_from(slot.place()),
             None | Some(Value::Code(_)) => return self.run_local(code, operand, out),
-            Some(value) => out.copy_receiver(value),
+            Some(value) => out.copy_from(value),
         }
         Ok(())
     }
@@ -96,6 +96,7 @@ impl Runtime<'_> {
         let mut value = Register::new();
         let is_there = match holder {
             Holder::Scope => false,
+            Holder::Caller => return Ok(Some(self.caller())),
             Holder::Value(operand) => self.operand_to(code, operand, &mut value).map(|()| true)?,
             Holder::Class(class) => self.named_class(code, class, &mut value).map(|()| true)?,
             Holder::Output(place) => self.output.keyed(is_assignment, &mut value).at(code.place(place))?,
@@ -130,34 +131,47 @@ impl Runtime<'_> {
     }
 
     pub(super) fn read(&mut self, code: &Code, access: &Access, destination: Destination) -> Result<()> {
-        if let Some(mut value) = self.plain_static(code, access) {
-            return self.send(&mut value, destination).at(code.place(access.place));
-        }
         let fetched = self.locate(code, access).and_then(|located| self.fetch(code, access, &located));
         self.deliver(fetched, code.place(access.place), destination)
     }
 
-    /// `$class:name`, if that is a field of the class itself, and no code.
-    #[inline(always)]
-    fn plain_static(&self, code: &Code, access: &Access) -> Option<Value> {
-        let (Holder::Class(class), Name::Fixed(name)) = (access.holder, access.name) else { return None };
-        let statics = self.recall_class(code, class)?.own_statics().map();
-        statics.get_at(&code.names[name]).filter(|value| !matches!(value, Value::Code(_))).cloned()
+    /// [`Runtime::read`] for `$holder.name`.
+    pub(super) fn read_field(
+        &mut self,
+        here: Here<'_>,
+        holder: Operand,
+        name: &FieldSite,
+        to: Destination,
+    ) -> Result<()> {
+        let mut value = Register::new();
+        let fetched =
+            self.operand_to(here.code, holder, &mut value).and_then(|()| self.field_at(&value, name).at(here));
+        value.let_go();
+        self.deliver(fetched, here, to)
     }
 
     /// Code in the field is not run.
     pub(super) fn fetch(&mut self, code: &Code, access: &Access, Located { holder, name }: &Located) -> Result<Value> {
-        if let (Some(holder), Name::Fixed(name)) = (holder, access.name)
-            && let Some(value) = holder.with_plain_field(&code.names[name], |value| Some(value.clone()))
-        {
-            return Ok(value);
-        }
-        match (holder, access.holder) {
-            (Some(Value::Class(class)), Holder::Class(_)) => self.member(&self.this_for(code, class), class, name),
-            (Some(holder), _) => self.field(holder, name),
-            (None, _) => self.get_variable(name),
+        let site = if let Name::Fixed(name) = access.name { Some(&code.names[name]) } else { None };
+        match (holder, access.holder, site) {
+            (Some(Value::Class(class)), Holder::Class(_), Some(site)) => {
+                self.member_at(&self.this_for(code, class), class, site)
+            }
+            (Some(Value::Class(class)), Holder::Class(_), None) => {
+                self.member(&self.this_for(code, class), class, name)
+            }
+            (Some(holder), _, Some(site)) => self.field_at(holder, site),
+            (Some(holder), _, None) => self.field(holder, name),
+            (None, _, Some(site)) if self.is_own_field(site) => self.field_at(&self.this().clone(), site),
+            (None, ..) => self.get_variable(name),
         }
         .map_err(|error| access.trace(error, code, name))
+    }
+
+    fn field_at(&mut self, holder: &Value, name: &FieldSite) -> Result<Value> {
+        let Some((record, class)) = holder.record().zip(holder.user_class()) else { return self.field(holder, name) };
+        let own = record.map().get_at(name).cloned();
+        own.map_or_else(|| self.member_at(holder, class, name), Ok)
     }
 
     pub(super) fn get(&mut self, code: &Code, access: &Access, located: &Located) -> Result<Value> {

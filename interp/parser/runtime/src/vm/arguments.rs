@@ -15,6 +15,15 @@ pub(super) enum Passed<'a> {
     Code(&'a Rc<Code>, BlockId),
 }
 
+impl Passed<'_> {
+    #[inline(always)]
+    pub fn let_go(&mut self) {
+        if let Self::Value(value) = self {
+            value.let_go();
+        }
+    }
+}
+
 /// Some or all of the arguments of a call.
 #[derive(Clone, Copy)]
 pub struct Args<'a> {

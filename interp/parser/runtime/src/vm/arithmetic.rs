@@ -1,124 +1,98 @@
 //! The first tier's arithmetic.
 
+use parser3_syntax::numeral;
+use parser3_syntax::tree::Integer;
+
+use super::effort::Effort;
+use super::window::Registers;
 use super::{Change, Config, Slot};
 use crate::Value;
-use crate::bytecode::{Id, Op, Reg};
-use crate::value::number;
+use crate::bytecode::Op;
+use crate::value::{Tag, number};
 
-/// How much an instruction takes on before it gives up.
-pub(super) trait Effort {
-    fn number(slot: &Slot) -> Option<f64>;
-    fn store(slot: &mut Slot, number: f64) -> Option<()>;
-    fn remainder(dividend: f64, divisor: u32) -> Option<f64>;
-}
-
-/// What takes no call.
-pub(super) struct Plain;
-
-impl Effort for Plain {
-    #[inline(always)]
-    fn number(slot: &Slot) -> Option<f64> {
-        slot.number()
-    }
-
-    #[inline(always)]
-    fn store(slot: &mut Slot, number: f64) -> Option<()> {
-        slot.overwrite(Value::Double(number))
-    }
-
-    #[inline(always)]
-    fn remainder(dividend: f64, divisor: u32) -> Option<f64> {
-        number::whole(dividend)?.checked_rem(divisor).map(f64::from)
-    }
-}
-
-/// It reads numbers in text too, as a table's cells and a form's fields hold them, and takes void for zero.
-struct WithText;
-
-impl Effort for WithText {
-    #[inline(always)]
-    fn number(slot: &Slot) -> Option<f64> {
-        slot.number().or_else(|| if slot.value()?.is_void() { Some(0.0) } else { slot.or_void().spelled_number() })
-    }
-
-    #[inline(always)]
-    fn store(slot: &mut Slot, number: f64) -> Option<()> {
-        slot.set(Value::Double(number));
-        Some(())
-    }
-
-    #[inline(always)]
-    fn remainder(dividend: f64, divisor: u32) -> Option<f64> {
-        Some(number::remainder_by_whole(dividend, divisor))
-    }
+/// With a call it reads numbers in text too, as a table's cells and a form's fields hold them, and takes void for zero.
+#[inline(always)]
+fn number_in<E: Effort>(slot: &Slot) -> Option<f64> {
+    let spelled = || if slot.value()?.is_void() { Some(0.0) } else { slot.or_void().spelled_number() };
+    slot.number().or_else(|| E::by_calling(spelled))
 }
 
 #[inline(always)]
-pub(super) fn calculate<E: Effort>(slots: &mut [Slot], op: &Op) -> Option<()> {
-    let number = |reg: Reg| E::number(slots.get(reg.index())?);
-    let finite = |result: f64| number::is_finite(result).then_some(result);
-    let (to, result) = match op {
-        Op::Number { to, number } => (to, *number),
-        Op::Add { to, left, right } => (to, finite(number(*left)? + number(*right)?)?),
-        Op::Subtract { to, left, right } => (to, finite(number(*left)? - number(*right)?)?),
-        Op::Multiply { to, left, right } => (to, finite(number(*left)? * number(*right)?)?),
-        Op::Divide { to, left, right } => (to, finite(number(*left)? / number(*right)?)?),
-        Op::Remainder { to, left, right } => {
-            (to, finite(E::remainder(number(*left)?, number::whole(number(*right)?)?)?)?)
-        }
-        // No 32-bit number is enough to take a finite one out of range.
-        Op::AddNumber { to, left, right } => (to, number(*left)? + f64::from(*right)),
-        Op::MultiplyByNumber { to, left, right } => (to, finite(number(*left)? * f64::from(*right))?),
-        Op::DivideByNumber { to, left, right } => (to, finite(number(*left)? / f64::from(*right))?),
-        Op::RemainderByWhole { to, left, right } => (to, E::remainder(number(*left)?, *right)?),
-        _ => return None,
-    };
-    E::store(slots.get_mut(to.index())?, result)
+fn remainder<E: Effort>(dividend: f64, divisor: u32) -> Option<f64> {
+    let small = number::whole(dividend).and_then(|dividend| dividend.checked_rem(divisor)).map(f64::from);
+    small.or_else(|| E::by_calling(|| Some(dividend % f64::from(divisor))))
 }
 
-#[cold]
+#[inline(always)]
+pub(super) fn calculate<E: Effort>(mut regs: Registers<'_>, op: &Op) -> Option<()> {
+    let number = |reg| number_in::<E>(&regs[reg]);
+    let finite = |result: f64| number::is_finite(result).then_some(result);
+    let (to, result) = match *op {
+        Op::Number { to, number } => (to, number),
+        Op::Add { to, left, right } => (to, finite(number(left)? + number(right)?)?),
+        Op::Subtract { to, left, right } => (to, finite(number(left)? - number(right)?)?),
+        Op::Multiply { to, left, right } => (to, finite(number(left)? * number(right)?)?),
+        Op::Divide { to, left, right } => (to, finite(number(left)? / number(right)?)?),
+        Op::Remainder { to, left, right } => {
+            (to, finite(remainder::<E>(number(left)?, number::whole(number(right)?)?)?)?)
+        }
+        // No 32-bit number is enough to take a finite one out of range.
+        Op::AddNumber { to, left, right } => (to, number(left)? + f64::from(right)),
+        Op::MultiplyByNumber { to, left, right } => (to, finite(number(left)? * f64::from(right))?),
+        Op::DivideByNumber { to, left, right } => (to, finite(number(left)? / f64::from(right))?),
+        Op::RemainderByWhole { to, left, right } => (to, remainder::<E>(number(left)?, right)?),
+        _ => return None,
+    };
+    E::vacate(&mut regs[to]).map(|place| place.overwrite(Value::Double(result)))
+}
+
+/// For operands on which every release of the language agrees.
 #[inline(never)]
-pub(super) fn calculate_with_text(slots: &mut [Slot], op: &Op) -> Option<()> {
-    calculate::<WithText>(slots, op)
+pub(super) fn calculate_whole(mut regs: Registers<'_>, op: &Op) -> Option<()> {
+    let Op::Integer { operator, to, left, right } = *op else { return None };
+    let whole = |slot: &Slot| match slot.or_void() {
+        Value::Text(text) if text.len() < 10 => u32::try_from(numeral::parse_int(text).ok()?).ok(),
+        other => number::whole(other.as_number()?).filter(|&whole| i32::try_from(whole).is_ok()),
+    };
+    let (left, right) = (whole(&regs[left])?, whole(&regs[right])?);
+    let result = match operator {
+        Integer::Divide => left.checked_div(right)?,
+        Integer::ShiftLeft => return None,
+        Integer::ShiftRight => left.checked_shr(right)?,
+        Integer::And => left & right,
+        Integer::Or => left | right,
+        Integer::Xor => left ^ right,
+    };
+    regs[to].set(result.into());
+    Some(())
 }
 
 /// Whether a comparison jumps.
 #[inline(always)]
-pub(super) fn compare<E: Effort>(slots: &[Slot], op: &Op) -> Option<bool> {
-    let number = |reg: Reg| E::number(slots.get(reg.index())?);
-    match op {
-        Op::CompareNumbers { orders, left, right, .. } => Some(orders.has_numbers(number(*left)?, number(*right)?)),
-        Op::CompareToNumber { orders, left, right, .. } => Some(orders.has_numbers(number(*left)?, (*right).into())),
+pub(super) fn compare<E: Effort>(regs: Registers<'_>, op: &Op) -> Option<bool> {
+    let number = |reg| number_in::<E>(&regs[reg]);
+    match *op {
+        Op::CompareNumbers { orders, left, right, .. } => Some(orders.has_numbers(number(left)?, number(right)?)),
+        Op::CompareToNumber { orders, left, right, .. } => Some(orders.has_numbers(number(left)?, right.into())),
         _ => None,
     }
 }
 
-#[cold]
-#[inline(never)]
-pub(super) fn compare_with_text(slots: &[Slot], op: &Op) -> Option<bool> {
-    compare::<WithText>(slots, op)
-}
-
 #[inline(always)]
-pub(super) fn copy_scalar(slots: &mut [Slot], to: Reg, from: Reg) -> Option<()> {
-    let from = slots.get(from.index())?;
-    match from.or_void().as_double() {
-        Some(number) => slots.get_mut(to.index())?.overwrite(Value::Double(number)),
-        None => from.or_void().as_int().and_then(|number| slots.get_mut(to.index())?.overwrite(Value::Int(number))),
-    }
-}
-
-#[inline(never)]
-pub(super) fn make_scalar(slots: &mut [Slot], op: &Op, config: &Config) -> Option<()> {
+pub(super) fn make_scalar<E: Effort>(mut regs: Registers<'_>, op: &Op, config: &Config) -> Option<()> {
     let Op::Scalar { to, from } = *op else { return None };
-    let from = slots.get(from.index())?;
-    let scalar = match *from.value()? {
-        Value::Bool(truth) => Value::Bool(truth),
-        Value::Int(number) => Value::Int(number),
-        Value::Void if config.strict_vars => return None,
-        _ => Value::Double(WithText::number(from)?),
-    };
-    slots.get_mut(to.index()).map(|to| to.set(scalar))
+    let value = regs[from].or_void();
+    match (value.tag(), value) {
+        (Tag::DOUBLE, &Value::Double(number)) => E::vacate(&mut regs[to])?.overwrite(Value::Double(number)),
+        (Tag::INT, &Value::Int(number)) => E::vacate(&mut regs[to])?.overwrite(Value::Int(number)),
+        (Tag::BOOL, &Value::Bool(truth)) => E::vacate(&mut regs[to])?.overwrite(Value::Bool(truth)),
+        (Tag::VOID, _) if config.strict_vars => return None,
+        _ => {
+            let number = E::by_calling(|| number_in::<E>(&regs[from]))?;
+            regs[to].set(Value::Double(number));
+        }
+    }
+    Some(())
 }
 
 /// `^variable.inc(by)` and its like.

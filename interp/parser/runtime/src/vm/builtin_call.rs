@@ -1,5 +1,6 @@
 //! Calls of built-in methods from compiled code.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -20,28 +21,21 @@ impl Runtime<'_> {
         method: &'static NativeMethod,
         this: &Value,
     ) -> Result<()> {
-        let outcome = match site.arguments.len() {
-            0 => self.run_builtin(site, method, this, &[]),
-            1 => self.call_with::<1>(code, site, method, this),
-            2 => self.call_with::<2>(code, site, method, this),
-            3 => self.call_with::<3>(code, site, method, this),
-            _ => self.call_with_many(code, site, method, this),
+        // A built-in method runs in its caller's frame, so its arguments cannot stay in registers.
+        let blank = || Passed::Value(Register::new());
+        let mut few = ManuallyDrop::new([blank(), blank(), blank()]);
+        let Some(passed) = few.get_mut(..site.arguments.len()) else {
+            return self.call_with_many(code, site, method, this);
         };
-        outcome.map_err(|error| site.trace(error, code, &Callable::Native(method)))
-    }
-
-    /// A built-in method runs in its caller's frame, so its arguments cannot stay in registers.
-    #[inline(never)]
-    fn call_with<const N: usize>(
-        &mut self,
-        code: &Rc<Code>,
-        site: &CallSite,
-        method: &'static NativeMethod,
-        this: &Value,
-    ) -> Result<()> {
-        let mut passed = [const { Passed::Value(Register::new()) }; N];
-        self.pass(code, site, &mut passed)?;
-        self.run_builtin(site, method, this, &passed)
+        let outcome = match self.pass(code, site, passed) {
+            Ok(()) => self.run_builtin(site, method, this, passed),
+            failed => failed,
+        };
+        passed.iter_mut().for_each(Passed::let_go);
+        match outcome {
+            Ok(()) => Ok(()),
+            Err(error) => Err(site.trace(error, code, &Callable::Native(method))),
+        }
     }
 
     #[inline(never)]
@@ -53,8 +47,8 @@ impl Runtime<'_> {
         this: &Value,
     ) -> Result<()> {
         let mut passed: SmallVec<[_; 8]> = site.arguments.iter().map(|_| Passed::Value(Register::new())).collect();
-        self.pass(code, site, &mut passed)?;
-        self.run_builtin(site, method, this, &passed)
+        let outcome = self.pass(code, site, &mut passed).and_then(|()| self.run_builtin(site, method, this, &passed));
+        outcome.map_err(|error| site.trace(error, code, &Callable::Native(method)))
     }
 
     #[inline(always)]
@@ -85,9 +79,9 @@ impl Runtime<'_> {
             Form::Value => self.output.open(SinkKind::Code),
             Form::Bracketed => self.output.open(SinkKind::Brackets),
         };
-        let mut returned = match site.callee {
-            Callee::Constructor(_) => self.run_native(method, this, passed),
-            _ => self.call_native(method, this, passed),
+        let mut returned = match matches!(site.callee, Callee::Constructor(_)) || method.may_run_on(this) {
+            true => self.run_native(method, this, passed),
+            false => self.call_native(method, this, passed),
         };
         let Ok(Some(value)) = &mut returned else {
             if destination.form == Form::Output {
@@ -97,7 +91,7 @@ impl Runtime<'_> {
             self.output.collect(&opened, returned.map(drop), &mut value)?;
             return self.send(&mut value, destination);
         };
-        if destination.form != Form::Output {
+        if destination.form != Form::Output && !self.output.close_unused(&opened) {
             self.output.settle(&opened, Ok(Gave::Value), value)?;
         }
         let outcome = self.send(value, destination);

@@ -1,10 +1,11 @@
 //! Calls from Rust, and calls of built-in methods.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::script_call::{Gave, Invocation};
+use super::script_call::{FrameStart, Gave, Invocation};
 use super::{Args, Passed, Runtime, SinkKind};
 use crate::bytecode::{Delivery, Id, Reg, Use};
 use crate::class::{CallKind, Class, Method, NativeClass, NativeMethod};
@@ -47,7 +48,7 @@ impl Runtime<'_> {
         let arguments = SmallVec::<[_; 4]>::from_iter(arguments);
         let (base, given, mark) = (self.slots_used, arguments.len(), self.output.mark());
         let delivery = Delivery::of(method.returns(self.serial), purpose);
-        let code = method.code(delivery.is_silent(), self.library);
+        let code = method.code(delivery.is_silent, self.library);
         let call = Invocation { method, code, base, given, depth: 1, checks_kind: purpose != Use::Initialization };
         self.reserve_frame(&call)?;
         let slots = self.slots[base + Reg::THIS.index()..].iter_mut();
@@ -55,7 +56,7 @@ impl Runtime<'_> {
         self.prepare(&call).inspect_err(|_| self.release_slots(base))?;
         Register::value_of(|out| {
             let opened = self.output.open(SinkKind::Discard);
-            self.push_frame(method.clone(), code, base, call.depth, &delivery);
+            self.push_frame(ManuallyDrop::new(method.clone()), base, &FrameStart::of(code, delivery));
             let outcome = self.execute(code, code.chunk.body.entry);
             let outcome = self.leave(outcome, out);
             self.output.close(&opened, &mut Register::new());
@@ -136,24 +137,21 @@ impl Runtime<'_> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn call_native(
         &mut self,
         method: &'static NativeMethod,
         this: &Value,
         passed: &[Passed<'_>],
     ) -> Result<Option<Value>> {
-        let is_class = matches!(this, Value::Builtin(_) | Value::Class(_));
-        match (method.kind, is_class) {
-            (CallKind::Dynamic, false) | (CallKind::Static, true) | (CallKind::Any, _) => {
-                self.run_native(method, this, passed)
-            }
+        match (method.kind, this.is_class()) {
+            _ if method.may_run_on(this) => self.run_native(method, this, passed),
             (CallKind::Constructor, false) => self.reconstruct(method, this, passed),
-            _ => Err(wrong_call_kind(method.name.into(), this, is_class)),
+            (_, is_class) => Err(wrong_call_kind(method.name.into(), this, is_class)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn run_native(
         &mut self,
         method: &'static NativeMethod,

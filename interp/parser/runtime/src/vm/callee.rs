@@ -4,10 +4,12 @@ use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 use super::code::Code;
+use super::plain_call::Plan;
 use super::{Caller, Runtime};
-use crate::bytecode::{CallId, CallSite, Callee, Name, Reg};
-use crate::class::{Class, Method, NativeClass, NativeMethod, Version};
+use crate::bytecode::{CallSite, Callee, Name, Reg};
+use crate::class::{Class, Method, NativeClass, NativeMethod, Stamp, Version};
 use crate::error::Traced;
+use crate::legacy::is_newer_name;
 use crate::value::FieldSite;
 use crate::{CallKind, Callable, Error, Key, Object, Result, Value, message};
 
@@ -18,20 +20,44 @@ pub(super) struct Lookups {
     pub operator: Lookup,
     pub own: Lookup,
     is_no_builtin_operator: Cell<bool>,
-    native: Cell<Option<(&'static NativeClass, Option<&'static NativeMethod>)>>,
+    is_builtin: Cell<bool>,
+    pub plan: RefCell<Option<Box<Plan>>>,
+    /// The last two, since a variable often holds void as well as its usual kind of value.
+    natives: [Cell<Option<Builtin>>; 2],
+}
+
+/// What a name is in a built-in class.
+#[derive(Clone, Copy)]
+pub(super) struct Builtin {
+    pub class: &'static NativeClass,
+    pub method: Option<&'static NativeMethod>,
+    /// Whether Parser 3.4 leaves the name to the site.
+    pub is_newer: bool,
 }
 
 impl Lookups {
-    /// The built-in method that was found last, with its class.
+    /// Whether a built-in method has been found last.
     #[inline(always)]
-    pub fn builtin(&self) -> Option<(&'static NativeClass, &'static NativeMethod)> {
-        self.native.get().and_then(|(class, method)| Some((class, method?)))
+    pub fn is_builtin(&self) -> bool {
+        self.is_builtin.get()
+    }
+
+    /// What was looked for last.
+    #[inline(always)]
+    pub fn builtin(&self) -> Option<Builtin> {
+        self.natives[0].get()
+    }
+
+    #[inline(always)]
+    pub fn builtin_in(&self, class: &'static NativeClass) -> Option<Builtin> {
+        let is_for_class = |known: &Builtin| std::ptr::eq(known.class, class);
+        self.natives[0].get().filter(is_for_class).or_else(|| self.natives[1].get().filter(is_for_class))
     }
 
     /// For a name that is no method of `main` written in Parser.
     #[inline(always)]
     pub fn is_no_operator(&self, main: &Class) -> bool {
-        self.operator.version.get() == main.version() && self.is_no_builtin_operator.get()
+        self.operator.is_missing_in(main) && self.is_no_builtin_operator.get()
     }
 }
 
@@ -39,31 +65,60 @@ impl Lookups {
 pub(super) struct Lookup {
     version: Cell<Version>,
     /// Weak, because a method's code may call the method.
-    method: RefCell<Weak<Method>>,
+    method: Cell<Option<Weak<Method>>>,
+    /// A class of that version in which no static field or getter hides the method.
+    unhidden_in: Cell<Stamp>,
 }
 
 impl Lookup {
     #[inline(always)]
+    fn with_method<T>(&self, look: impl FnOnce(Option<&Weak<Method>>) -> T) -> T {
+        let method = self.method.take();
+        let seen = look(method.as_ref());
+        std::mem::forget(self.method.replace(method));
+        seen
+    }
+
+    #[inline(always)]
+    fn known(&self) -> Option<Rc<Method>> {
+        self.with_method(|method| method?.upgrade())
+    }
+
+    #[inline(always)]
     pub fn is_missing_in(&self, class: &Class) -> bool {
-        self.version.get() == class.version() && self.method.try_borrow().is_ok_and(|method| method.strong_count() == 0)
+        self.version.get() == class.version() && self.with_method(|method| method.is_none())
     }
 
     #[inline(always)]
     pub fn recall(&self, class: &Class) -> Option<Rc<Method>> {
-        if self.version.get() == class.version() { self.method.try_borrow().ok()?.upgrade() } else { None }
+        if self.version.get() == class.version() { self.known() } else { None }
     }
 
     #[inline(always)]
     fn method(&self, class: &Class, name: &Key) -> Option<Rc<Method>> {
-        if self.version.get() == class.version() { self.method.borrow().upgrade() } else { self.learn(class, name) }
+        if self.version.get() == class.version() { self.known() } else { self.learn(class, name) }
     }
 
     #[inline(never)]
     fn learn(&self, class: &Class, name: &Key) -> Option<Rc<Method>> {
         let found = class.method(name);
         self.version.set(class.version());
-        self.method.replace(found.as_ref().map(Rc::downgrade).unwrap_or_default());
+        self.method.set(found.as_ref().map(Rc::downgrade));
+        self.unhidden_in.take();
         found
+    }
+
+    /// The method, unless a static field or a getter hides it.
+    #[inline(always)]
+    pub fn unhidden(&self, class: &Class, name: &Key) -> Option<Rc<Method>> {
+        if self.unhidden_in.get() == class.stamp() { self.known() } else { self.learn_unhidden(class, name) }
+    }
+
+    #[inline(never)]
+    fn learn_unhidden(&self, class: &Class, name: &Key) -> Option<Rc<Method>> {
+        let method = self.method(class, name).filter(|_| class.field_member(name).is_none())?;
+        self.unhidden_in.set(class.stamp());
+        Some(method)
     }
 }
 
@@ -77,17 +132,16 @@ pub(super) struct Sought<'c> {
 impl Sought<'_> {
     #[inline(always)]
     fn native(self, class: &'static NativeClass) -> Option<&'static NativeMethod> {
-        match self.lookups.native.get() {
-            Some((known, method)) if std::ptr::eq(known, class) => method,
-            _ => self.learn_native(class),
-        }
+        self.lookups.builtin_in(class).map_or_else(|| self.learn_native(class), |known| known.method)
     }
 
     #[inline(never)]
     fn learn_native(self, class: &'static NativeClass) -> Option<&'static NativeMethod> {
-        let found = class.method(self.name);
-        self.lookups.native.set(Some((class, found)));
-        found
+        let method = class.method(self.name);
+        let found = Builtin { class, method, is_newer: method.is_some_and(|method| is_newer_name(method.name)) };
+        let [last, before] = &self.lookups.natives;
+        before.set(last.replace(Some(found)));
+        method
     }
 
     /// A method of an object or a class, unless any field may hide it.
@@ -100,7 +154,7 @@ impl Sought<'_> {
     /// A method, unless a static field or a property may hide it.
     #[inline(always)]
     fn unshadowed(self, class: &Class) -> Option<Callable> {
-        if class.may_shadow(self.name) { None } else { self.lookups.own.method(class, self.name).map(Callable::Parser) }
+        self.lookups.own.unhidden(class, self.name).map(Callable::Parser)
     }
 }
 
@@ -118,7 +172,13 @@ impl CallSite {
 impl Runtime<'_> {
     /// Gives the method, and puts what it is to run on in `this`.
     #[inline(never)]
-    pub(super) fn find(&mut self, code: &Code, call: CallId, site: &CallSite, this: &mut Value) -> Result<Callable> {
+    pub(super) fn find(
+        &mut self,
+        code: &Code,
+        site: &CallSite,
+        lookups: &Lookups,
+        this: &mut Value,
+    ) -> Result<Callable> {
         match site.callee {
             Callee::Bare { .. } => {}
             Callee::Member(holder) => self.operand_to(code, holder, this)?,
@@ -126,12 +186,13 @@ impl Runtime<'_> {
             Callee::Changer { ref number, .. } => self.changed_value(code, number, this)?,
         }
         let Name::Fixed(name) = site.name else { return self.find_computed(code, site, this) };
-        let sought = Sought { name: &code.names[name], lookups: &code.lookups[call] };
-        match site.callee {
+        let sought = Sought { name: &code.names[name], lookups };
+        let found = match site.callee {
             Callee::Member(holder) if holder.reg == Reg::THIS => self.own_method(sought, this),
             _ => self.find_named(code, &site.callee, sought, this),
-        }
-        .at(code.place(site.place))
+        };
+        lookups.is_builtin.set(matches!(found, Ok(Callable::Native(_))));
+        found.at(code.place(site.place))
     }
 
     /// A site with a computed name remembers nothing.
@@ -181,7 +242,7 @@ impl Runtime<'_> {
         match variable {
             Some(variable) => self.callable(variable, this)?.ok_or_else(|| self.undefined_method(sought.name)),
             None => {
-                this.copy_receiver(self.this());
+                this.copy_from(self.this());
                 self.own_method(sought, this)
             }
         }
@@ -221,7 +282,7 @@ impl Runtime<'_> {
         let Value::Class(class) = &*this else { return self.member_in_field(sought.name, this) };
         let class = class.clone();
         if self.derives_from(code, &class) {
-            this.copy_receiver(self.this());
+            this.copy_from(self.this());
         }
         if let Some(method) = sought.unshadowed(&class) {
             return Ok(method);

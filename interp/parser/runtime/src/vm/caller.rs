@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Code, FrameId, Runtime};
+use super::{FrameId, Runtime};
 use crate::bytecode::{Id, Reg};
 use crate::class::{Method, NativeClass};
 use crate::{BoundMethod, Callable, Key, Map, Native, Result, Text, Value};
@@ -74,21 +74,6 @@ impl Runtime<'_> {
     /// What holds the variable `name`: `$self`, unless it is a local.
     pub(crate) fn scope_holder(&self, name: &Key) -> Value {
         if self.local(name).is_some() { self.scope() } else { self.this().clone() }
-    }
-
-    /// `$caller.$name`, by which a method reads its caller's variables, if that is a register with a plain value.
-    #[inline(never)]
-    pub(super) fn take_callers_variable(&mut self, code: &Code, holder: Reg, name: Reg) -> Option<Value> {
-        let frame = &self.frames[self.index_of(self.slot(holder).or_void().downcast::<Caller>()?.0)?];
-        let Value::Text(text) = self.slot(name).or_void() else { return None };
-        let is_special = matches!(text.as_bytes(), b"method" | b"self" | b"caller");
-        let reg = frame.method.as_ref().filter(|_| !is_special)?.variables().find(&Key::of(text))?;
-        let value =
-            self.slots[frame.base + reg.index()].value().filter(|value| !matches!(value, Value::Code(_)))?.clone();
-        for used in [holder, name].into_iter().filter(|&used| code.chunk.is_temporary(used)) {
-            self.slot_mut(used).let_go();
-        }
-        Some(value)
     }
 
     /// `$caller.self`

@@ -66,6 +66,7 @@ impl Runtime<'_> {
     }
 
     /// What a getter or a setter runs on in `$class:name`.
+    #[inline(always)]
     pub(super) fn this_for(&self, code: &Code, class: &Rc<Class>) -> Value {
         if self.derives_from(code, class) { self.this().clone() } else { Value::Class(class.clone()) }
     }
@@ -99,7 +100,7 @@ impl Runtime<'_> {
     fn autouse(&mut self, name: &Key) -> Result<Option<Value>> {
         let main = self.main.clone();
         let hook = "autouse".into();
-        match main.own_statics().get(&hook).or_else(|| self.bound(Value::Class(main.clone()), &hook)) {
+        match main.statics().get(&hook).or_else(|| self.bound(Value::Class(main.clone()), &hook)) {
             Some(Value::Method(autouse)) => self.call(&autouse, [name.text().clone().into()])?,
             _ => return Ok(None),
         };

@@ -35,7 +35,7 @@ impl Runtime<'_> {
     }
 
     #[inline(always)]
-    fn work_out(&self, code: &Code, block: &Block) -> Option<Number> {
+    pub(super) fn work_out(&self, code: &Code, block: &Block) -> Option<Number> {
         block.formula.as_ref()?.work_out(&self.slots[self.base..], code)
     }
 

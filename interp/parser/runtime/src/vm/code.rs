@@ -11,11 +11,11 @@ use super::callee::Lookups;
 use super::classes::ClassSite;
 use super::detour::Detours;
 use crate::bytecode::{
-    CallId, Chunk, ClassId, Constant, ConstantId, NameId, Op, Operand, Operators, Origin, PlaceId, Reg, Table,
+    CallId, Chunk, ClassId, Constant, ConstantId, NameId, Operand, Origin, PatternId, PlaceId, Reg, Table,
 };
 use crate::error::Place;
 use crate::value::FieldSite;
-use crate::{Library, Location, Step, Text, Value};
+use crate::{Library, Location, Map, Step, Text, Value};
 
 pub(crate) struct Code {
     pub chunk: Arc<Chunk>,
@@ -23,6 +23,8 @@ pub(crate) struct Code {
     pub names: Table<NameId, FieldSite>,
     pub(super) classes: Table<ClassId, ClassSite>,
     pub(super) lookups: Table<CallId, Lookups>,
+    /// Made when they are first needed.
+    patterns: Table<PatternId, OnceCell<Map>>,
     pub(super) detours: OnceCell<Box<Detours>>,
     pub source: Source,
 }
@@ -52,16 +54,17 @@ impl Code {
                 (name, _) => ClassSite::new(name, library),
             }),
             lookups: chunk.calls.map(|_| Lookups::default()),
+            patterns: chunk.patterns.map(|_| OnceCell::new()),
             detours: OnceCell::new(),
             chunk,
             source,
         })
     }
 
-    /// The instructions to run while the site has `replaced` these operators.
-    #[inline(always)]
-    pub fn ops(&self, replaced: Operators) -> &[Op] {
-        if replaced.is_empty() { &self.chunk.ops } else { self.ops_with_detours(replaced) }
+    #[inline]
+    pub(super) fn pattern(&self, id: PatternId) -> &Map {
+        let keys = || self.chunk.patterns[id].iter().map(|&key| Text::literal(self.chunk.text(key)).into());
+        self.patterns[id].get_or_init(|| Map::pattern(keys()))
     }
 
     #[inline(always)]
@@ -80,20 +83,6 @@ impl Place for (&Code, PlaceId) {
                 location: Location { file: source.file.clone(), at: place.at },
             }
         })
-    }
-}
-
-/// The next instruction to run.
-pub(crate) struct Cursor {
-    pub code: Rc<Code>,
-    pub pc: usize,
-}
-
-impl Cursor {
-    /// The instruction before, which is the one being carried out.
-    #[inline(always)]
-    pub(super) fn here(&self) -> Here<'_> {
-        Here { code: &self.code, pc: self.pc - 1 }
     }
 }
 

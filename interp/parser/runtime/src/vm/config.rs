@@ -48,7 +48,7 @@ impl Default for Config {
 impl Runtime<'_> {
     /// A static field of `MAIN`, such as `SQL` or `CLASS_PATH`.
     pub fn main_field(&self, name: &str) -> Option<Value> {
-        self.main.own_statics().get(&name.into())
+        self.main.statics().get(&name.into())
     }
 
     /// Reads `$LIMITS` and the switches.

@@ -23,13 +23,11 @@ pub(super) struct FieldCounter {
 impl Runtime<'_> {
     /// Gives the loop's mark.
     pub(super) fn start_counting(&mut self, variable: &Variable) -> Result<u32> {
-        variable.set(self, Value::Int(0))?;
-        self.counting_loops = self.counting_loops.wrapping_add(1);
-        let (mark, name) = (self.counting_loops, &variable.name);
         if let Some(reg) = variable.reg {
-            self.slot_mut(reg).mark_as_counter(mark);
-            return Ok(mark);
+            return Ok(self.start_counting_in(reg));
         }
+        variable.set(self, Value::Int(0))?;
+        let (mark, name) = (self.next_mark(), &variable.name);
         let holder =
             if self.computed_local(name).is_some() { self.current } else { self.this().address().unwrap_or(0) };
         for outer in self.field_counters.iter_mut().filter(|outer| outer.holder == holder && outer.name == *name) {
@@ -38,6 +36,19 @@ impl Runtime<'_> {
         let changes_seen = self.numbers_changed;
         self.field_counters.push(FieldCounter { holder, name: name.clone(), is_own: true, last: 0, changes_seen });
         Ok(mark)
+    }
+
+    #[inline]
+    pub(super) fn start_counting_in(&mut self, reg: Reg) -> u32 {
+        let mark = self.next_mark();
+        self.slot_mut(reg).start_counting(mark);
+        mark
+    }
+
+    #[inline]
+    fn next_mark(&mut self) -> u32 {
+        self.counting_loops = self.counting_loops.wrapping_add(1);
+        self.counting_loops
     }
 
     /// With no register, it is the innermost loop that counts in a field.

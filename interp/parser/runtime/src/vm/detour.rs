@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::Runtime;
 use super::code::Code;
-use crate::bytecode::{Form, Id, InlinedId, Label, Op, Operators, Table};
+use crate::bytecode::{Form, Id, InlinedId, Label, Op, Operators, Table, Verified};
 use crate::{Result, Value, compile};
 
 pub(super) struct Detours {
@@ -20,7 +20,7 @@ pub(super) struct Detours {
 /// One for each set of replaced operators that the code has met.
 struct Copy {
     replaced: Operators,
-    ops: Vec<Op>,
+    ops: Verified,
     next: OnceCell<Box<Copy>>,
 }
 
@@ -32,7 +32,7 @@ impl Code {
     }
 
     #[cold]
-    pub(super) fn ops_with_detours(&self, replaced: Operators) -> &[Op] {
+    pub(super) fn ops_with_detours(&self, replaced: Operators) -> &Verified {
         let mut link = &self.detours().copies;
         loop {
             let copy = link.get_or_init(|| Box::new(self.copy_for(replaced)));
@@ -45,10 +45,11 @@ impl Code {
 
     /// Of two operators that start together, the outer one is listed later.
     fn copy_for(&self, replaced: Operators) -> Copy {
-        let mut ops = self.chunk.ops.clone();
+        let mut ops = self.chunk.ops.to_vec();
         for (id, inlined) in self.chunk.inlined.iter().filter(|(_, inlined)| inlined.operator.overlaps(replaced)) {
             ops[inlined.ops.start.index()] = Op::Detour(id);
         }
+        let ops = Verified::new(ops, self.chunk.ops.registers()).expect("a detour names no register");
         Copy { replaced, ops, next: OnceCell::new() }
     }
 }
@@ -73,7 +74,7 @@ impl Runtime<'_> {
     /// Moves the current frame's variables to the top of the stack, where `code` has room, for as long as `work` runs.
     pub(super) fn in_larger_frame<T>(&mut self, code: &Code, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (home, top) = (self.base, self.slots_used);
-        self.raise_top(top + code.chunk.size)?;
+        self.raise_top(top + code.chunk.ops.registers())?;
         let move_to = |rt: &mut Self, base: usize| {
             rt.swap_slots(home..home + code.chunk.frame.variables_end, top);
             (rt.base, rt.frames[rt.current].base) = (base, base);

@@ -4,12 +4,14 @@
 //! needs more, because it may fail or run other code, goes to [`super::step`], or is a call or a return. A call between
 //! methods written in Parser only moves the cursor: the loop is entered anew only when Rust calls back.
 
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::Runtime;
-use super::code::{Code, Cursor};
+use super::code::Code;
+use super::window::Cursor;
 use crate::Result;
-use crate::bytecode::{Id, Label, Op};
+use crate::bytecode::Label;
 
 impl Runtime<'_> {
     /// Runs a block in the current frame.
@@ -20,22 +22,12 @@ impl Runtime<'_> {
 
     #[inline(never)]
     fn dispatch(&mut self, code: &Rc<Code>, entry: Label) -> Result<()> {
-        let (mut cursor, floor) = (Cursor { code: code.clone(), pc: entry.index() }, self.frames_used);
-        loop {
-            let op;
-            (op, cursor.pc) = self.run_quickly(&cursor.code, cursor.pc);
-            let outcome = match *op {
-                Op::Call { call } => self.call_at(&mut cursor, call),
-                Op::End if self.frames_used == floor => return Ok(()),
-                Op::End => self.return_to_caller(&mut cursor),
-                Op::Find { call } => self.find_ahead(&cursor.code, call),
-                Op::Scalar { to, from } => self.make_scalar(cursor.here(), to, from),
-                Op::ChangeInPlace { call } => self.change_in_place(&mut cursor, call),
-                _ => self.step(cursor.here(), op).map(|jump| cursor.pc = jump.map_or(cursor.pc, Label::index)),
-            };
+        let (mut cursor, floor) = (Cursor::new(code.clone(), entry), self.frames_used);
+        while let ControlFlow::Continue(outcome) = self.run_quickly(&mut cursor, floor) {
             if let Err(error) = outcome {
                 self.unwind(error, &mut cursor, floor)?;
             }
         }
+        Ok(())
     }
 }

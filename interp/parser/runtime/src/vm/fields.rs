@@ -4,17 +4,14 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::{Caller, Runtime};
-use crate::class::{Class, Method, Role};
+use crate::class::{Class, Member, Method, Role};
+use crate::value::FieldSite;
 use crate::{Array, BoundMethod, Callable, Error, Hash, Key, Legacy, Result, Value, message};
 
 /// The record that holds the hook switches, and the new fields, of an object or a class.
 #[inline(always)]
 fn record_of(this: &Value) -> Option<&Hash> {
-    match this {
-        Value::Object(object) => Some(object.fields()),
-        Value::Class(class) => Some(class.own_statics()),
-        _ => None,
-    }
+    this.user_class().and(this.record())
 }
 
 fn while_off<T>(switch: &Cell<bool>, work: impl FnOnce() -> T) -> T {
@@ -85,20 +82,41 @@ impl Runtime<'_> {
     /// A field of an object or a class as it is stored, with no getter run.
     pub fn stored_field(&self, holder: &Value, name: &Key) -> Option<Value> {
         let own = record_of(holder)?.get(name);
-        own.or_else(|| holder.user_class()?.lineage().find_map(|class| class.own_statics().get(name)))
+        own.or_else(|| holder.user_class()?.lineage().find_map(|class| class.statics().get(name)))
     }
 
     /// A static field, a property or a method of `class`, for `this`.
     pub(crate) fn member(&mut self, this: &Value, class: &Rc<Class>, name: &Key) -> Result<Value> {
-        let may_be_property = class.may_have_property(name);
-        for class in class.lineage() {
-            if let Some(value) = class.own_statics().get(name) {
-                return Ok(value);
+        self.read_member(this, class, name, class.field_member(name).unwrap_or_default())
+    }
+
+    /// The same for a site, which remembers what it finds.
+    pub(super) fn member_at(&mut self, this: &Value, class: &Rc<Class>, name: &FieldSite) -> Result<Value> {
+        let is_nothing = || {
+            let has_setter = class.may_have_property(name) && class.find(name, Role::Setter).is_some();
+            !class.has_hooks() && !has_setter && self.method_of(class, name).is_none()
+        };
+        let look_up = || class.field_member(name).or_else(|| is_nothing().then_some(Member::Nothing));
+        let member = name.member.get_or_init(Box::default).get_or_learn(class, || look_up().unwrap_or_default());
+        self.read_member(this, class, name, member)
+    }
+
+    #[inline]
+    fn read_member(&mut self, this: &Value, class: &Rc<Class>, name: &Key, member: Member) -> Result<Value> {
+        match member {
+            Member::Static { level, position } => {
+                let owner = class.lineage().nth(level);
+                Ok(owner.and_then(|owner| owner.statics().map().value_at(position).cloned()).unwrap_or_default())
             }
-            if may_be_property && let Some(getter) = class.find_own(name, Role::Getter) {
-                return self.call_accessor(this, &getter, [], "getter method must have no parameters");
+            Member::Getter(getter) if let Some(getter) = getter.upgrade() => {
+                self.call_accessor(this, &getter, [], "getter method must have no parameters")
             }
+            Member::Nothing => Ok(Value::Void),
+            _ => self.other_member(this, class, name),
         }
+    }
+
+    fn other_member(&mut self, this: &Value, class: &Rc<Class>, name: &Key) -> Result<Value> {
         if let Some(method) = self.method_of(class, name) {
             return Ok(BoundMethod { this: this.clone(), method }.into());
         }
@@ -115,7 +133,7 @@ impl Runtime<'_> {
                 }
             });
         }
-        if may_be_property && class.find(name, Role::Setter).is_some() {
+        if class.may_have_property(name) && class.find(name, Role::Setter).is_some() {
             return Err(Error::runtime(message!("this property has no getter method (@GET_", name, "[])")));
         }
         Ok(Value::Void)
@@ -184,20 +202,20 @@ impl Runtime<'_> {
 
     /// `$class:name[value]`, where a setter runs on `this`.
     pub(crate) fn set_static(&mut self, this: &Value, class: &Rc<Class>, name: &Key, value: Value) -> Result<()> {
-        self.set_member(this, class, class.own_statics(), name, value)
+        self.set_member(this, class, class.statics(), name, value)
     }
 
     /// Assigns through `class`. A name that is new goes to `fields`, which are an object's or the class's own.
     fn set_member(&mut self, this: &Value, class: &Class, fields: &Hash, name: &Key, value: Value) -> Result<()> {
-        let is_static = fields.is_same(class.own_statics());
+        let is_static = fields.is_same(class.statics());
         let may_be_property = class.may_have_property(name);
         for class in class.lineage() {
-            if class.own_statics().map().contains(name) {
+            if class.statics().map().contains(name) {
                 // An object gets a field of its own, as if the name were new.
                 if !is_static && self.config.object_prototype {
                     break;
                 }
-                class.own_statics().set(name, value);
+                class.statics().set(name, value);
                 return Ok(());
             }
             if may_be_property && let Some(setter) = class.find_own(name, Role::Setter) {
@@ -222,7 +240,7 @@ impl Runtime<'_> {
             return Err(Error::runtime(message!("this property has no setter method (@SET_", name, "[value])"))
                 .source_text(name.text().clone()));
         }
-        fields.set(name, value);
+        if is_static { class.own_statics() } else { fields }.set(name, value);
         Ok(())
     }
 
@@ -234,7 +252,9 @@ impl Runtime<'_> {
         convert: fn(&Value, &mut Runtime) -> Result<T>,
     ) -> Result<Option<T>> {
         let Value::Object(object) = value else { return Ok(None) };
-        let Some(getter) = object.class().method(&"GET".into()) else { return Ok(None) };
+        let Some(getter) = object.class().may_convert().then(|| object.class().method(&"GET".into())).flatten() else {
+            return Ok(None);
+        };
         let answer = self.without_caller(|rt| match getter.tree.parameters.len() {
             0 => rt.call_parser(&getter, value.clone(), []),
             _ => {

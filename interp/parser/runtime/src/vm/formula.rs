@@ -6,8 +6,8 @@ use super::code::Code;
 use super::frame::Frame;
 use super::{Runtime, Slot};
 use crate::bytecode::{Formula, Id, Reg};
-use crate::value::{FieldSite, number};
-use crate::{Closure, Object, Value};
+use crate::value::{FieldSite, Tag, number};
+use crate::{Closure, Value};
 
 /// What a formula comes to.
 #[derive(Clone, Copy)]
@@ -19,15 +19,20 @@ pub(super) enum Number {
 impl Number {
     #[inline(always)]
     fn of(value: &Value) -> Option<Self> {
-        value
-            .as_double()
-            .map(Self::Double)
-            .or_else(|| value.as_int().map(Self::Int))
-            .or_else(|| value.spelled_number().map(Self::Double))
+        Self::of_number(value).or_else(|| value.spelled_number().map(Self::Double))
     }
 
     #[inline(always)]
-    fn double(self) -> f64 {
+    fn of_number(value: &Value) -> Option<Self> {
+        match (value.tag(), value) {
+            (Tag::DOUBLE, &Value::Double(number)) => Some(Self::Double(number)),
+            (Tag::INT, &Value::Int(number)) => Some(Self::Int(number)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn double(self) -> f64 {
         match self {
             Self::Double(number) => number,
             Self::Int(number) => number as f64,
@@ -53,16 +58,9 @@ impl From<Number> for Value {
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn number_in_field(holder: &Value, name: &FieldSite) -> Option<Number> {
-    #[inline(never)]
-    fn in_cell(holder: &Value, name: &FieldSite) -> Option<Number> {
-        holder.with_plain_field(name, Number::of)
-    }
-    match holder {
-        Value::Hash(record) | Value::Object(Object(record)) => Number::of(record.map().get_at(name)?),
-        _ => in_cell(holder, name),
-    }
+    holder.with_plain_field(name, Number::of)
 }
 
 impl Formula {
@@ -75,16 +73,34 @@ impl Formula {
             Self::Variable(reg) => Number::of(variable(reg)?),
             Self::Field(holder, name) => number_in_field(variable(holder)?, &code.names[*name]),
             Self::Number(number) => Some(Number::Double(*number)),
-            Self::Arithmetic(..) => self.calculate(slots, code).map(Number::Double),
+            Self::Arithmetic(..) => {
+                Some(self.calculate(slots, code)).filter(|result| !result.is_nan()).map(Number::Double)
+            }
         }
     }
 
+    /// Not a number where [`Self::work_out`] gives `None`, so that it travels in a register of the processor.
     #[inline(never)]
-    fn calculate(&self, slots: &[Slot], code: &Code) -> Option<f64> {
-        let Self::Arithmetic(operator, left, right) = *self else { return None };
-        let left = code.chunk.formulas[left].work_out(slots, code)?.double();
-        let right = code.chunk.formulas[right].work_out(slots, code)?.double();
-        Some(number::arithmetic(operator, left, right)).filter(|&result| number::is_finite(result))
+    fn calculate(&self, slots: &[Slot], code: &Code) -> f64 {
+        let Self::Arithmetic(operator, left, right) = *self else {
+            return self.work_out(slots, code).map_or(f64::NAN, Number::double);
+        };
+        let (left, right) = (code.chunk.formulas[left].part(slots, code), code.chunk.formulas[right].part(slots, code));
+        Some(number::arithmetic(operator, left, right)).filter(|&result| number::is_finite(result)).unwrap_or(f64::NAN)
+    }
+
+    #[inline(always)]
+    fn part(&self, slots: &[Slot], code: &Code) -> f64 {
+        match *self {
+            Self::Variable(reg) if let Some(number) = slots.get(reg.index()).and_then(Slot::number) => number,
+            Self::Field(holder, name)
+                if let Some(record) = slots.get(holder.index()).and_then(|holder| holder.or_void().record())
+                    && let Some(number) = record.map().recall(&code.names[name]).and_then(Value::as_number) =>
+            {
+                number
+            }
+            _ => self.calculate(slots, code),
+        }
     }
 }
 
@@ -93,13 +109,13 @@ impl Runtime<'_> {
     #[inline(always)]
     pub(super) fn work_out_parameter(&self, reg: Reg) -> Option<Number> {
         let (block, frame) = (self.slot(reg).lazy_block()?, self.frame());
-        let code = &frame.resume.as_ref()?.code;
+        let code = frame.resume.as_ref()?.code();
         code.chunk.blocks[block].formula.as_ref()?.work_out(&self.slots[self.frames[frame.caller].base..], code)
     }
 
     /// The closure that an early or a lazy parameter of a call stands for.
     pub(super) fn closure_in(&self, frame: &Frame, slot: &Slot) -> Option<Value> {
-        let (block, code) = (slot.formula_block()?, frame.resume.as_ref()?.code.clone());
+        let (block, code) = (slot.formula_block()?, frame.resume.as_ref()?.code().clone());
         let closure = Closure { code, block, frame: self.id_of(frame.caller), keys_go_to: self.output.keys_go_to() };
         Some(Value::Code(Rc::new(closure)))
     }
@@ -108,7 +124,7 @@ impl Runtime<'_> {
     /// use of an argument counts.
     #[inline(always)]
     pub(super) fn may_speculate(&mut self) -> bool {
-        if self.is_deep() {
+        if self.is_deep(0) {
             if self.frame().has_formulas {
                 self.stop_speculating();
             }

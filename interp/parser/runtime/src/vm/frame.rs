@@ -1,14 +1,17 @@
 //! Calls in progress, and their variables.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
-use super::Runtime;
-use super::code::{Code, Cursor};
-use super::output::Opened;
+use super::code::Code;
+use super::output::{Opened, Output};
+use super::window::Cursor;
+use super::{Runtime, Slot};
 use crate::bytecode::{BlockId, Delivery, Id, Reg};
 use crate::class::Method;
 use crate::error::Jump;
-use crate::{Closure, Error, Key, Map, Result, Text, Value};
+use crate::value::FieldSite;
+use crate::{Closure, Error, Key, Map, Result, Value};
 
 /// Names one call, and no later one in the same place on the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +44,39 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    /// Moves the cursor into a call that is starting, which has no way back yet.
+    #[inline(always)]
+    pub fn go_from(&mut self, cursor: &mut Cursor, start: ManuallyDrop<Cursor>) {
+        std::mem::forget(self.resume.replace(cursor.replace(ManuallyDrop::into_inner(start))));
+    }
+
+    /// Lets go of all that a call which has ended holds, but its way back.
+    #[inline(always)]
+    pub fn empty(&mut self, variables: &mut [Slot]) {
+        if let [result, this, others @ ..] = variables {
+            result.let_go();
+            this.value_mut().let_go_of_holder();
+            others.iter_mut().for_each(Slot::let_go);
+        }
+        drop(self.method.take());
+        if self.computed.is_some() {
+            self.computed = None;
+        }
+    }
+
+    /// `index` is the frame's own.
+    #[inline(never)]
+    pub fn closure(&mut self, index: usize, code: &Rc<Code>, block: BlockId, output: &Output) -> Value {
+        self.has_closures = true;
+        let frame = FrameId { index: index as u32, serial: self.serial };
+        Value::Code(Rc::new(Closure { code: code.clone(), block, frame, keys_go_to: output.keys_go_to() }))
+    }
+
+    #[inline(always)]
+    pub fn has_computed(&self, name: &FieldSite) -> bool {
+        self.computed.as_ref().is_some_and(|computed| computed.get_at(name).is_some())
+    }
+
     #[inline]
     fn register_named(&self, name: &Key) -> Option<Reg> {
         self.method.as_ref()?.variables().find(name)
@@ -126,21 +162,11 @@ impl Runtime<'_> {
 
     #[inline]
     pub(crate) fn closure(&mut self, code: &Rc<Code>, block: BlockId) -> Value {
-        self.frames[self.current].has_closures = true;
-        Value::Code(Rc::new(Closure {
-            code: code.clone(),
-            block,
-            frame: self.frame_id(),
-            keys_go_to: self.output.keys_go_to(),
-        }))
+        self.frames[self.current].closure(self.current, code, block, &self.output)
     }
 
     pub fn variable(&self, name: &Key) -> Variable {
         Variable { reg: self.frame().register_named(name), name: name.clone() }
-    }
-
-    pub(super) fn local_variable(&self, code: &Code, reg: Reg) -> Variable {
-        Variable { reg: Some(reg), name: Text::clean(code.chunk.variables.name(reg)).into() }
     }
 
     #[inline]
@@ -162,6 +188,13 @@ impl Runtime<'_> {
             Some(reg) => self.register_value(reg),
             None => self.computed_local(name),
         }
+    }
+
+    /// Whether `$name` means `$self.name`.
+    pub(super) fn is_own_field(&self, name: &FieldSite) -> bool {
+        let frame = self.frame();
+        let is_special = name.is_symbol("self") || name.is_symbol("caller");
+        !is_special && !frame.has_computed(name) && frame.register_named(name).is_none()
     }
 
     /// `$name` with a computed name. Code in the variable is not run.

@@ -6,9 +6,11 @@ use parser3_syntax::tree::Arithmetic;
 
 use super::access::Located;
 use super::callee::Sought;
-use super::code::{Code, Cursor};
+use super::code::Code;
+use super::moving::done_with;
+use super::window::Cursor;
 use super::{Caller, Runtime};
-use crate::bytecode::{Access, Argument, CallId, CallSite, Callee, Name};
+use crate::bytecode::{Access, Argument, CallId, CallSite, Callee, Holder, Name};
 use crate::class::NativeClass;
 use crate::error::Traced;
 use crate::value::{Register, number};
@@ -100,7 +102,15 @@ impl Runtime<'_> {
     /// `^path.inc(expression)` as a statement, which is an ordinary call unless the path leads to a number.
     #[inline(never)]
     pub(super) fn change_in_place(&mut self, cursor: &mut Cursor, call: CallId) -> Result<()> {
-        let code = &cursor.code;
+        match self.change_plain_field(cursor.code(), &cursor.code().chunk.calls[call]) {
+            Some(()) => Ok(()),
+            None => self.change_or_call(cursor, call),
+        }
+    }
+
+    #[inline(never)]
+    fn change_or_call(&mut self, cursor: &mut Cursor, call: CallId) -> Result<()> {
+        let code = cursor.code();
         let site = &code.chunk.calls[call];
         let (Callee::Changer { number, change }, Name::Fixed(name)) = (&site.callee, site.name) else { return Ok(()) };
         let (located, place) = (self.locate(code, number)?, code.place(site.place));
@@ -112,6 +122,26 @@ impl Runtime<'_> {
         let method = self.member_method(sought, &mut value).at(place)?;
         drop(located);
         self.call_found(cursor, call, method, &mut value)
+    }
+
+    /// Changes a number in a hash or in an own field, if it takes no code to find it, nor to work out the operand.
+    #[inline(always)]
+    fn change_plain_field(&mut self, code: &Code, site: &CallSite) -> Option<()> {
+        let Callee::Changer { number, change } = site.callee else { return None };
+        let (Holder::Value(holder), Name::Fixed(name)) = (number.holder, number.name) else { return None };
+        let by = match site.arguments[..] {
+            [] => 1.0,
+            [Argument::Constant(by)] => code.constants[by].as_number()?,
+            [Argument::Lazy(by) | Argument::Early(by, _)] => self.work_out(code, &code.chunk.blocks[by])?.double(),
+            _ => return None,
+        };
+        let (record, is_whole) = (self.slot(holder.reg).or_void().record()?, self.keeps(Legacy::WholeChanges));
+        record.with_field_at_mut(&code.names[name], |number| {
+            number.is_number().then(|| change.apply(number, by, is_whole).ok())?
+        })?;
+        done_with(self.slot_mut(holder.reg), holder.reg, code);
+        self.note_change();
+        Some(())
     }
 
     fn change_located(
@@ -188,8 +218,7 @@ impl Runtime<'_> {
             Value::Object(object) if is_number(object.fields().get(name)) => object.fields().set(name, value),
             Value::Object(_) | Value::Class(_) => {
                 let lineage = holder.user_class().into_iter().flat_map(|class| class.lineage());
-                if let Some(statics) =
-                    lineage.map(|class| class.own_statics()).find(|statics| is_number(statics.get(name)))
+                if let Some(statics) = lineage.map(|class| class.statics()).find(|statics| is_number(statics.get(name)))
                 {
                     statics.set(name, value);
                 }

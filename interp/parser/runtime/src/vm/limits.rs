@@ -50,6 +50,19 @@ impl Stack {
     pub fn new() -> Self {
         Self { depth: 0, floor: stack_floor(), segments: 0 }
     }
+
+    /// Gives the depth to go back to.
+    #[inline(always)]
+    pub fn go_deeper(&mut self, levels: u32) -> u32 {
+        let outer = self.depth;
+        self.depth = outer + levels;
+        outer
+    }
+
+    #[inline(always)]
+    pub fn go_back_to(&mut self, depth: u32) {
+        self.depth = depth;
+    }
 }
 
 impl Collections {
@@ -153,9 +166,9 @@ impl Runtime<'_> {
     #[inline(always)]
     pub fn descend<T>(&mut self, levels: u32, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.check_depth(levels)?;
-        let outer = self.go_deeper(levels);
+        let outer = self.stack.go_deeper(levels);
         let result = self.with_stack(work);
-        self.go_back_to(outer);
+        self.stack.go_back_to(outer);
         result
     }
 
@@ -164,23 +177,10 @@ impl Runtime<'_> {
         if self.stack.depth + levels < self.config.max_recursion { Ok(()) } else { Err(endless_recursion()) }
     }
 
-    /// Gives the depth to go back to.
+    /// Whether half of `$LIMITS.max_recursion` is used up, or would be so many `levels` deeper.
     #[inline(always)]
-    pub(super) fn go_deeper(&mut self, levels: u32) -> u32 {
-        let outer = self.stack.depth;
-        self.stack.depth = outer + levels;
-        outer
-    }
-
-    #[inline(always)]
-    pub(super) fn go_back_to(&mut self, depth: u32) {
-        self.stack.depth = depth;
-    }
-
-    /// Whether half of `$LIMITS.max_recursion` is used up.
-    #[inline]
-    pub(super) fn is_deep(&self) -> bool {
-        self.stack.depth >= self.config.max_recursion / 2
+    pub(super) fn is_deep(&self, levels: u32) -> bool {
+        self.stack.depth + levels >= self.config.max_recursion / 2
     }
 
     /// Runs `work` with stack to spare. Whatever recurses as deep as a page likes goes through this.

@@ -4,7 +4,7 @@ use super::output::is_exception;
 use super::{Arg, Runtime, SinkKind, Slot, Variable};
 use crate::bytecode::{Id, Reg};
 use crate::error::Jump;
-use crate::{Error, Result, Text, Value};
+use crate::{Error, Key, Result, Text, Value};
 
 /// What goes before each body that writes something, but the first.
 pub enum Delimiter<'a> {
@@ -163,10 +163,20 @@ impl Runtime<'_> {
         if last >= first && last.abs_diff(first) >= self.config.max_loop { Err(endless_loop()) } else { Ok(()) }
     }
 
-    pub(super) fn start_for(&mut self, range: Reg, counter: &Variable) -> Result<()> {
+    #[inline(never)]
+    pub(super) fn start_for_in_register(&mut self, range: Reg, counter: Reg) -> Result<()> {
+        self.start_for(range, |rt| Ok(rt.start_counting_in(counter)))
+    }
+
+    pub(super) fn start_for_in_field(&mut self, range: Reg, counter: &Key) -> Result<()> {
+        self.start_for(range, |rt| rt.start_counting(&rt.variable(counter)))
+    }
+
+    #[inline(always)]
+    fn start_for(&mut self, range: Reg, start_counting: impl FnOnce(&mut Self) -> Result<u32>) -> Result<()> {
         let (first, last) = (self.take(range).to_wide_int(self)?, self.take(range.next()).to_wide_int(self)?);
         self.check_range(first, last)?;
-        self.slot_mut(range).tag = self.start_counting(counter)?;
+        self.slot_mut(range).tag = start_counting(self)?;
         self.loops += 1;
         self.put(range, first).and(self.put(range.next(), last))
     }

@@ -1,58 +1,64 @@
-//! The first tier's instructions that read, assign, write or test a value of any kind. Each takes the registers of the
-//! current frame, and gives `None` if there is more to it than that.
+//! The first tier's instructions that read, assign or write a value of any kind.
 
 use super::code::Code;
+use super::effort::{Effort, Thorough};
 use super::output::Output;
+use super::window::Registers;
 use super::{Config, Slot};
-use crate::bytecode::{Form, Id, NameId, Op, Reg};
-use crate::value::FieldSite;
-use crate::{Text, Value};
-
-#[inline(always)]
-fn value(slots: &[Slot], reg: Reg) -> Option<&Value> {
-    slots.get(reg.index())?.value()
-}
-
-#[inline(always)]
-fn apart<const N: usize>(slots: &mut [Slot], regs: [Reg; N]) -> Option<[&mut Slot; N]> {
-    slots.get_disjoint_mut(regs.map(Reg::index)).ok()
-}
+use crate::Value;
+use crate::bytecode::{Conversion, Form, NameId, Op, Reg};
+use crate::value::{FieldSite, Tag};
 
 /// An operand has been used. A temporary lets go of it.
 #[inline(always)]
-fn done_with(slot: &mut Slot, reg: Reg, code: &Code) {
+pub(super) fn done_with(slot: &mut Slot, reg: Reg, code: &Code) {
     if code.chunk.is_temporary(reg) {
         slot.let_go();
     }
 }
 
 #[inline(always)]
-fn deliver(value: &Value, form: Form, to: &mut Slot) -> Option<()> {
-    if matches!(value, Value::Code(_)) {
-        return None;
+pub(super) fn deliver<E: Effort>(value: &Value, form: Form, to: &mut Slot) -> Option<()> {
+    #[inline(never)]
+    fn deliver_written(value: &Value, to: &mut Slot) -> Option<()> {
+        (value.tag() != Tag::CODE).then(|| to.set(value.text().map_or_else(|| value.clone(), Value::Text)))
     }
-    to.copy(value);
-    if form == Form::Bracketed {
-        to.value_mut().make_written();
+    if value.changes_when_read() && (form == Form::Bracketed || value.tag() == Tag::CODE) {
+        return E::by_calling(|| deliver_written(value, to));
     }
-    Some(())
+    E::vacate(to).map(|place| place.fill_with_copy(value))
 }
 
-#[inline(never)]
+#[inline(always)]
 pub(super) fn write(from: &mut Slot, output: &mut Output, config: &Config) -> Option<()> {
     output.write_plain(from.or_void(), config).map(|()| from.let_go())
 }
 
-#[inline(never)]
-pub(super) fn load(constant: &Value, to: &mut Slot) {
-    to.copy(constant);
+#[inline(always)]
+pub(super) fn load<E: Effort>(mut regs: Registers<'_>, op: &Op, code: &Code) -> Option<()> {
+    let Op::Constant { to, constant } = *op else { return None };
+    let constant = Some(&code.constants[constant]).filter(|constant| E::MAKES_CALLS || constant.owns_nothing())?;
+    E::vacate(&mut regs[to]).map(|place| place.fill_with_copy(constant))
 }
 
-#[inline(never)]
-pub(super) fn copy_local(slots: &mut [Slot], op: &Op) -> Option<()> {
+#[inline(always)]
+pub(super) fn copy_local<E: Effort>(mut regs: Registers<'_>, op: &Op) -> Option<()> {
     let Op::Local { form, to, from } = *op else { return None };
-    let [to, from] = apart(slots, [to, from])?;
-    deliver(from.value()?, form, to)
+    let [to, from] = regs.apart([to, from])?;
+    deliver::<E>(from.value()?, form, to)
+}
+
+/// Of a string or a number, which is in a temporary.
+#[inline(never)]
+pub(super) fn convert_to_text(mut regs: Registers<'_>, op: &Op) -> Option<()> {
+    let Op::Convert { conversion: Conversion::Bracketed | Conversion::Text, to, from } = *op else { return None };
+    let [to, from] = regs.apart([to, from])?;
+    match from.or_void() {
+        Value::Text(_) => to.place().move_from(from.value_mut()),
+        number if number.is_number() => to.set(number.text()?.into()),
+        _ => return None,
+    }
+    Some(())
 }
 
 #[inline(always)]
@@ -66,38 +72,41 @@ fn field_of(op: &Op) -> Option<(Form, Reg, Reg, NameId)> {
 
 #[inline(never)]
 pub(super) fn write_field(
-    slots: &mut [Slot],
+    mut regs: Registers<'_>,
     op: &Op,
     code: &Code,
     output: &mut Output,
     config: &Config,
 ) -> Option<()> {
     let (_, _, reg, name) = field_of(op)?;
-    let holder = slots.get_mut(reg.index())?;
+    let holder = &mut regs[reg];
     holder.value()?.with_plain_field(&code.names[name], |value| output.write_plain(value, config))?;
     done_with(holder, reg, code);
     Some(())
 }
 
-#[inline(never)]
-pub(super) fn copy_field(slots: &mut [Slot], op: &Op, code: &Code) -> Option<()> {
+#[inline(always)]
+pub(super) fn copy_field<E: Effort>(mut regs: Registers<'_>, op: &Op, code: &Code) -> Option<()> {
     let (form, to, reg, name) = field_of(op)?;
-    let [holder, to] = apart(slots, [reg, to])?;
-    holder.value()?.with_plain_field(&code.names[name], |value| deliver(value, form, to))?;
+    let ([holder, to], name) = (regs.apart([reg, to])?, &code.names[name]);
+    match E::MAKES_CALLS {
+        true => holder.value()?.with_plain_field(name, |value| deliver::<E>(value, form, to))?,
+        false => deliver::<E>(holder.or_void().record()?.map().recall(name)?, form, to)?,
+    }
     done_with(holder, reg, code);
     Some(())
 }
 
 #[inline(never)]
 pub(super) fn write_entry(
-    slots: &mut [Slot],
+    mut regs: Registers<'_>,
     op: &Op,
     code: &Code,
     output: &mut Output,
     config: &Config,
 ) -> Option<()> {
     let Op::Entry { holder: holder_reg, name: name_reg, .. } = *op else { return None };
-    let [holder, name] = apart(slots, [holder_reg, name_reg])?;
+    let [holder, name] = regs.apart([holder_reg, name_reg])?;
     holder.value()?.with_plain_entry(name.value()?, |value| output.write_plain(value, config))?;
     done_with(holder, holder_reg, code);
     done_with(name, name_reg, code);
@@ -105,28 +114,28 @@ pub(super) fn write_entry(
 }
 
 #[inline(never)]
-pub(super) fn copy_entry(slots: &mut [Slot], op: &Op, code: &Code) -> Option<()> {
+pub(super) fn copy_entry(mut regs: Registers<'_>, op: &Op, code: &Code) -> Option<()> {
     let Op::Entry { form, to, holder: holder_reg, name: name_reg, .. } = *op else { return None };
-    let [holder, name, to] = apart(slots, [holder_reg, name_reg, to])?;
-    holder.value()?.with_plain_entry(name.value()?, |value| deliver(value, form, to))?;
+    let [holder, name, to] = regs.apart([holder_reg, name_reg, to])?;
+    holder.value()?.with_plain_entry(name.value()?, |value| deliver::<Thorough>(value, form, to))?;
     done_with(holder, holder_reg, code);
     done_with(name, name_reg, code);
     Some(())
 }
 
 #[inline(never)]
-pub(super) fn set_field(slots: &mut [Slot], op: &Op, code: &Code, config: &Config) -> Option<()> {
+pub(super) fn set_field(mut regs: Registers<'_>, op: &Op, code: &Code, config: &Config) -> Option<()> {
     let Op::SetField { holder: reg, name, from } = *op else { return None };
-    let [holder, from] = apart(slots, [reg, from])?;
+    let [holder, from] = regs.apart([reg, from])?;
     holder.or_void().store_plainly(&code.names[name], from.value_mut(), config)?;
     done_with(holder, reg, code);
     Some(())
 }
 
 #[inline(never)]
-pub(super) fn set_entry(slots: &mut [Slot], op: &Op, code: &Code) -> Option<()> {
+pub(super) fn set_entry(mut regs: Registers<'_>, op: &Op, code: &Code) -> Option<()> {
     let Op::SetEntry { holder: holder_reg, name: name_reg, from, .. } = *op else { return None };
-    let [holder, name, from] = apart(slots, [holder_reg, name_reg, from])?;
+    let [holder, name, from] = regs.apart([holder_reg, name_reg, from])?;
     holder.or_void().store_plain_entry(name.or_void(), from.value_mut())?;
     done_with(holder, holder_reg, code);
     done_with(name, name_reg, code);
@@ -136,53 +145,4 @@ pub(super) fn set_entry(slots: &mut [Slot], op: &Op, code: &Code) -> Option<()> 
 #[inline(never)]
 pub(super) fn set_key(from: &mut Slot, name: &FieldSite, output: &mut Output) -> Option<()> {
     output.keyed_here().map(|hash| hash.move_to_site(name, from.value_mut()))
-}
-
-#[inline(never)]
-pub(super) fn truth(slots: &mut [Slot], op: &Op, code: &Code, config: &Config) -> Option<bool> {
-    let Op::JumpIf { from: reg, .. } = *op else { return None };
-    let from = slots.get_mut(reg.index())?;
-    let truth = match from.value()? {
-        Value::Void if !config.strict_vars => false,
-        Value::Table(table) => !table.is_empty(),
-        Value::Hash(hash) if hash.default_value().is_none() => !hash.is_empty(),
-        _ => from.number().or_else(|| from.or_void().spelled_number())? != 0.0,
-    };
-    done_with(from, reg, code);
-    Some(truth)
-}
-
-#[inline(never)]
-pub(super) fn is_defined(slots: &mut [Slot], op: &Op, code: &Code) -> Option<bool> {
-    let Op::JumpIfDefined { from: reg, .. } = *op else { return None };
-    let from = slots.get_mut(reg.index())?;
-    let is_defined = match from.value()? {
-        Value::Text(text) => !text.is_empty(),
-        Value::Void => false,
-        Value::Bool(_) | Value::Int(_) | Value::Double(_) => true,
-        _ => return None,
-    };
-    done_with(from, reg, code);
-    Some(is_defined)
-}
-
-/// Whether the comparison jumps.
-#[inline(never)]
-pub(super) fn compare_texts(slots: &mut [Slot], op: &Op, code: &Code, config: &Config) -> Option<bool> {
-    let text = |reg| -> Option<&Text> {
-        value(slots, reg).filter(|value| !(config.strict_vars && value.is_void()))?.as_string()
-    };
-    let (jumps, left) = match *op {
-        Op::CompareToText { orders, left, right, .. } => {
-            (orders.has_texts(text(left)?, code.constants[right].as_string()?), left)
-        }
-        Op::CompareTexts { orders, left, right, .. } => {
-            let jumps = orders.has_texts(text(left)?, text(right)?);
-            done_with(slots.get_mut(right.index())?, right, code);
-            (jumps, left)
-        }
-        _ => return None,
-    };
-    done_with(slots.get_mut(left.index())?, left, code);
-    Some(jumps)
 }

@@ -6,7 +6,7 @@
 
 use super::{Config, Gave, Runtime, Slot};
 use crate::bytecode::{Id, Reg, Span};
-use crate::value::Register;
+use crate::value::{Register, Tag};
 use crate::{Error, Hash, Result, Taint, Text, TextBuilder, Value, message};
 
 /// A sink's place in the stack of open sinks.
@@ -15,7 +15,12 @@ pub(crate) struct Level(u32);
 
 impl Level {
     /// Code written straight in a method's body has no `[...]` around it to take keys.
-    const METHOD: Self = Self(u32::MAX);
+    const METHOD: Self = Self::in_place_of_keys(SinkKind::Code);
+
+    /// Above all real levels there is one for each kind of sink.
+    const fn in_place_of_keys(kind: SinkKind) -> Self {
+        Self(u32::MAX - SinkKind::Discard as u32 + kind as u32)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,11 +41,35 @@ pub(crate) enum SinkKind {
     Discard,
 }
 
+/// One word, since every call saves it and puts it back.
 #[derive(Clone, Copy, Default)]
-struct Sink {
-    level: Level,
-    keys_go_to: Level,
-    kind: SinkKind,
+struct Sink(u64);
+
+impl Sink {
+    #[inline(always)]
+    fn new(level: Level, keys_go_to: Level) -> Self {
+        Self(u64::from(level.0) | u64::from(keys_go_to.0) << 32)
+    }
+
+    #[inline(always)]
+    fn level(self) -> Level {
+        Level(self.0 as u32)
+    }
+
+    /// The sink itself for brackets, a lower one for code within brackets, and otherwise what tells its kind.
+    #[inline(always)]
+    fn keys_go_to(self) -> Level {
+        Level((self.0 >> 32) as u32)
+    }
+
+    #[inline(always)]
+    fn is(self, kind: SinkKind) -> bool {
+        match kind {
+            SinkKind::Brackets => self.keys_go_to() == self.level(),
+            SinkKind::Code => self.keys_go_to() < self.level() || self.keys_go_to() == Level::METHOD,
+            _ => self.keys_go_to() == Level::in_place_of_keys(kind),
+        }
+    }
 }
 
 /// An open sink. It must be closed, also on the way out with an error.
@@ -71,7 +100,7 @@ pub(crate) struct Output {
 
 impl Output {
     pub fn new(operands_hold_numbers: bool) -> Self {
-        let sink = Sink { level: Level(0), keys_go_to: Level::METHOD, kind: SinkKind::Discard };
+        let sink = Sink::new(Level(0), Level::in_place_of_keys(SinkKind::Discard));
         Self {
             text: TextBuilder::with_capacity(8 << 10),
             sink,
@@ -88,26 +117,24 @@ impl Output {
 
     #[inline]
     pub fn keys_go_to(&self) -> Level {
-        self.sink.keys_go_to
+        self.sink.keys_go_to().min(Level::METHOD)
     }
 
     #[inline(always)]
     pub fn holds_numbers(&self) -> bool {
-        self.sink.kind == SinkKind::Operand && self.operands_hold_numbers
+        self.sink.is(SinkKind::Operand) && self.operands_hold_numbers
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, kind: SinkKind) -> Opened {
         let outer = self.sink;
-        let level = Level(outer.level.0 + 1);
+        let level = Level(outer.level().0 + 1);
         let keys_go_to = match kind {
             SinkKind::Brackets => level,
-            SinkKind::Code => outer.keys_go_to,
-            SinkKind::Method | SinkKind::Operand | SinkKind::Page | SinkKind::Construction | SinkKind::Discard => {
-                Level::METHOD
-            }
+            SinkKind::Code => self.keys_go_to(),
+            _ => Level::in_place_of_keys(kind),
         };
-        self.sink = Sink { level, keys_go_to, kind };
+        self.sink = Sink::new(level, keys_go_to);
         Opened { outer, mark: self.mark() }
     }
 
@@ -115,7 +142,7 @@ impl Output {
     #[inline(always)]
     pub fn open_method(&mut self, kind: SinkKind) -> Opened {
         let outer = self.sink;
-        self.sink = Sink { level: Level(outer.level.0 + 1), keys_go_to: Level::METHOD, kind };
+        self.sink = Sink::new(Level(outer.level().0 + 1), Level::in_place_of_keys(kind));
         Opened { outer, mark: self.mark() }
     }
 
@@ -126,8 +153,16 @@ impl Output {
     }
 
     /// Opens a sink, and keeps it until [`Self::take_sink`].
-    #[inline(never)]
+    #[inline(always)]
     pub fn push_sink(&mut self, kind: SinkKind) {
+        #[cold]
+        fn grow_and_push(output: &mut Output, kind: SinkKind) {
+            let opened = output.open(kind);
+            output.pushed.push(opened);
+        }
+        if self.pushed.len() == self.pushed.capacity() {
+            return grow_and_push(self, kind);
+        }
         let opened = self.open(kind);
         self.pushed.push(opened);
     }
@@ -142,16 +177,34 @@ impl Output {
         self.take_sink().map_or(Ok(()), |opened| self.collect(&opened, Ok(()), out))
     }
 
-    /// The same, if the sink holds an object or short text.
+    /// The same, unless that could fail.
     #[inline(never)]
     pub(super) fn pop_plain_sink(&mut self, to: &mut Slot) -> Option<()> {
-        let opened = self.pushed.pop_if(|opened| self.text.is_short_from(opened.mark))?;
-        self.collect(&opened, Ok(()), to.place()).ok()
+        #[inline(never)]
+        fn pop_any(output: &mut Output, to: &mut Slot) -> Option<()> {
+            let opened = output.pushed.pop_if(|opened| output.text.is_short_from(opened.mark))?;
+            output.collect(&opened, Ok(()), to.place()).ok()
+        }
+        let opened = *self.pushed.last()?;
+        let is_simple = to.or_void().owns_nothing() && !self.has_content_above(&opened);
+        if !is_simple || self.text.move_short_to(opened.mark, to.value_mut()).is_none() {
+            return pop_any(self, to);
+        }
+        to.place();
+        self.pushed.pop();
+        self.sink = opened.outer;
+        Some(())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn write_literal(&mut self, bytes: &[u8], span: Span) {
-        self.text.push_literal(&bytes[span.start as usize..], span.len as usize);
+        #[inline(never)]
+        fn write_any(text: &mut TextBuilder, bytes: &[u8], span: Span) {
+            text.push_clean(&bytes[span.start as usize..][..span.len as usize]);
+        }
+        if self.text.try_push_literal(bytes, span.start as usize, span.len as usize).is_none() {
+            write_any(&mut self.text, bytes, span);
+        }
     }
 
     /// Closes the sink that was pushed last, and lets its text outlast the `outer` one, if it holds some text, nothing
@@ -161,7 +214,7 @@ impl Output {
         let has_content = self
             .contents
             .last()
-            .is_some_and(|(level, content)| *level == self.sink.level && matches!(content, Content::Object(_)));
+            .is_some_and(|(level, content)| *level == self.sink.level() && matches!(content, Content::Object(_)));
         let is_all_text =
             |inner: &mut Opened| inner.mark == outer.mark && inner.mark < self.text.mark() && !has_content;
         let Some(inner) = self.pushed.pop_if(is_all_text) else { return false };
@@ -182,7 +235,8 @@ impl Output {
     pub fn open_closure(&mut self, keys_go_to: Level) -> Opened {
         let opened = self.open(SinkKind::Code);
         // A closure may outlive the brackets that it was written in.
-        self.sink.keys_go_to = if keys_go_to <= opened.outer.level { keys_go_to } else { Level::METHOD };
+        let keys_go_to = if keys_go_to <= opened.outer.level() { keys_go_to } else { Level::METHOD };
+        self.sink = Sink::new(self.sink.level(), keys_go_to);
         opened
     }
 
@@ -196,7 +250,22 @@ impl Output {
     #[inline(always)]
     fn leave(&mut self, opened: &Opened) -> bool {
         self.sink = opened.outer;
-        self.contents.last().is_some_and(|(level, _)| *level > opened.outer.level)
+        self.has_content_above(opened)
+    }
+
+    #[inline(always)]
+    fn has_content_above(&self, opened: &Opened) -> bool {
+        self.contents.last().is_some_and(|(level, _)| *level > opened.outer.level())
+    }
+
+    /// Closes a sink that has received nothing at all. Otherwise false.
+    #[inline(always)]
+    pub(super) fn close_unused(&mut self, opened: &Opened) -> bool {
+        let is_unused = self.mark() == opened.mark && !self.has_content_above(opened);
+        if is_unused {
+            self.sink = opened.outer;
+        }
+        is_unused
     }
 
     #[cold]
@@ -237,7 +306,7 @@ impl Output {
     #[inline(always)]
     pub fn settle(&mut self, opened: &Opened, gave: Result<Gave>, value: &mut Value) -> Result<()> {
         match gave {
-            Ok(Gave::Value) if self.sink.kind == SinkKind::Brackets => _ = self.close(opened, value),
+            Ok(Gave::Value) if self.sink.is(SinkKind::Brackets) => _ = self.close(opened, value),
             Ok(Gave::Value) => self.discard(opened),
             _ => return self.collect(opened, gave.map(drop), value),
         }
@@ -247,10 +316,18 @@ impl Output {
     /// Writes a string, a number or void. `None` for anything else, and where there is more to it.
     #[inline(never)]
     pub(super) fn write_plain(&mut self, value: &Value, config: &Config) -> Option<()> {
+        match (value.tag(), value) {
+            (Tag::SHORT_TEXT, Value::Text(text)) if self.text.try_push(text).is_some() => Some(()),
+            _ => self.write_any_plain(value, config),
+        }
+    }
+
+    #[inline(never)]
+    fn write_any_plain(&mut self, value: &Value, config: &Config) -> Option<()> {
         match value {
             Value::Text(text) if text.is_empty() => self.note_empty(),
             Value::Text(text) => self.text.push(text),
-            Value::Void if self.sink.kind == SinkKind::Brackets => self.note_nothing(Content::Void),
+            Value::Void if self.sink.is(SinkKind::Brackets) => self.note_nothing(Content::Void),
             Value::Void if !config.strict_vars => {}
             _ => {
                 let number = value.as_number().filter(|_| !self.holds_numbers())?;
@@ -263,36 +340,37 @@ impl Output {
     /// Something has written an empty string, so brackets that get nothing else but void hold a string.
     #[inline]
     pub fn note_empty(&mut self) {
-        if self.sink.kind == SinkKind::Brackets {
+        if self.sink.is(SinkKind::Brackets) {
             self.note_nothing(Content::Blank);
         }
     }
 
     /// The same for a method that has written nothing, which counts only ahead of the void.
     #[inline]
-    pub fn note_silence(&mut self) {
-        if self.sink.kind == SinkKind::Brackets
-            && self.contents.last().is_none_or(|(level, _)| *level != self.sink.level)
+    pub fn note_silence_since(&mut self, mark: usize) {
+        if self.sink.is(SinkKind::Brackets)
+            && self.mark() == mark
+            && self.contents.last().is_none_or(|(level, _)| *level != self.sink.level())
         {
-            self.contents.push((self.sink.level, Content::Blank));
+            self.contents.push((self.sink.level(), Content::Blank));
         }
     }
 
     fn note_nothing(&mut self, content: Content) {
         match self.contents.last_mut() {
-            Some((level, held @ Content::Void)) if *level == self.sink.level => *held = Content::Blank,
-            Some((level, _)) if *level == self.sink.level => {}
-            _ => self.contents.push((self.sink.level, content)),
+            Some((level, held @ Content::Void)) if *level == self.sink.level() => *held = Content::Blank,
+            Some((level, _)) if *level == self.sink.level() => {}
+            _ => self.contents.push((self.sink.level(), content)),
         }
     }
 
     /// `this` is the object under construction, if there is one.
     fn hold(&mut self, object: Value, this: &Value) -> Result<()> {
-        let overwritten = match (self.sink.kind, self.contents.last_mut()) {
-            (SinkKind::Discard, _) => return Ok(()),
-            (SinkKind::Page, _) => "method_frame".into(),
-            (SinkKind::Construction, _) => this.type_name(),
-            (_, Some((level, held))) if *level == self.sink.level => match held {
+        let overwritten = match self.contents.last_mut() {
+            _ if self.sink.is(SinkKind::Discard) => return Ok(()),
+            _ if self.sink.is(SinkKind::Page) => "method_frame".into(),
+            _ if self.sink.is(SinkKind::Construction) => this.type_name(),
+            Some((level, held)) if *level == self.sink.level() => match held {
                 Content::Object(earlier) => earlier.type_name(),
                 _ => {
                     *held = Content::Object(object);
@@ -300,7 +378,7 @@ impl Output {
                 }
             },
             _ => {
-                self.contents.push((self.sink.level, Content::Object(object)));
+                self.contents.push((self.sink.level(), Content::Object(object)));
                 return Ok(());
             }
         };
@@ -311,7 +389,7 @@ impl Output {
     /// The hash of `$.name[value]`, made if need be, where the innermost sink is its brackets.
     #[inline]
     pub(super) fn keyed_here(&mut self) -> Option<&Hash> {
-        let level = Some(self.sink.level).filter(|&level| level == self.sink.keys_go_to)?;
+        let level = Some(self.sink.level()).filter(|&level| level == self.sink.keys_go_to())?;
         if self.contents.last().is_none_or(|(held_at, _)| *held_at != level) {
             self.contents.push((level, Content::Object(Hash::new().into())));
         }
@@ -320,11 +398,11 @@ impl Output {
 
     /// The object that `$.name` refers to, made if need be. There is none in `{code}` that no brackets enclose.
     pub fn keyed(&mut self, may_create: bool, out: &mut Value) -> Result<bool> {
-        let level = self.sink.keys_go_to;
+        let level = self.keys_go_to();
         if level == Level::METHOD {
-            return match self.sink.kind {
-                SinkKind::Code => Ok(false),
-                _ => Err(Error::runtime("$.name outside of $name[...]")),
+            return match self.sink.is(SinkKind::Code) {
+                true => Ok(false),
+                false => Err(Error::runtime("$.name outside of $name[...]")),
             };
         }
         let position = self.contents.iter().rposition(|(held_at, _)| *held_at < level).map_or(0, |below| below + 1);
@@ -369,10 +447,10 @@ impl Runtime<'_> {
     fn write_other(&mut self, value: Value) -> Result<()> {
         match value.text().filter(|_| !value.is_number()) {
             Some(text) if !text.is_empty() => self.output.text.push(&text),
-            Some(_) if self.output.sink.kind == SinkKind::Brackets => {
+            Some(_) if self.output.sink.is(SinkKind::Brackets) => {
                 self.output.note_nothing(if value.is_void() { Content::Void } else { Content::Blank });
             }
-            Some(_) if self.output.sink.kind == SinkKind::Discard => {}
+            Some(_) if self.output.sink.is(SinkKind::Discard) => {}
             Some(_) => self.check_initialized(&value)?,
             None => self.output.hold(value, self.slots[self.base + Reg::THIS.index()].or_void())?,
         }

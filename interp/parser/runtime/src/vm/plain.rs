@@ -4,33 +4,28 @@
 use std::mem::take;
 
 use super::Config;
-use crate::value::{FieldSite, number};
+use crate::value::{FieldSite, Tag, number};
 use crate::{Hash, Text, Value};
+
+#[inline]
+fn whole_name(name: &Value) -> Option<u32> {
+    number::whole(name.as_number()?)
+}
 
 /// An array index that needs no detour through text.
 #[inline]
 pub(super) fn whole_index(name: &Value) -> Option<usize> {
-    number::whole(name.as_number()?).map(|index| index as usize)
-}
-
-/// A number as a name is spelled in `spare`.
-#[inline(always)]
-fn name_text<'v>(name: &'v Value, spare: &'v mut Option<Text>) -> Option<&'v Text> {
-    match name {
-        Value::Text(text) => Some(text),
-        _ if name.is_number() => Some(spare.insert(name.text()?)),
-        _ => None,
-    }
+    whole_name(name).map(|index| index as usize)
 }
 
 impl Value {
     /// What holds the entries of a hash, or the own fields of an object or a class.
     #[inline(always)]
     pub(crate) fn record(&self) -> Option<&Hash> {
-        match self {
-            Self::Hash(hash) => Some(hash),
-            Self::Object(object) => Some(object.fields()),
-            Self::Class(class) => Some(class.own_statics()),
+        match (self.tag(), self) {
+            (Tag::HASH, Self::Hash(hash)) => Some(hash),
+            (Tag::OBJECT, Self::Object(object)) => Some(object.fields()),
+            (Tag::CLASS, Self::Class(class)) => Some(class.statics()),
             _ => None,
         }
     }
@@ -39,38 +34,53 @@ impl Value {
     #[inline(always)]
     pub(super) fn with_plain_field<T>(&self, name: &FieldSite, look: impl FnOnce(&Self) -> Option<T>) -> Option<T> {
         let (fields, cell);
-        look(match (self.record(), self) {
+        let value = match (self.record(), self) {
             (Some(record), _) => {
                 fields = record.map();
-                fields.get_at(name).or_else(|| self.void_if_absent(name))?
+                match (fields.get_at(name), self.user_class()) {
+                    (Some(value), _) => value,
+                    (None, Some(class)) => return name.member.get()?.with_stored(class, look),
+                    (None, None) => self.void_if_absent(name)?,
+                }
             }
             (None, Self::Table(table)) => {
                 cell = Self::Text(table.cell_at(name)?);
                 &cell
             }
             (None, _) => self.as_string().filter(|text| text.is_empty()).map(|_| &Self::Void)?,
-        })
+        };
+        look(value)
     }
 
     /// Looks at `$value.$name`.
     #[inline(always)]
     pub(super) fn with_plain_entry<T>(&self, name: &Self, look: impl FnOnce(&Self) -> Option<T>) -> Option<T> {
-        let (fields, items);
-        let mut spare = None;
-        look(match self {
-            Self::Array(array) => {
-                items = array.items();
-                items.get(whole_index(name)?).and_then(Option::as_ref).unwrap_or(&Self::Void)
+        match (self.record(), name.tag(), name) {
+            (Some(record), Tag::SHORT_TEXT | Tag::LONG_TEXT, Self::Text(name)) => {
+                self.with_entry_in(record, name, look)
             }
-            _ => {
-                let (record, name) = (self.record()?, name_text(name, &mut spare)?);
-                fields = record.map();
-                match record.position_in(&fields, name) {
-                    Some(position) => fields.value_at(position)?,
-                    None => self.void_if_absent(name)?,
-                }
-            }
+            _ => self.with_other_entry(name, look),
+        }
+    }
+
+    #[inline(always)]
+    fn with_entry_in<T>(&self, record: &Hash, name: &Text, look: impl FnOnce(&Self) -> Option<T>) -> Option<T> {
+        let fields = record.map();
+        look(match record.position_in(&fields, name) {
+            Some(position) => fields.value_at(position)?,
+            None => self.void_if_absent(name)?,
         })
+    }
+
+    #[inline(never)]
+    fn with_other_entry<T>(&self, name: &Self, look: impl FnOnce(&Self) -> Option<T>) -> Option<T> {
+        match (self.tag(), self) {
+            (Tag::ARRAY, Self::Array(array)) => {
+                look(array.items().get(whole_index(name)?).and_then(Option::as_ref).unwrap_or(&Self::Void))
+            }
+            (Tag::VOID, _) => name.as_string().and_then(|_| look(&Self::Void)),
+            _ => self.with_entry_in(self.record()?, &Text::of_number(whole_name(name)?), look),
+        }
     }
 
     #[inline(always)]
@@ -82,9 +92,9 @@ impl Value {
     #[inline(always)]
     pub(super) fn store_plainly(&self, name: &FieldSite, value: &mut Self, config: &Config) -> Option<()> {
         let record = self.record()?;
-        let takes_new_names = match self {
-            Self::Object(object) => config.object_prototype && name.is_plain_in(object.class()),
-            other => matches!(other, Self::Hash(_)),
+        let takes_new_names = match (self.tag(), self) {
+            (Tag::OBJECT, Self::Object(object)) => config.object_prototype && name.is_plain_in(object.class()),
+            (other, _) => other == Tag::HASH,
         };
         (takes_new_names || record.map().get_at(name).is_some()).then(|| record.move_to_site(name, value))
     }
@@ -92,8 +102,19 @@ impl Value {
     /// `$value.$name[...]`
     #[inline(always)]
     pub(super) fn store_plain_entry(&self, name: &Self, value: &mut Self) -> Option<()> {
+        match (self.tag(), self, name.tag(), name) {
+            (Tag::HASH, Self::Hash(hash), Tag::SHORT_TEXT | Tag::LONG_TEXT, Self::Text(name)) => {
+                hash.move_to_entry(name, value);
+                Some(())
+            }
+            _ => self.store_by_number(name, value),
+        }
+    }
+
+    #[inline(never)]
+    fn store_by_number(&self, name: &Self, value: &mut Self) -> Option<()> {
         match self {
-            Self::Hash(hash) => hash.move_to_entry(name_text(name, &mut None)?, value),
+            Self::Hash(hash) => hash.move_to_entry(&Text::of_number(whole_name(name)?), value),
             Self::Array(array) => array.set(whole_index(name).filter(|&index| index < array.extent())?, take(value)),
             _ => return None,
         }

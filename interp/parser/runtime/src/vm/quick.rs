@@ -2,152 +2,207 @@
 //!
 //! Nothing here fails or runs other code, so the frame can stay borrowed from one instruction to the next. Where more
 //! is needed, an instruction changes nothing and gives `None`.
-//!
-//! Each arm of the loop either calls no function or is a single call. If an operand had to outlive a call, it would
-//! take the processor's register from one of the loop's own variables, and every instruction would pay for that.
 
-use super::arithmetic::{self, Plain};
-use super::code::Code;
-use super::{Runtime, loops, moving};
-use crate::bytecode::{Form, Id, Op};
-use crate::{Legacy, Value};
+use std::hint::cold_path;
+use std::ops::ControlFlow;
+
+use super::effort::{Plain, Thorough};
+use super::window::{Cursor, Registers};
+use super::{Runtime, arithmetic, loops, moving, testing};
+use crate::bytecode::{Form, Op};
+use crate::{Legacy, Result};
 
 impl Runtime<'_> {
-    /// Runs instructions from `pc` up to one that takes more. Gives that one, and the place after it.
+    /// Runs instructions up to one that takes more, and gives the outcome of that one. It breaks off at the end of a
+    /// block that has `floor` frames under it.
     #[inline(always)]
-    pub(super) fn run_quickly<'c>(&mut self, code: &'c Code, pc: usize) -> (&'c Op, usize) {
-        let ops = code.ops(self.replaced);
-        let mut ahead = ops[pc..].iter();
-        let slots = &mut self.slots[self.base..];
+    pub(super) fn run_quickly(&mut self, cursor: &mut Cursor, floor: usize) -> ControlFlow<(), Result<()>> {
+        if !self.replaced.is_empty() {
+            cursor.take_detours(self.replaced);
+        }
+        let code = &**cursor.code();
+        #[expect(unsafe_code)]
+        // SAFETY: each arm below, and all that it calls, takes its registers and labels from the instruction.
+        let (mut ahead, mut regs) = unsafe { cursor.open(&mut self.slots[self.base..]) };
         let (output, config) = (&mut self.output, &self.config);
         loop {
-            let op = ahead.next().expect("a block ends with End");
-            macro_rules! or_leave {
+            let op = ahead.fetch();
+            macro_rules! leave_for {
+                ($rest:expr) => {{
+                    cursor.stop_at(ahead.stop());
+                    return ControlFlow::Continue($rest);
+                }};
+            }
+            macro_rules! or_step {
                 ($attempt:expr) => {
                     match $attempt {
                         Some(value) => value,
-                        None => return (op, ops.len() - ahead.len()),
+                        None => {
+                            cold_path();
+                            break;
+                        }
+                    }
+                };
+            }
+            macro_rules! thoroughly {
+                ($($name:ident)::+($($argument:expr),*)) => {
+                    by_call(|regs, op| $($name)::+::<Thorough>(regs, op, $($argument),*), regs.lend(), op)
+                };
+            }
+            macro_rules! attempt {
+                ($($name:ident)::+($($argument:expr),*)) => {
+                    if $($name)::+::<Plain>(regs.lend(), op, $($argument),*).is_none() {
+                        or_step!(thoroughly!($($name)::+($($argument),*)))
                     }
                 };
             }
             macro_rules! jump_if {
                 ($jumps:expr, $target:expr) => {
                     if $jumps {
-                        ahead = ops[$target.index()..].iter();
+                        ahead.jump($target);
                     }
                 };
             }
-            macro_rules! slot {
-                ($reg:expr) => {
-                    or_leave!(slots.get_mut($reg.index()))
-                };
-            }
-            // The arms are kept apart so that each is compiled for its own instruction.
-            macro_rules! calculate {
-                () => {
-                    if arithmetic::calculate::<Plain>(slots, op).is_none() {
-                        or_leave!(arithmetic::calculate_with_text(slots, op))
+            macro_rules! branch {
+                ($holds:expr, $target:expr, $($name:ident)::+($($argument:expr),*)) => {
+                    match $($name)::+::<Plain>(regs.lend(), op, $($argument),*) {
+                        Some(truth) => jump_if!(truth == $holds, $target),
+                        None => jump_if!(or_step!(thoroughly!($($name)::+($($argument),*))) == $holds, $target),
                     }
                 };
             }
-            macro_rules! compare {
-                ($target:expr) => {
-                    match arithmetic::compare::<Plain>(slots, op) {
-                        Some(jumps) => jump_if!(jumps, $target),
-                        None => jump_if!(or_leave!(arithmetic::compare_with_text(slots, op)), $target),
-                    }
-                };
-            }
-            match op {
-                Op::Text(span) => output.write_literal(&code.chunk.bytes, *span),
-                Op::Write { from } => or_leave!(moving::write(slot!(from), output, config)),
-                Op::Open(kind) => output.push_sink(*kind),
-                Op::Close { to } => or_leave!(output.pop_plain_sink(slot!(to))),
+            // Arms that look alike are kept apart, so that each is compiled for its own instruction.
+            match *op {
+                Op::Text(span) => output.write_literal(&code.chunk.bytes, span),
+                Op::Write { from } => or_step!(moving::write(&mut regs[from], output, config)),
+                Op::Open(kind) => output.push_sink(kind),
+                Op::Close { to } => or_step!(output.pop_plain_sink(&mut regs[to])),
 
-                Op::Constant { to, constant } => moving::load(&code.constants[*constant], slot!(to)),
+                Op::Constant { .. } => attempt!(moving::load(code)),
                 Op::Scalar { to, from } => {
-                    if arithmetic::copy_scalar(slots, *to, *from).is_none() {
-                        or_leave!(arithmetic::make_scalar(slots, op, config))
+                    let is_plain = arithmetic::make_scalar::<Plain>(regs.lend(), op, config).is_some();
+                    let is_lazy = || regs[from].lazy_block().is_some();
+                    if !is_plain && (is_lazy() || thoroughly!(arithmetic::make_scalar(config)).is_none()) {
+                        leave_for!(self.make_scalar(cursor, to, from));
                     }
                 }
+
+                Op::Convert { .. } => or_step!(moving::convert_to_text(regs.lend(), op)),
 
                 Op::Local { form: Form::Output, from, .. } => {
-                    or_leave!(output.write_plain(or_leave!(slot!(from).value()), config));
+                    or_step!(output.write_plain(or_step!(regs[from].value()), config));
                 }
-                Op::Local { .. } => or_leave!(moving::copy_local(slots, op)),
-                Op::Variable { .. } if self.frames[self.current].computed.is_some() => or_leave!(None),
+                Op::Local { .. } => attempt!(moving::copy_local()),
+                Op::Variable { name, .. } if self.frames[self.current].has_computed(&code.names[name]) => break,
                 Op::Variable { form: Form::Output, .. } | Op::Field { form: Form::Output, .. } => {
-                    or_leave!(moving::write_field(slots, op, code, output, config));
+                    or_step!(moving::write_field(regs.lend(), op, code, output, config));
                 }
-                Op::Variable { .. } | Op::Field { .. } => or_leave!(moving::copy_field(slots, op, code)),
-                Op::Entry { form: Form::Output, .. } => or_leave!(moving::write_entry(slots, op, code, output, config)),
-                Op::Entry { .. } => or_leave!(moving::copy_entry(slots, op, code)),
+                Op::Variable { .. } => attempt!(moving::copy_field(code)),
+                Op::Field { .. } => attempt!(moving::copy_field(code)),
+                Op::Entry { form: Form::Output, .. } => {
+                    or_step!(moving::write_entry(regs.lend(), op, code, output, config));
+                }
+                Op::Entry { .. } => or_step!(moving::copy_entry(regs.lend(), op, code)),
+                Op::Get { form, to, access } => leave_for!(self.get_at(cursor.code(), access, form, to)),
 
-                Op::SetField { .. } => or_leave!(moving::set_field(slots, op, code, config)),
-                Op::SetEntry { .. } => or_leave!(moving::set_entry(slots, op, code)),
-                Op::SetKey { name, from } => or_leave!(moving::set_key(slot!(from), &code.names[*name], output)),
+                Op::SetField { .. } => or_step!(moving::set_field(regs.lend(), op, code, config)),
+                Op::SetEntry { .. } => or_step!(moving::set_entry(regs.lend(), op, code)),
+                Op::SetKey { name, from } => or_step!(moving::set_key(&mut regs[from], &code.names[name], output)),
+                Op::Set { access, from } => leave_for!(self.set_at(cursor.code(), access, from)),
+                Op::Hash { to, first, pattern } => leave_for!(self.make_hash(cursor.code(), pattern, first, to)),
 
-                Op::Number { .. } => calculate!(),
-                Op::Add { .. } => calculate!(),
-                Op::Subtract { .. } => calculate!(),
-                Op::Multiply { .. } => calculate!(),
-                Op::Divide { .. } => calculate!(),
-                Op::Remainder { .. } => calculate!(),
-                Op::AddNumber { .. } => calculate!(),
-                Op::MultiplyByNumber { .. } => calculate!(),
-                Op::DivideByNumber { .. } => calculate!(),
-                Op::RemainderByWhole { .. } => calculate!(),
-                Op::Watch { left } => slot!(left).tag = self.numbers_changed,
-                Op::Refresh { left, .. } => or_leave!((slot!(left).tag == self.numbers_changed).then_some(())),
+                Op::Number { .. } => attempt!(arithmetic::calculate()),
+                Op::Add { .. } => attempt!(arithmetic::calculate()),
+                Op::Subtract { .. } => attempt!(arithmetic::calculate()),
+                Op::Multiply { .. } => attempt!(arithmetic::calculate()),
+                Op::Divide { .. } => attempt!(arithmetic::calculate()),
+                Op::Remainder { .. } => attempt!(arithmetic::calculate()),
+                Op::AddNumber { .. } => attempt!(arithmetic::calculate()),
+                Op::MultiplyByNumber { .. } => attempt!(arithmetic::calculate()),
+                Op::DivideByNumber { .. } => attempt!(arithmetic::calculate()),
+                Op::RemainderByWhole { .. } => attempt!(arithmetic::calculate()),
+                Op::Integer { .. } => or_step!(arithmetic::calculate_whole(regs.lend(), op)),
+                Op::Watch { left } => regs[left].tag = self.numbers_changed,
+                Op::Refresh { left, .. } => or_step!((regs[left].tag == self.numbers_changed).then_some(())),
                 Op::ChangeByNumber { change, variable, by } => {
                     let is_whole = Legacy::WholeChanges.holds_in(self.compatibility);
-                    if arithmetic::change(slot!(variable), *change, (*by).into(), is_whole).is_some() {
+                    if arithmetic::change(&mut regs[variable], change, by.into(), is_whole).is_some() {
                         self.numbers_changed = self.numbers_changed.wrapping_add(1);
-                        ahead.next();
+                        ahead.skip();
                     }
                 }
                 Op::Change { change, variable, by } => {
-                    let by = or_leave!(slot!(by).number());
+                    let by = or_step!(regs[by].number());
                     let is_whole = Legacy::WholeChanges.holds_in(self.compatibility);
-                    or_leave!(arithmetic::change(slot!(variable), *change, by, is_whole));
+                    or_step!(arithmetic::change(&mut regs[variable], change, by, is_whole));
                     self.numbers_changed = self.numbers_changed.wrapping_add(1);
                 }
 
-                Op::Jump(target) => jump_if!(true, target),
-                Op::JumpIf { holds, from, target, .. } => match *slot!(from).or_void() {
-                    Value::Bool(truth) => jump_if!(truth == *holds, target),
-                    _ => jump_if!(or_leave!(moving::truth(slots, op, code, config)) == *holds, target),
-                },
+                Op::Jump(target) => ahead.jump(target),
+                Op::JumpIf { holds, target, .. } => branch!(holds, target, testing::truth(code, config)),
                 Op::JumpIfDefined { holds, target, .. } => {
-                    jump_if!(or_leave!(moving::is_defined(slots, op, code)) == *holds, target);
+                    branch!(holds, target, testing::is_defined(code))
                 }
-                Op::JumpIfNumeric { variable, target } => jump_if!(slot!(variable).or_void().is_number(), target),
+                Op::JumpIfIs { holds, target, .. } => {
+                    jump_if!(or_step!(testing::is_of_class(regs.lend(), op, code)) == holds, target);
+                }
+                Op::JumpIfNumeric { variable, target } => jump_if!(regs[variable].or_void().is_number(), target),
                 Op::JumpIfReassigned { variable, watched, target } => {
-                    let is_changed = slot!(watched).tag != self.numbers_changed;
-                    jump_if!(!is_changed && slot!(variable).number() != slot!(watched).number(), target);
+                    let is_changed = regs[watched].tag != self.numbers_changed;
+                    jump_if!(!is_changed && regs[variable].number() != regs[watched].number(), target);
                 }
-                Op::CompareNumbers { target, .. } => compare!(target),
-                Op::CompareToNumber { target, .. } => compare!(target),
+                Op::CompareNumbers { target, .. } => branch!(true, target, arithmetic::compare()),
+                Op::CompareToNumber { target, .. } => branch!(true, target, arithmetic::compare()),
                 Op::CompareTexts { target, .. } | Op::CompareToText { target, .. } => {
-                    jump_if!(or_leave!(moving::compare_texts(slots, op, code, config)), target);
+                    jump_if!(or_step!(testing::compare_texts(regs.lend(), op, code, config)), target);
                 }
+                Op::Switch { subject, switch } => leave_for!(self.switch(cursor, subject, switch)),
 
+                Op::StartFor { range, counter } => leave_for!(self.start_for_in_register(range, counter)),
                 Op::NextFor { range, counter, body } => {
-                    let Some([next, last, ..]) = slots.get_mut(range.index()..) else { or_leave!(None) };
-                    or_leave!((!self.budget.needs_a_look()).then_some(()));
+                    or_step!((!self.budget.needs_a_look()).then_some(()));
+                    let [next, last] = or_step!(regs.apart([range, range.next()]));
                     if let Some((mark, number)) = loops::next_in_range(next, last) {
-                        slot!(counter).count(mark, number);
-                        jump_if!(true, body);
+                        regs[counter].count(mark, number);
+                        ahead.jump(body);
                     }
                 }
                 Op::NextWhile { rounds } => {
-                    or_leave!((!self.budget.needs_a_look()).then_some(()));
-                    or_leave!(loops::next_round(slot!(rounds), config.max_loop));
+                    or_step!((!self.budget.needs_a_look()).then_some(()));
+                    or_step!(loops::next_round(&mut regs[rounds], config.max_loop));
                 }
+                Op::EndLoop { counts_in_field: false } => self.loops -= 1,
 
+                Op::Find { call } => leave_for!(self.find_ahead(cursor.code(), call)),
+                Op::Call { call } => leave_for!(self.call_at(cursor, call)),
+                Op::ChangeInPlace { call } => leave_for!(self.change_in_place(cursor, call)),
+                Op::End if self.frames_used == floor => return ControlFlow::Break(()),
+                Op::End => return ControlFlow::Continue(self.return_to_caller(cursor)),
                 Op::Nothing => {}
-                _ => or_leave!(None),
+
+                Op::CloseResult => leave_for!(self.close_result(cursor.code())),
+                Op::Closure { .. }
+                | Op::Array { .. }
+                | Op::Join { .. }
+                | Op::Format { .. }
+                | Op::GetChanger { .. }
+                | Op::Caller { .. }
+                | Op::Class { .. }
+                | Op::Test { .. }
+                | Op::StartForInField { .. }
+                | Op::NextForInField { .. }
+                | Op::StartWhile { .. }
+                | Op::EndLoop { counts_in_field: true }
+                | Op::Detour(_) => break,
             }
         }
+        cursor.stop_at(ahead.stop());
+        ControlFlow::Continue(self.step(cursor))
     }
+}
+
+/// Keeps `work` out of the loop.
+#[inline(never)]
+fn by_call<T>(work: impl FnOnce(Registers<'_>, &Op) -> T, regs: Registers<'_>, op: &Op) -> T {
+    work(regs, op)
 }

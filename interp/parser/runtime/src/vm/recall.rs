@@ -2,52 +2,56 @@
 
 use std::rc::Rc;
 
-use super::callee::Lookups;
+use super::Runtime;
+use super::callee::{Builtin, Lookups};
 use super::code::Code;
-use super::{Runtime, Slot};
-use crate::bytecode::{CallId, CallSite, Callee, ClassId, Id, Name, Reg};
-use crate::class::{Class, Method, NativeMethod};
-use crate::legacy::is_newer_name;
-use crate::value::FieldSite;
+use crate::bytecode::{CallSite, Callee, ClassId, Id, Name, Reg};
+use crate::class::{Method, NativeMethod};
+use crate::value::{FieldSite, Tag};
 use crate::{CallKind, Legacy, Object, Value};
-
-/// What a method runs on.
-enum This {
-    Object(Object),
-    Class(Rc<Class>),
-}
 
 impl Runtime<'_> {
     /// Gives the method, and puts what it is to run on in the slot `this`, which owns nothing.
     #[inline(always)]
-    pub(super) fn recall(&mut self, code: &Code, call: CallId, site: &CallSite, this: usize) -> Option<Rc<Method>> {
-        let lookups = &code.lookups[call];
-        let (method, found) = match site.callee {
+    pub(super) fn recall(
+        &mut self,
+        code: &Code,
+        site: &CallSite,
+        lookups: &Lookups,
+        this: usize,
+    ) -> Option<Rc<Method>> {
+        let holder = match site.callee {
+            Callee::Member(holder) => holder.reg,
             Callee::Bare { .. } if let Some(method) = lookups.operator.recall(&self.main) => {
-                (method, This::Class(self.main.clone()))
+                self.slots.get_mut(this)?.start_as(Some(Value::Class(self.main.clone())));
+                return Some(method);
             }
-            Callee::Bare { local: None } if lookups.is_no_operator(&self.main) && self.frame().computed.is_none() => {
-                recall_member(self.slot(Reg::THIS), name_of(code, site)?, lookups)?
+            Callee::Bare { local: None }
+                if lookups.is_no_operator(&self.main) && !self.frame().has_computed(name_of(code, site)?) =>
+            {
+                Reg::THIS
             }
-            Callee::Member(holder) => {
-                let slot = self.slots.get_mut(self.base + holder.reg.index())?;
-                let found = recall_member(slot, name_of(code, site)?, lookups)?;
-                if code.chunk.is_temporary(holder.reg) {
-                    slot.let_go();
-                }
-                found
-            }
-            Callee::Static(class) => self.recall_static(code, class, name_of(code, site)?, lookups)?,
+            Callee::Static(class) => return self.recall_static(code, class, name_of(code, site)?, lookups, this),
             Callee::Constructor(class) => {
                 let class = self.recall_class(code, class)?;
                 let method = lookups.own.recall(class).filter(|method| method.kind != CallKind::Static)?;
-                (method, This::Object(Object::new(class.clone())))
+                let object = Object::new(class.clone());
+                self.slots.get_mut(this)?.start_as(Some(Value::Object(object)));
+                return Some(method);
             }
+            Callee::Bare { .. } | Callee::Changer { .. } => return None,
+        };
+        let name = name_of(code, site)?;
+        let [from, this] = self.slots.get_disjoint_mut([self.base + holder.index(), this]).ok()?;
+        let class = match (from.or_void().tag(), from.or_void()) {
+            (Tag::OBJECT, Value::Object(object)) if object.fields().map().get_at(name).is_none() => object.class(),
+            (Tag::CLASS, Value::Class(class)) => class,
             _ => return None,
         };
-        match found {
-            This::Object(object) => self.slots[this].start_as(Some(Value::Object(object))),
-            This::Class(class) => self.slots[this].start_as(Some(Value::Class(class))),
+        let method = lookups.own.unhidden(class, name)?;
+        match code.chunk.is_temporary(holder) {
+            true => this.start().fill_from(from.value_mut()),
+            false => this.start().fill_with_copy(from.or_void()),
         }
         Some(method)
     }
@@ -57,24 +61,25 @@ impl Runtime<'_> {
     pub(super) fn recall_builtin(
         &mut self,
         code: &Code,
-        call: CallId,
         site: &CallSite,
+        lookups: &Lookups,
         this: &mut Value,
     ) -> Option<&'static NativeMethod> {
-        let lookups = &code.lookups[call];
-        let (class, method) = lookups.builtin()?;
-        match site.callee {
-            _ if self.keeps(Legacy::FreeNames) && is_newer_name(method.name) => return None,
-            Callee::Member(holder) => {
-                let slot = self.slots.get_mut(self.base + holder.reg.index())?;
-                let value = slot.value().filter(|value| !matches!(value, Value::Code(_)))?;
-                self.library.class_of(value).filter(|&own| std::ptr::eq(own, class))?;
-                if code.chunk.is_temporary(holder.reg) {
-                    this.move_from(slot.value_mut())
-                } else {
-                    this.copy_from(value)
-                }
+        let frees_names = self.keeps(Legacy::FreeNames);
+        let method_of = |known: Builtin| known.method.filter(|_| !(frees_names && known.is_newer));
+        if let Callee::Member(holder) = site.callee {
+            let slot = self.slots.get_mut(self.base + holder.reg.index())?;
+            let value = slot.value().filter(|value| value.tag() != Tag::CODE)?;
+            let method = method_of(lookups.builtin_in(self.library.class_of(value)?)?)?;
+            match code.chunk.is_temporary(holder.reg) {
+                true => this.fill_from(slot.value_mut()),
+                false => this.fill_with_copy(value),
             }
+            return Some(method);
+        }
+        let known = lookups.builtin()?;
+        let (class, method) = (known.class, method_of(known)?);
+        match site.callee {
             Callee::Bare { .. } if lookups.operator.is_missing_in(&self.main) => {
                 this.overwrite(Value::Class(self.main.clone()));
             }
@@ -91,36 +96,21 @@ impl Runtime<'_> {
 
     #[inline(always)]
     fn recall_static(
-        &self,
+        &mut self,
         code: &Code,
         class: ClassId,
         name: &FieldSite,
         lookups: &Lookups,
-    ) -> Option<(Rc<Method>, This)> {
-        let class = self.recall_class(code, class).filter(|class| !class.may_shadow(name))?;
-        let method = lookups.own.recall(class)?;
-        let this = match (self.derives_from(code, class), self.this()) {
-            (false, _) => This::Class(class.clone()),
-            (true, Value::Object(object)) => This::Object(object.clone()),
-            (true, this) => This::Class(this.user_class()?.clone()),
-        };
-        Some((method, this))
+        this: usize,
+    ) -> Option<Rc<Method>> {
+        let class = self.recall_class(code, class)?;
+        let (method, runs_on) = (lookups.own.unhidden(class, name)?, self.this_for(code, class));
+        self.slots.get_mut(this)?.start_as(Some(runs_on));
+        Some(method)
     }
 }
 
 #[inline(always)]
 fn name_of<'c>(code: &'c Code, site: &CallSite) -> Option<&'c FieldSite> {
     if let Name::Fixed(name) = site.name { Some(&code.names[name]) } else { None }
-}
-
-#[inline(always)]
-fn recall_member(holder: &Slot, name: &FieldSite, lookups: &Lookups) -> Option<(Rc<Method>, This)> {
-    let method_of = |class: &Class| if class.may_shadow(name) { None } else { lookups.own.recall(class) };
-    match holder.or_void() {
-        Value::Object(object) if object.fields().map().get_at(name).is_none() => {
-            Some((method_of(object.class())?, This::Object(object.clone())))
-        }
-        Value::Class(class) => Some((method_of(class)?, This::Class(class.clone()))),
-        _ => None,
-    }
 }

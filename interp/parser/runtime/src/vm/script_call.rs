@@ -1,5 +1,6 @@
 //! Entering and leaving a method that is written in Parser.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use parser3_host::profile::Kind;
@@ -40,6 +41,23 @@ pub(super) struct Invocation<'a> {
     pub checks_kind: bool,
 }
 
+/// What a new frame starts with.
+#[derive(Clone, Copy)]
+pub(super) struct FrameStart {
+    pub delivery: Delivery,
+    pub variables_end: usize,
+    pub depth: u32,
+    pub has_formulas: bool,
+}
+
+impl FrameStart {
+    /// For a call from Rust.
+    #[inline(always)]
+    pub fn of(code: &Code, delivery: Delivery) -> Self {
+        Self { delivery, variables_end: code.chunk.frame.variables_end, depth: 1, has_formulas: false }
+    }
+}
+
 impl Value {
     /// From now on, an object's `@SET_DEFAULT` hears of new fields.
     #[inline(always)]
@@ -53,27 +71,25 @@ impl Value {
 impl Runtime<'_> {
     #[inline(always)]
     pub(super) fn reserve_frame(&mut self, call: &Invocation<'_>) -> Result<()> {
-        self.raise_top(call.base + call.code.chunk.size.max(Reg::FIRST_PARAMETER.index() + call.given))
+        self.raise_top(call.base + call.code.chunk.ops.registers().max(Reg::FIRST_PARAMETER.index() + call.given))
     }
 
     /// Checks a call whose `$self` and arguments are in place, and fills the rest of its variables.
     #[inline(always)]
     pub(super) fn prepare(&mut self, call: &Invocation<'_>) -> Result<()> {
         let Invocation { method, code, base, given, depth, checks_kind } = *call;
-        let FrameShape { parameters_end, locals_end, variables_end, has_plain_parameters } = code.chunk.frame;
+        let FrameShape { parameters_end, variables_end, has_plain_parameters, .. } = code.chunk.frame;
         self.tick()?;
-        if method.kind != CallKind::Any && checks_kind {
-            self.check_call_kind(method, base)?;
+        let this = self.slots[base + Reg::THIS.index()].or_void();
+        if checks_kind && !method.may_run_on(this) {
+            return Err(wrong_call_kind(method.name().text().clone(), this, method.kind != CallKind::Static));
         }
         self.slots[base + Reg::RESULT.index()].start_as(None);
         if !has_plain_parameters || Reg::FIRST_PARAMETER.index() + given != parameters_end {
             self.arrange_arguments(method, &code.chunk.variables, base, given)?;
         }
         if variables_end != parameters_end {
-            let (declared, others) =
-                self.slots[base..][parameters_end..variables_end].split_at_mut(locals_end - parameters_end);
-            declared.iter_mut().for_each(|slot| slot.start_as(Some(Value::EMPTY)));
-            others.iter_mut().for_each(|slot| slot.start_as(None));
+            code.chunk.frame.start_variables(&mut self.slots[base..], parameters_end);
         }
         self.check_depth(depth)?;
         if self.frames_used == self.frames.len() {
@@ -89,23 +105,26 @@ impl Runtime<'_> {
     #[inline(always)]
     pub(super) fn push_frame(
         &mut self,
-        method: Rc<Method>,
-        code: &Code,
+        method: ManuallyDrop<Rc<Method>>,
         base: usize,
-        depth: u32,
-        delivery: &Delivery,
+        start: &FrameStart,
     ) -> &mut Frame {
-        let (index, outer_depth) = (self.frames_used, self.go_deeper(depth));
+        let index = self.frames_used;
         let frame = &mut self.frames[index];
-        frame.sink =
-            if delivery.gives == Gives::Output { self.output.stay() } else { self.output.open_method(delivery.sink) };
+        frame.outer_depth = self.stack.go_deeper(start.depth);
+        frame.sink = match start.delivery.gives {
+            Gives::Output => self.output.stay(),
+            _ => self.output.open_method(start.delivery.sink),
+        };
         self.last_frame_serial = self.last_frame_serial.wrapping_add(1);
-        (frame.base, frame.variables_end, frame.serial) =
-            (base, code.chunk.frame.variables_end, self.last_frame_serial);
-        (frame.caller, frame.caller_base, frame.outer_depth) = (self.current, self.base, outer_depth);
-        (frame.delivery, frame.has_formulas, frame.has_closures) = (*delivery, false, false);
+        (frame.base, frame.serial) = (base, self.last_frame_serial);
+        (frame.caller, frame.caller_base) = (self.current, self.base);
+        (frame.has_formulas, frame.has_closures) = (start.has_formulas, false);
+        frame.delivery.clone_from(&start.delivery);
+        frame.variables_end = start.variables_end;
+        self.may_hold_formulas |= start.has_formulas;
         // A frame that is not in use holds no method.
-        std::mem::forget(frame.method.replace(method));
+        std::mem::forget(frame.method.replace(ManuallyDrop::into_inner(method)));
         (self.current, self.base, self.frames_used) = (index, base, index + 1);
         frame
     }
@@ -123,15 +142,6 @@ impl Runtime<'_> {
     fn profile_call(&self, method: &Method, base: usize) {
         let class = self.slots[base + Reg::THIS.index()].or_void().type_name();
         self.profiling().enter_at(Kind::Method, || message!(class, ":", method.name()), || Some(method.place()));
-    }
-
-    #[inline(never)]
-    fn check_call_kind(&self, method: &Method, base: usize) -> Result<()> {
-        let (this, is_static) = (self.slots[base + Reg::THIS.index()].or_void(), method.kind == CallKind::Static);
-        match is_static == matches!(this, Value::Class(_)) {
-            true => Ok(()),
-            false => Err(wrong_call_kind(method.name().text().clone(), this, !is_static)),
-        }
     }
 
     /// Ends the current call, whose code has come to this `outcome`.
@@ -157,16 +167,13 @@ impl Runtime<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn pop_frame(&mut self) {
-        let index = self.current;
-        let frame = &mut self.frames[index];
-        let Frame { base, variables_end, caller, caller_base, outer_depth, .. } = *frame;
-        (frame.method, frame.computed) = (None, None);
-        self.slots[base..base + variables_end].iter_mut().for_each(|slot| slot.let_go());
-        (self.slots_used, self.current, self.base) = (base, caller, caller_base);
-        self.frames_used = index;
-        self.go_back_to(outer_depth);
-        self.profiling().leave();
+    fn pop_frame(&mut self) {
+        let frame = &mut self.frames[self.current];
+        frame.empty(&mut self.slots[self.base..][..frame.variables_end]);
+        (self.slots_used, self.frames_used) = (self.base, self.current);
+        (self.current, self.base) = (frame.caller, frame.caller_base);
+        self.stack.go_back_to(frame.outer_depth);
+        self.budget.profiling.leave();
     }
 
     #[inline(never)]
@@ -205,11 +212,11 @@ impl Runtime<'_> {
         if let Err(error) = outcome {
             return Err(self.leave_early(error, has_result.then_some(out)));
         }
-        if let (Returns::Unsettled, Some(method)) = (known, self.method()) {
-            method.settle(self.serial, if has_result { Returns::Result } else { Returns::Output });
+        if known == Returns::Unsettled {
+            self.settle(has_result);
         }
         if !has_result && known != Returns::Result {
-            out.move_receiver(self.slot_mut(Reg::THIS).value_mut());
+            out.move_from(self.slot_mut(Reg::THIS).value_mut());
         }
         Ok(())
     }

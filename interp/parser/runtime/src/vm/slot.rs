@@ -29,8 +29,6 @@ pub(crate) struct Slot {
     pub tag: u32,
 }
 
-const _: () = assert!(size_of::<Slot>() == 32);
-
 impl Slot {
     /// `None` if it is unset or lazy.
     #[inline(always)]
@@ -45,7 +43,7 @@ impl Slot {
 
     #[inline(always)]
     pub fn number(&self) -> Option<f64> {
-        self.value.as_double().or_else(|| self.value.as_int().map(|number| number as f64))
+        self.value.as_number()
     }
 
     /// The value, if it is the variable's own to change.
@@ -72,18 +70,6 @@ impl Slot {
         self.place().assign(value);
     }
 
-    /// Sets a number, unless the old value must be dropped.
-    #[inline(always)]
-    pub fn overwrite(&mut self, number: Value) -> Option<()> {
-        let number = std::mem::ManuallyDrop::new(number);
-        self.value.owns_nothing().then(|| self.place().overwrite(std::mem::ManuallyDrop::into_inner(number)))
-    }
-
-    #[inline(always)]
-    pub fn copy(&mut self, value: &Value) {
-        self.place().copy_from(value);
-    }
-
     /// Gives the place for the number.
     #[inline(always)]
     pub fn start_early(&mut self, block: BlockId) -> &mut Value {
@@ -107,7 +93,9 @@ impl Slot {
         matches!(self.state, State::Early | State::Lazy).then_some(BlockId(self.tag))
     }
 
-    pub fn mark_as_counter(&mut self, counting_loop: u32) {
+    #[inline]
+    pub fn start_counting(&mut self, counting_loop: u32) {
+        self.set(Value::Int(0));
         (self.state, self.tag) = (State::Counter, counting_loop);
     }
 
@@ -124,6 +112,13 @@ impl Slot {
     pub fn start_as(&mut self, value: Option<Value>) {
         self.state = if value.is_some() { State::Set } else { State::Unset };
         self.value.overwrite(value.unwrap_or_default());
+    }
+
+    /// Gives the place for the first value of such a slot.
+    #[inline(always)]
+    pub fn start(&mut self) -> &mut Value {
+        self.value.overwrite(Value::Void);
+        self.place()
     }
 
     /// Afterwards the slot owns nothing.

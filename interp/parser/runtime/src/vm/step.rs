@@ -2,19 +2,29 @@
 
 use parser3_syntax::tree::{Arithmetic, Integer};
 
+use super::Runtime;
 use super::code::Here;
-use super::{Runtime, Subject};
-use crate::bytecode::{
-    Access, Conversion, Destination, Holder, Id, Label, Name, Op, Operand, Orders, Reg, SwitchId, Test,
-};
+use super::formula::Number;
+use super::window::Cursor;
+use crate::bytecode::{Access, Conversion, Destination, Holder, Id, Label, Name, Op, Operand, Orders, Reg, Test};
 use crate::error::Traced;
 use crate::value::{Register, number};
 use crate::{Array, Legacy, Result, Text, TextBuilder, Value, legacy};
 
 impl Runtime<'_> {
-    /// Gives where to jump, if anywhere.
+    /// Carries out the instruction before the cursor.
     #[inline(never)]
-    pub(super) fn step(&mut self, here: Here<'_>, op: &Op) -> Result<Option<Label>> {
+    pub(super) fn step(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let here = cursor.here();
+        if let Some(target) = self.carry_out(here, &cursor.ops()[here.pc])? {
+            cursor.jump(target);
+        }
+        Ok(())
+    }
+
+    /// Gives where to jump, if anywhere.
+    #[inline(always)]
+    fn carry_out(&mut self, here: Here<'_>, op: &Op) -> Result<Option<Label>> {
         let code = here.code;
         let access = |holder, name| Access { holder, name, place: here.origin().place };
         let entry = |is_computed, holder, name| {
@@ -31,13 +41,12 @@ impl Runtime<'_> {
             Op::Close { to } => self.output.pop_sink(self.slots[self.base + to.index()].place()),
 
             Op::Number { to, number } => self.put(to, number),
-            Op::CloseResult => self.close_result(code),
             Op::Closure { to, block } => {
                 let closure = self.closure(code, block);
                 self.put(to, closure)
             }
             Op::Array { to, first, count } => {
-                let items = (first.0..first.0 + count).map(|item| self.take(Reg(item)));
+                let items = first.run(count).map(|item| self.take(item));
                 let array: Array = items.collect();
                 self.put(to, array)
             }
@@ -59,16 +68,12 @@ impl Runtime<'_> {
             Op::Variable { form, to, name } => {
                 self.read(code, &access(Holder::Scope, Name::Fixed(name)), Destination { form, to })
             }
-            Op::Field { form, to, holder, name } => self.read(code, &field(holder, name), Destination { form, to }),
-            Op::Entry { form, to, holder, name, .. }
-                if let Some(mut value) = self.take_callers_variable(code, holder, name) =>
-            {
-                self.send(&mut value, Destination { form, to }).at(here)
+            Op::Field { form, to, holder, name } => {
+                self.read_field(here, here.operands([holder])[0], &code.names[name], Destination { form, to })
             }
             Op::Entry { form, is_computed, to, holder, name } => {
                 self.read(code, &entry(is_computed, holder, name), Destination { form, to })
             }
-            Op::Get { form, to, access } => self.read(code, &code.chunk.accesses[access], Destination { form, to }),
             Op::GetChanger { to, number, name } => {
                 let changer = self.changer(code, &code.chunk.accesses[number], &code.names[name])?;
                 self.evaluate(changer).and_then(|changer| self.put(to, changer))
@@ -85,7 +90,6 @@ impl Runtime<'_> {
             Op::SetKey { name, from } => {
                 self.assign(code, &access(Holder::Output(here.origin().operands[0]), Name::Fixed(name)), from)
             }
-            Op::Set { access, from } => self.assign(code, &code.chunk.accesses[access], from),
 
             Op::Add { to, left, right } => self.calculate(here, Arithmetic::Add, to, left, right),
             Op::Subtract { to, left, right } => self.calculate(here, Arithmetic::Subtract, to, left, right),
@@ -129,12 +133,16 @@ impl Runtime<'_> {
                 let is_defined = self.first_operand(here, from)?.is_defined(self).at(here)?;
                 return Ok(jump_if(target)(is_defined == holds));
             }
+            Op::JumpIfIs { holds, from, class, target } => {
+                let value = self.first_operand(here, from)?;
+                return Ok(jump_if(target)(self.test(Test::Is, &value, &code.constants[class])? == holds));
+            }
             Op::CompareNumbers { orders, left, right, target } => {
                 let (left, right) = self.numbers(here, left, right)?;
                 return Ok(jump_if(target)(orders.has_numbers(left, right)));
             }
             Op::CompareToNumber { orders, left, right, target } => {
-                let left = self.first_operand(here, left)?.to_double(self).at(here)?;
+                let left = self.number(here, left)?;
                 return Ok(jump_if(target)(orders.has_numbers(left, right.into())));
             }
             Op::CompareTexts { orders, left, right, target } => {
@@ -145,10 +153,8 @@ impl Runtime<'_> {
                 let left = self.first_operand(here, left)?;
                 return self.compare_texts(orders, &left, &code.constants[right]).at(here).map(jump_if(target));
             }
-            Op::Switch { subject, switch } => return self.pick_case(here, subject, switch).map(Some),
 
-            Op::StartFor { range, counter } => self.start_for(range, &self.local_variable(code, counter)),
-            Op::StartForInField { range, counter } => self.start_for(range, &self.variable(&code.names[counter])),
+            Op::StartForInField { range, counter } => self.start_for_in_field(range, &code.names[counter]),
             Op::NextFor { range, counter, body } => return self.next_for(range, Some(counter)).map(jump_if(body)),
             Op::NextForInField { range, body } => return self.next_for(range, None).map(jump_if(body)),
             Op::StartWhile { rounds } => self.start_while(rounds),
@@ -163,6 +169,12 @@ impl Runtime<'_> {
             // The first tier or the loop itself has the whole of these.
             Op::Text(_)
             | Op::Open(_)
+            | Op::CloseResult
+            | Op::Hash { .. }
+            | Op::Get { .. }
+            | Op::Set { .. }
+            | Op::Switch { .. }
+            | Op::StartFor { .. }
             | Op::Constant { .. }
             | Op::Watch { .. }
             | Op::ChangeByNumber { .. }
@@ -180,11 +192,16 @@ impl Runtime<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn make_scalar(&mut self, here: Here<'_>, to: Reg, from: Reg) -> Result<()> {
+    pub(super) fn make_scalar(&mut self, cursor: &Cursor, to: Reg, from: Reg) -> Result<()> {
         if let Some(number) = self.work_out_parameter(from) {
             number.put_in(self.slot_mut(to).place());
             return Ok(());
         }
+        self.make_any_scalar(cursor.here(), to, from)
+    }
+
+    #[inline(never)]
+    fn make_any_scalar(&mut self, here: Here<'_>, to: Reg, from: Reg) -> Result<()> {
         let value = self.first_operand(here, from)?;
         self.scalar(&value).at(here).and_then(|scalar| self.put(to, scalar))
     }
@@ -215,8 +232,21 @@ impl Runtime<'_> {
         Ok([if is_changed { now.clone() } else { value }, other])
     }
 
+    /// A number, or a lazy parameter that comes to one.
+    #[inline]
+    fn plain_number(&self, reg: Reg) -> Option<f64> {
+        self.slot(reg).number().or_else(|| self.work_out_parameter(reg).map(Number::double))
+    }
+
+    fn number(&mut self, here: Here<'_>, reg: Reg) -> Result<f64> {
+        self.plain_number(reg).map_or_else(|| self.first_operand(here, reg)?.to_double(self).at(here), Ok)
+    }
+
     /// The right one is converted first.
     fn numbers(&mut self, here: Here<'_>, left: Reg, right: Reg) -> Result<(f64, f64)> {
+        if let Some(numbers) = self.plain_number(left).zip(self.plain_number(right)) {
+            return Ok(numbers);
+        }
         let [left, right] = self.both_operands(here, left, right)?;
         let right = right.to_double(self).at(here)?;
         Ok((left.to_double(self).at(here)?, right))
@@ -228,7 +258,7 @@ impl Runtime<'_> {
     }
 
     fn calculate_with(&mut self, here: Here<'_>, operator: Arithmetic, to: Reg, left: Reg, right: f64) -> Result<()> {
-        let left = self.first_operand(here, left)?.to_double(self).at(here)?;
+        let left = self.number(here, left)?;
         self.put(to, number::checked_arithmetic(operator, left, right).at(here)?)
     }
 
@@ -286,20 +316,9 @@ impl Runtime<'_> {
     /// What has no text adds nothing, so `$hash$hash` is `$hash`.
     fn join(&mut self, first: Reg, count: u32) -> Result<Text> {
         let mut name = TextBuilder::default();
-        for part in first.0..first.0 + count {
-            name.push(&self.take(Reg(part)).text().unwrap_or_default());
+        for part in first.run(count) {
+            name.push(&self.take(part).text().unwrap_or_default());
         }
         name.finish()
-    }
-
-    fn pick_case(&mut self, Here { code, .. }: Here<'_>, subject: Reg, switch: SwitchId) -> Result<Label> {
-        let (subject, switch) = (self.take(subject), &code.chunk.switches[switch]);
-        let subject = Subject::of(self, subject)?;
-        for &(value, place, label) in &switch.cases {
-            if subject.matches(self, &code.constants[value]).at(code.place(place))? {
-                return Ok(label);
-            }
-        }
-        Ok(switch.default)
     }
 }

@@ -1,8 +1,9 @@
 //! The way out for an exception or a jump: through the regions around an instruction, and then through the calls.
 
 use super::Runtime;
-use super::code::{Code, Cursor};
-use crate::bytecode::{Id, Label, Op, Region, RegionKind};
+use super::code::Here;
+use super::window::Cursor;
+use crate::bytecode::{Label, Op, Region, RegionKind};
 use crate::{Error, Result};
 
 impl Runtime<'_> {
@@ -10,9 +11,9 @@ impl Runtime<'_> {
     #[cold]
     pub(super) fn unwind(&mut self, mut error: Error, cursor: &mut Cursor, floor: usize) -> Result<()> {
         loop {
-            let outcome = match self.leave_regions(error, &cursor.code, cursor.pc - 1) {
+            let outcome = match self.leave_regions(error, cursor) {
                 Err(error) if self.frames_used > floor => self.finish_call(cursor, Err(error)),
-                caught => return caught.map(|label| cursor.pc = label.index()),
+                caught => return caught.map(|label| cursor.jump(label)),
             };
             let Err(further) = outcome else { return Ok(()) };
             error = further;
@@ -20,8 +21,9 @@ impl Runtime<'_> {
     }
 
     /// Gives where a loop goes on, if one takes the jump.
-    fn leave_regions(&mut self, mut error: Error, code: &Code, pc: usize) -> Result<Label> {
-        let mut region = match code.ops(self.replaced)[pc] {
+    fn leave_regions(&mut self, mut error: Error, cursor: &Cursor) -> Result<Label> {
+        let Here { code, pc } = cursor.here();
+        let mut region = match cursor.ops()[pc] {
             Op::Detour(inlined) => code.chunk.inlined[inlined].region,
             _ => code.chunk.origins[pc].region,
         };

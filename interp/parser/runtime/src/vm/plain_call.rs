@@ -1,0 +1,175 @@
+//! The usual start of a method written in Parser: it has run before, no limit is near, and its arguments take no code
+//! to pass. Any other goes over to [`super::call_site`].
+
+use std::hint::cold_path;
+use std::mem::ManuallyDrop;
+use std::rc::{Rc, Weak};
+
+use super::callee::Lookups;
+use super::code::Code;
+use super::effort::Thorough;
+use super::moving::deliver;
+use super::script_call::FrameStart;
+use super::window::{Cursor, Entrance};
+use super::{Runtime, SinkKind, Slot};
+use crate::bytecode::{Argument, CallSite, Form, FrameShape, Id, Reg};
+use crate::class::{Method, Returns};
+use crate::{CallKind, Value};
+
+/// Puts an argument in a slot that owns nothing, unless that takes a closure or may run code.
+#[inline(always)]
+pub(super) fn pass_plainly(
+    argument: &Argument,
+    code: &Code,
+    callers: &mut [Slot],
+    to: &mut Slot,
+    may_be_early: bool,
+) -> Option<()> {
+    match *argument {
+        Argument::Constant(constant) => to.start().fill_with_copy(&code.constants[constant]),
+        Argument::Temporary(reg) => to.start().fill_from(callers.get_mut(reg.index())?.value_mut()),
+        Argument::Variable(variable) => {
+            to.start();
+            deliver::<Thorough>(callers.get(variable.reg.index())?.value()?, Form::Bracketed, to)?;
+        }
+        Argument::Early(block, ref formula) if may_be_early && let Some(number) = formula.work_out(callers, code) => {
+            number.put_in(to.start_early(block));
+        }
+        Argument::Lazy(block) | Argument::Early(block, _) => to.start_lazy(block),
+        Argument::Code(_) => return None,
+    }
+    Some(())
+}
+
+impl FrameShape {
+    /// Gives its first value to each variable of a new frame from `first` on.
+    #[inline(never)]
+    pub(super) fn start_variables(&self, frame: &mut [Slot], first: usize) {
+        for (index, slot) in (first..).zip(&mut frame[first..self.variables_end]) {
+            match index {
+                _ if index >= self.locals_end => slot.start_as(None),
+                // `^method[]` passes an empty string, if there is a parameter to take it.
+                _ if index >= self.parameters_end || index == Reg::FIRST_PARAMETER.index() => {
+                    slot.start_as(Some(Value::EMPTY));
+                }
+                _ => slot.start_as(Some(Value::Void)),
+            }
+        }
+    }
+}
+
+/// How a site's calls of one method begin in one request. Finding that out is a long chain of loads, each of which
+/// waits for the one before.
+pub(super) struct Plan {
+    request: u64,
+    /// Where the method is. The weak count keeps any other from being there.
+    method: (*const Method, Weak<Method>),
+    entrance: Entrance,
+    start: FrameStart,
+    shape: FrameShape,
+    registers: usize,
+    /// The first that no argument fills.
+    first_blank: usize,
+    checks_kind: bool,
+}
+
+impl Runtime<'_> {
+    /// Starts a call whose `$self` stands above the top of the stack already. If it is not plain after all, this gives
+    /// the method back, and how many arguments are in their places.
+    ///
+    /// A value that a panic would have to drop is kept in memory, so the method and the cursor would be leaked instead.
+    #[inline(always)]
+    pub(super) fn start_planned_call(
+        &mut self,
+        caller: &Rc<Code>,
+        site: &CallSite,
+        lookups: &Lookups,
+        method: ManuallyDrop<Rc<Method>>,
+    ) -> Result<ManuallyDrop<Cursor>, (Rc<Method>, usize)> {
+        let give_up = |method, passed| {
+            cold_path();
+            Err((ManuallyDrop::into_inner(method), passed))
+        };
+        let Ok(plan) = lookups.plan.try_borrow() else { return give_up(method, 0) };
+        let Some(plan) =
+            plan.as_ref().filter(|plan| plan.request == self.serial && plan.method.0 == Rc::as_ptr(&method))
+        else {
+            return give_up(method, 0);
+        };
+        let (base, first) = (self.slots_used, Reg::FIRST_PARAMETER.index());
+        if base + plan.registers + first > self.slots.len()
+            || self.frames_used >= self.frames.len()
+            || self.is_deep(plan.start.depth)
+            || self.budget.needs_a_look()
+            || (plan.checks_kind && !method.may_run_on(self.slots[base + Reg::THIS.index()].or_void()))
+        {
+            return give_up(method, 0);
+        }
+        if plan.start.delivery.has_brackets {
+            self.output.push_sink(SinkKind::Brackets);
+        }
+        let passed = self.pass_all(caller, site);
+        if passed < site.arguments.len() {
+            if plan.start.delivery.has_brackets {
+                self.output.discard_sink();
+            }
+            return give_up(method, passed);
+        }
+        if plan.first_blank < plan.start.variables_end {
+            plan.shape.start_variables(&mut self.slots[self.slots_used..], plan.first_blank);
+        }
+        let base = self.slots_used;
+        self.slots_used = base + plan.registers;
+        self.push_frame(method, base, &plan.start);
+        Ok(ManuallyDrop::new(plan.entrance.cursor().expect("a method keeps its code")))
+    }
+
+    /// Gives how many arguments have been passed.
+    #[inline(always)]
+    fn pass_all(&mut self, caller: &Rc<Code>, site: &CallSite) -> usize {
+        let may_be_early = site.has_formulas && !self.frame().has_closures;
+        let (callers, own) = self.slots.split_at_mut(self.slots_used);
+        let (callers, (head, own)) = (&mut callers[self.base..], own.split_at_mut(Reg::FIRST_PARAMETER.index()));
+        head[Reg::RESULT.index()].start_as(None);
+        let mut passed = 0;
+        while let (Some(argument), Some(slot)) = (site.arguments.get(passed), own.get_mut(passed)) {
+            if pass_plainly(argument, caller, callers, slot, may_be_early).is_none() {
+                let Argument::Code(block) = *argument else { break };
+                slot.start_as(Some(self.frames[self.current].closure(self.current, caller, block, &self.output)));
+            }
+            passed += 1;
+        }
+        passed
+    }
+
+    /// Plans the site's next calls, if it is settled what the method gives, and that takes the arguments in their order.
+    #[inline]
+    pub(super) fn plan(
+        &self,
+        site: &CallSite,
+        lookups: &Lookups,
+        method: &Rc<Method>,
+        code: &Rc<Code>,
+        start: &FrameStart,
+    ) {
+        let first_blank = Reg::FIRST_PARAMETER.index() + site.arguments.len();
+        let FrameShape { has_plain_parameters, parameters_end, .. } = code.chunk.frame;
+        if has_plain_parameters
+            && first_blank <= parameters_end
+            && start.delivery.known != Returns::Unsettled
+            && !self.profiling().is_on()
+            && let Ok(mut plan) = lookups.plan.try_borrow_mut()
+        {
+            *plan = Some(Box::new(Plan {
+                request: self.serial,
+                method: (Rc::as_ptr(method), Rc::downgrade(method)),
+                entrance: Entrance::to(code),
+                start: *start,
+                shape: code.chunk.frame,
+                registers: code.chunk.ops.registers(),
+                first_blank,
+                checks_kind: method.kind != CallKind::Any,
+            }));
+        }
+    }
+}
