@@ -54,16 +54,15 @@ fn parse_any_double(text: &[u8]) -> Result<f64, NumeralError> {
         return Ok(0.0);
     }
     let (is_negative, digits) = split_sign(text);
-    if let Some(hex) = hexadecimal(digits) {
-        let magnitude = magnitude(hex, 16)? as f64;
-        return Ok(if is_negative { -magnitude } else { magnitude });
-    }
-    let number: f64 =
-        str::from_utf8(text).ok().and_then(|text| text.parse().ok()).ok_or(NumeralError::InvalidDouble)?;
-    if number.is_infinite() && !digits[0].is_ascii_alphabetic() {
+    // A second sign is allowed, so that `-$number` in a string works for negative numbers too.
+    let number: f64 = match hexadecimal(digits) {
+        Some(hex) => hexadecimal_magnitude(hex)? as f64,
+        None => str::from_utf8(digits).ok().and_then(|text| text.parse().ok()).ok_or(NumeralError::InvalidDouble)?,
+    };
+    if number.is_infinite() && !split_sign(digits).1[0].is_ascii_alphabetic() {
         return Err(NumeralError::DoubleOutOfRange);
     }
-    Ok(number)
+    Ok(if is_negative { -number } else { number })
 }
 
 fn parse_any_int(text: &[u8]) -> Result<i64, NumeralError> {
@@ -73,7 +72,7 @@ fn parse_any_int(text: &[u8]) -> Result<i64, NumeralError> {
     }
     let (is_negative, digits) = split_sign(text);
     let magnitude = match hexadecimal(digits) {
-        Some(hex) => magnitude(hex, 16)?,
+        Some(hex) => hexadecimal_magnitude(hex)?,
         None => magnitude(digits, 10)?,
     };
     let number =
@@ -96,6 +95,10 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 
 fn hexadecimal(digits: &[u8]) -> Option<&[u8]> {
     digits.strip_prefix(b"0x").or_else(|| digits.strip_prefix(b"0X"))
+}
+
+fn hexadecimal_magnitude(digits: &[u8]) -> Result<u64, NumeralError> {
+    if digits.is_empty() { Ok(0) } else { magnitude(digits, 16) }
 }
 
 fn magnitude(digits: &[u8], radix: u32) -> Result<u64, NumeralError> {

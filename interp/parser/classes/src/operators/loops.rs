@@ -88,7 +88,7 @@ pub const METHODS: Methods = {
     /// minus plus
     /// ```
     fn r#return(rt: &mut Runtime, result: Option<Arg>) -> Result<()> {
-        let result = result.map(|result| result.evaluate(rt)).transpose()?;
+        let result = result.map(|result| rt.returned_value(result)).transpose()?;
         Err(rt.leave_method(result))
     }
 };

@@ -2,6 +2,7 @@
 
 mod matching;
 
+use std::ops::Range;
 use std::rc::Rc;
 
 pub use matching::MATCHING;
@@ -88,7 +89,7 @@ impl Pattern {
 
     fn matches<'a>(&'a self, rt: &mut Runtime, subject: &'a [u8]) -> Result<Matches<'a>> {
         let search = Search::new(&self.compiled, subject, rt.deadline()).map_err(|error| self.failure(rt, error))?;
-        Ok(Matches { pattern: self, search, subject, last_start: 0, last_end: 0, is_over: false })
+        Ok(Matches { pattern: self, search, subject, last_start: 0, last_end: 0, empty_at: None, is_over: false })
     }
 
     /// The text between the matches, without an empty last piece.
@@ -126,6 +127,8 @@ struct Matches<'a> {
     /// Where the last search that found something started, and where its match ended. Only 3.4 keeps track.
     last_start: usize,
     last_end: usize,
+    /// If the last match was empty. No longer one is tried at the same place.
+    empty_at: Option<usize>,
     is_over: bool,
 }
 
@@ -139,7 +142,19 @@ impl Matches<'_> {
         if rt.keeps(Legacy::EmptyMatchEndsSearch) {
             return self.advance_until_empty(rt);
         }
-        self.search.advance().map_err(|error| self.pattern.failure(rt, error))
+        let found = match self.empty_at.take() {
+            Some(place) if place == self.subject.len() => Ok(false),
+            Some(place) => self.search.advance_from(self.after_character(place, rt)),
+            None => self.search.advance(),
+        };
+        let is_found = found.map_err(|error| self.pattern.failure(rt, error))?;
+        self.empty_at = is_found.then(|| self.search.whole()).filter(Range::is_empty).map(|whole| whole.end);
+        Ok(is_found)
+    }
+
+    fn after_character(&self, place: usize, rt: &Runtime) -> usize {
+        let continues = |byte: &&u8| rt.charset.is_utf8() && **byte & 0xC0 == 0x80;
+        place + 1 + self.subject[place + 1..].iter().take_while(continues).count()
     }
 
     /// Where the text after a match that ended at `end` starts: line ends that were passed over are left out.

@@ -101,9 +101,11 @@ pub const METHODS: Methods = {
     fn select(rt: &mut Runtime, this: &Table, condition: Arg, options: Option<Options>) -> Result<Table> {
         let mut options = options.unwrap_or_default();
         let selection = Selection::new(rt, condition, &mut options)?;
-        let mut to_skip = options.int(rt, "offset")?.unwrap_or(0);
+        let offset = options.int(rt, "offset")?.unwrap_or(0) as isize;
         options.finish()?;
         let (mut rows, count) = (Vec::new(), this.len());
+        // A negative one counts back from the number of all rows, whether they are selected or not.
+        let mut to_skip = usize::try_from(offset).ok().or(count.checked_add_signed(offset)).unwrap_or(count);
         let select = |rt: &mut Runtime| {
             for position in (0..count).map(|step| if selection.is_reversed { count - 1 - step } else { step }) {
                 if rows.len() == selection.limit || position >= this.len() {

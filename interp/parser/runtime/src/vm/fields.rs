@@ -14,6 +14,13 @@ fn record_of(this: &Value) -> Option<&Hash> {
     this.user_class().and(this.record())
 }
 
+fn check_property_value(value: &Value) -> Result<()> {
+    match value {
+        Value::Code(_) => Err(Error::runtime("property value cannot be code, use [] or () brackets")),
+        _ => Ok(()),
+    }
+}
+
 fn while_off<T>(switch: &Cell<bool>, work: impl FnOnce() -> T) -> T {
     switch.set(true);
     let result = work();
@@ -219,6 +226,7 @@ impl Runtime<'_> {
                 return Ok(());
             }
             if may_be_property && let Some(setter) = class.find_own(name, Role::Setter) {
+                check_property_value(&value)?;
                 return self.call_accessor(this, &setter, [value], "setter method must have ONE parameter").map(drop);
             }
         }
@@ -227,6 +235,7 @@ impl Runtime<'_> {
             && !record.0.hooks.setter_is_off.get()
             && let Some(setter) = class.method(&"SET_DEFAULT".into())
         {
+            check_property_value(&value)?;
             let arguments = [name.text().clone().into(), value];
             let rule = "default setter method must have TWO parameters";
             return while_off(&record.0.hooks.setter_is_off, || self.call_accessor(this, &setter, arguments, rule))

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use super::code::Code;
 use super::output::{Opened, Output};
 use super::window::Cursor;
-use super::{Runtime, Slot};
+use super::{Arg, Runtime, SinkKind, Slot};
 use crate::bytecode::{BlockId, Delivery, Id, Reg};
 use crate::class::Method;
 use crate::error::Jump;
-use crate::value::FieldSite;
+use crate::value::{FieldSite, Register};
 use crate::{Closure, Error, Key, Map, Result, Value};
 
 /// Names one call, and no later one in the same place on the stack.
@@ -238,6 +238,19 @@ impl Runtime<'_> {
         } else {
             self.overwrite_field(&self.this().clone(), name, value);
         }
+    }
+
+    /// What `^return` makes of its argument. A jump out of that ends it early, unless it is another method's return.
+    pub fn returned_value(&mut self, argument: Arg<'_>) -> Result<Value> {
+        let Some(code) = argument.as_code() else { return argument.evaluate(self) };
+        let own = self.frame_id();
+        let ends_it =
+            |error: &Error| error.as_jump().is_some_and(|jump| !matches!(jump, Jump::Return(other) if other != own));
+        if code.is_expression() {
+            return code.evaluate(self).or_else(|error| if ends_it(&error) { Ok(Value::EMPTY) } else { Err(error) });
+        }
+        let write = |rt: &mut Self| code.write(rt).or_else(|error| if ends_it(&error) { Ok(()) } else { Err(error) });
+        Register::value_of(|out| self.capture(SinkKind::Code, write, out))
     }
 
     /// Sets `$result`, if there is a value, and gives the jump that ends the method.

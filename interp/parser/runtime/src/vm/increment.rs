@@ -75,6 +75,8 @@ struct NumberPlace {
     class: &'static NativeClass,
     holder: Value,
     name: Key,
+    /// The number when the method was found, and how many had been changed by then.
+    found: (Option<f64>, u32),
 }
 
 impl Native for NumberPlace {
@@ -87,7 +89,8 @@ impl Runtime<'_> {
     /// `this` for a method that changes the number in `$holder.name`, or in `$name` where there is no holder.
     pub(super) fn number_place(&self, number: &Value, Located { holder, name }: Located<'_>) -> Value {
         let class = if matches!(number, Value::Int(_)) { self.library.int } else { self.library.double };
-        Value::native(NumberPlace { class, holder: holder.unwrap_or_else(|| self.scope()), name: name.into_owned() })
+        let (holder, found) = (holder.unwrap_or_else(|| self.scope()), (number.as_number(), self.numbers_changed));
+        Value::native(NumberPlace { class, holder, name: name.into_owned(), found })
     }
 
     /// What `^path.inc[]` is called on.
@@ -188,12 +191,13 @@ impl Runtime<'_> {
     /// Changes the number that a method was called on, and gives what it was before.
     pub fn change_number(&mut self, this: &Value, change: Change, operand: f64) -> Result<Value> {
         let is_whole = self.keeps(Legacy::WholeChanges);
-        let Some(NumberPlace { holder, name, .. }) = this.downcast() else {
+        let Some(NumberPlace { holder, name, found: (before, changes), .. }) = this.downcast() else {
             return change.apply(&mut this.clone(), operand, is_whole).map(|()| this.clone());
         };
         let old = self.field(holder, name)?;
         let old = self.evaluate(old)?;
-        if old.as_number().is_some() {
+        // If the variable has been assigned since, the number is no longer in it.
+        if old.is_number() && (self.numbers_changed != *changes || old.as_number() == *before) {
             let mut new = old.clone();
             change.apply(&mut new, operand, is_whole)?;
             self.overwrite_field(holder, name, new);

@@ -493,8 +493,10 @@ impl Runtime<'_> {
     #[inline]
     pub(crate) fn pass_on(&mut self, opened: &Opened, outcome: Result<()>) -> Result<()> {
         let mut object = Register::new();
-        if self.output.close(opened, &mut object) && !is_exception(&outcome) {
-            self.write_from(&mut object)?;
+        match self.output.close(opened, &mut object) {
+            _ if is_exception(&outcome) => {}
+            true => self.write_from(&mut object)?,
+            false => self.output.note_empty(),
         }
         outcome
     }

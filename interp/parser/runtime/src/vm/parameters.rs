@@ -40,7 +40,9 @@ impl Runtime<'_> {
         given.resize(tree.parameters.len(), Value::Void);
         match (&tree.rest, rest.first()) {
             (Rest::Variadic(_), Some(_)) => given.push(rest.into_iter().enumerate().collect::<Map>().into()),
-            (Rest::Named(names), Some(named)) if !stands_for_nothing(named) => {
+            (Rest::Named(names), Some(named))
+                if !stands_for_nothing(named) && (!matches!(named, Value::Object(_)) || named.is_defined(self)?) =>
+            {
                 let named = named.to_hash(self)?;
                 let named = named.ok_or_else(|| Error::runtime("named parameter must have hash representation"))?;
                 given.extend(names.iter().map(|name| named.get(&Text::clean(name).into()).unwrap_or_default()));

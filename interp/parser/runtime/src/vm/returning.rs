@@ -59,7 +59,7 @@ impl Runtime<'_> {
         if let Some(resume) = frame.resume.take() {
             *cursor = resume;
         }
-        let (Delivery { destination, has_brackets, .. }, mark) = (frame.delivery, frame.sink.mark);
+        let (Delivery { gives, destination, has_brackets, .. }, mark) = (frame.delivery, frame.sink.mark);
         let (method, mut value) = (frame.method.clone(), Register::new());
         let gave = self.leave(outcome, &mut value);
         let outcome = match (gave, destination.form) {
@@ -69,7 +69,10 @@ impl Runtime<'_> {
             },
             (Ok(Gave::Value), _) => Ok(()),
             (gave, Form::Output) => {
-                self.output.note_silence_since(mark);
+                match gives {
+                    Gives::Output => self.output.note_silence_since(mark),
+                    _ => self.output.note_empty(),
+                }
                 return gave.map(drop).map_err(|error| cursor.trace_call(error, method));
             }
             (Ok(Gave::Output), _) => self.output.text.move_to(mark, &mut value),
