@@ -21,6 +21,13 @@ impl Bindings {
         Self { key: variable(key), value: variable(value) }
     }
 
+    /// Sets both to an entry that is still in its hash, if that takes no code. Otherwise false.
+    #[inline]
+    pub fn set_plainly(&self, rt: &mut Runtime, key: &Key, value: &Value) -> bool {
+        self.key.as_ref().is_none_or(|variable| variable.set_plainly_as(rt, key, Taint::Tainted))
+            && self.value.as_ref().is_none_or(|variable| variable.set_plainly(rt, value))
+    }
+
     #[inline]
     pub fn set(&self, rt: &mut Runtime, key: impl FnOnce() -> Text, value: Value) -> Result<()> {
         if let Some(variable) = &self.key {

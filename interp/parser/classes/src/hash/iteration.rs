@@ -38,10 +38,13 @@ pub const METHODS: Methods = {
     ) -> Result<Written> {
         let (bindings, walk) = (Bindings::new(rt, &key, &value), this.walk());
         let advance = |rt: &mut Runtime| {
-            let Some((key, value)) = walk.next(|key, value| (key_text(key), value.clone())) else {
-                return Ok(false);
+            let unless_set = |key: &Key, value: &Value| {
+                (!bindings.set_plainly(rt, key, value)).then(|| (key_text(key), value.clone()))
             };
-            bindings.set(rt, || key, value).map(|()| true)
+            match walk.next(unless_set) {
+                Some(Some((key, value))) => bindings.set(rt, || key, value).map(|()| true),
+                entry => Ok(entry.is_some()),
+            }
         };
         rt.repeat(advance, |rt| body.write(rt), &Delimiter::of(delimiter)).map(|()| Written)
     }

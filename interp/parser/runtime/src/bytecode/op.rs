@@ -1,6 +1,7 @@
 //! The instructions.
 
 use std::cmp::Ordering;
+use std::num::NonZeroU32;
 
 use parser3_syntax::tree::{Comparison, Integer};
 
@@ -66,7 +67,7 @@ pub(crate) enum Op {
     AddNumber { to: Reg, left: Reg, right: f32 },
     MultiplyByNumber { to: Reg, left: Reg, right: f32 },
     DivideByNumber { to: Reg, left: Reg, right: f32 },
-    RemainderByWhole { to: Reg, left: Reg, right: u32 },
+    RemainderByWhole { to: Reg, left: Reg, right: NonZeroU32 },
     Integer { operator: Integer, to: Reg, left: Reg, right: Reg },
     Test { test: Test, to: Reg, left: Reg, right: Reg },
     /// A number is an object in the original, so an `^inc[]` in a right operand shows in the left one. This notes the

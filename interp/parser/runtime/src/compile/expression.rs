@@ -1,5 +1,7 @@
 //! Expressions whose value is wanted.
 
+use std::num::NonZeroU32;
+
 use parser3_syntax::tree::{Arithmetic, Binary, Expression, Path, Root, Unary};
 
 use super::Compiler;
@@ -162,7 +164,9 @@ impl Compiler {
                 Arithmetic::Subtract => Op::AddNumber { to, left, right: -right },
                 Arithmetic::Multiply => Op::MultiplyByNumber { to, left, right },
                 Arithmetic::Divide => Op::DivideByNumber { to, left, right },
-                Arithmetic::Remainder => Op::RemainderByWhole { to, left, right: right as u32 },
+                Arithmetic::Remainder => {
+                    Op::RemainderByWhole { to, left, right: NonZeroU32::new(right as u32).expect("it is usable") }
+                }
             };
             self.emit_reading(op, [operand]);
             return;

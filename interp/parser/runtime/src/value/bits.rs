@@ -52,6 +52,18 @@ impl Value {
         mem::forget(self.clone());
     }
 
+    /// `*self = source`, which gets whatever `self` owned.
+    #[inline(always)]
+    pub(crate) fn exchange(&mut self, source: &mut Self) {
+        if self.owns_nothing() {
+            return self.fill_from(source);
+        }
+        let mut old = mem::ManuallyDrop::new(Self::Void);
+        old.fill_from(self);
+        self.fill_from(source);
+        source.fill_from(&mut old);
+    }
+
     /// `*self = source`, for a value that owns nothing. Void is left behind.
     #[inline(always)]
     pub(crate) fn fill_from(&mut self, source: &mut Self) {

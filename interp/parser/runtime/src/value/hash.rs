@@ -3,6 +3,7 @@
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::rc::Rc;
 
+use super::map::FIRST_CAPACITY;
 use super::{FieldSite, Key, Map, Value, cycles};
 use crate::Text;
 use crate::class::Class;
@@ -30,13 +31,18 @@ pub(crate) struct Hooks {
 }
 
 impl Drop for Record {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let (map, default) = (self.map.get_mut(), self.default.get_mut());
         if default.is_some() || map.holds_containers() {
-            cycles::drop_without_recursion((std::mem::take(map), default.take()));
+            drop_nested(map, default);
         }
     }
+}
+
+#[cold]
+fn drop_nested(map: &mut Map, default: &mut Option<Box<Value>>) {
+    cycles::drop_without_recursion((std::mem::take(map), default.take()));
 }
 
 /// A shared, mutable, ordered map with a value for absent keys.
@@ -211,11 +217,13 @@ impl From<Map> for Hash {
 pub struct Object(pub(crate) Hash);
 
 impl Object {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(class: Rc<Class>) -> Self {
         // Unlike `Rc::new`, this builds the record in its place.
         let mut record = Rc::<Record>::default();
         if let Some(record) = Rc::get_mut(&mut record) {
+            // Nearly every object gets fields.
+            std::mem::forget(std::mem::replace(&mut record.map.get_mut().values, Vec::with_capacity(FIRST_CAPACITY)));
             record.class = Some(class);
             record.hooks.setter_is_off.set(true);
         }

@@ -7,6 +7,8 @@ use super::layout::{Entry, Layout};
 use super::{Key, Register, Value};
 use crate::Text;
 
+pub(super) const FIRST_CAPACITY: usize = 4;
+
 /// While two maps of a thread have the same id, a key that one of them has stands at the same position in the other.
 /// If they are as long as each other, they have the same keys. A layout whose id is *fixed* never gains one.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -187,7 +189,7 @@ impl Map {
     #[inline(always)]
     pub(super) fn push_value(&mut self, value: Value) -> usize {
         if self.values.capacity() == 0 {
-            std::mem::forget(std::mem::replace(&mut self.values, Vec::with_capacity(4)));
+            std::mem::forget(std::mem::replace(&mut self.values, Vec::with_capacity(FIRST_CAPACITY)));
         }
         self.values.extend(std::iter::once_with(|| value.into()));
         self.values.len() - 1

@@ -8,6 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 use super::{Object, Tag, Value};
+use crate::text::{Repr, Taint, Text};
 
 /// A place for a value. Unless that owns something, dropping it costs no call.
 #[derive(Clone, Default)]
@@ -117,6 +118,16 @@ impl Value {
     pub(crate) fn copy_from(&mut self, source: &Self) {
         self.let_go();
         self.fill_with_copy(source);
+    }
+
+    /// `*self = text.with_taint(taint)`
+    #[inline(always)]
+    pub(crate) fn copy_text_as(&mut self, text: &Text, taint: Taint) {
+        self.let_go();
+        match text.0 {
+            Repr::Inline { len, bytes, .. } => self.overwrite(Self::Text(Text(Repr::Inline { taint, len, bytes }))),
+            Repr::Shared { .. } => self.overwrite(text.clone().with_taint(taint).into()),
+        }
     }
 
     /// `*self = source`, which is void afterwards.

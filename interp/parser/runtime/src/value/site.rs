@@ -4,6 +4,7 @@
 //! the layout that came of that, so objects and hashes that gain the same names at the same sites share their keys.
 
 use std::cell::{Cell, OnceCell};
+use std::hint::cold_path;
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -58,7 +59,12 @@ impl FieldSite {
 
     #[inline(always)]
     pub fn is_plain_in(&self, class: &Class) -> bool {
-        self.plain_in.get() == class.version() || self.learn_class(class)
+        self.is_known_plain_in(class) || self.learn_class(class)
+    }
+
+    #[inline(always)]
+    pub fn is_known_plain_in(&self, class: &Class) -> bool {
+        self.plain_in.get() == class.version()
     }
 
     #[inline(never)]
@@ -95,10 +101,31 @@ impl Map {
     }
 
     #[inline(always)]
+    pub(crate) fn recall_mut(&mut self, site: &FieldSite) -> Option<&mut Value> {
+        let (layout, position) = site.seen.get();
+        self.values.get_mut(position).filter(|_| layout == self.id).map(|value| &mut **value)
+    }
+
+    /// Adds the site's name as it first did, if that frees nothing and needs no more room.
+    #[inline(always)]
+    pub(crate) fn grow_as_before(&mut self, site: &FieldSite, value: &mut Value) -> Option<()> {
+        let growth = site.growths.get().filter(|growth| growth.from == self.id)?;
+        let is_shared = self.layout.as_ref().is_none_or(|layout| Rc::strong_count(layout) > 1);
+        (is_shared && self.values.len() < self.values.capacity()).then(|| {
+            (self.id, self.layout) = (growth.to, Some(growth.layout.clone()));
+            self.values.push_mut(Register::new()).fill_from(value);
+        })
+    }
+
+    #[inline(always)]
     fn position_at(&self, site: &FieldSite) -> usize {
         let (layout, position) = site.seen.get();
         let holds = layout == self.id && (position < self.values.len() || position == self.absence());
-        if holds { position } else { self.teach(site) }
+        if holds {
+            return position;
+        }
+        cold_path();
+        self.teach(site)
     }
 
     #[inline(never)]

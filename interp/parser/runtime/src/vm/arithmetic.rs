@@ -1,5 +1,7 @@
 //! The first tier's arithmetic.
 
+use std::num::NonZeroU32;
+
 use parser3_syntax::numeral;
 use parser3_syntax::tree::Integer;
 
@@ -18,9 +20,11 @@ fn number_in<E: Effort>(slot: &Slot) -> Option<f64> {
 }
 
 #[inline(always)]
-fn remainder<E: Effort>(dividend: f64, divisor: u32) -> Option<f64> {
-    let small = number::whole(dividend).and_then(|dividend| dividend.checked_rem(divisor)).map(f64::from);
-    small.or_else(|| E::by_calling(|| Some(dividend % f64::from(divisor))))
+fn remainder<E: Effort>(dividend: f64, divisor: NonZeroU32) -> Option<f64> {
+    match E::MAKES_CALLS {
+        true => Some(number::remainder_by_whole(dividend, divisor.get())),
+        false => Some((number::whole(dividend)? % divisor).into()),
+    }
 }
 
 #[inline(always)]
@@ -34,7 +38,7 @@ pub(super) fn calculate<E: Effort>(mut regs: Registers<'_>, op: &Op) -> Option<(
         Op::Multiply { to, left, right } => (to, finite(number(left)? * number(right)?)?),
         Op::Divide { to, left, right } => (to, finite(number(left)? / number(right)?)?),
         Op::Remainder { to, left, right } => {
-            (to, finite(remainder::<E>(number(left)?, number::whole(number(right)?)?)?)?)
+            (to, remainder::<E>(number(left)?, NonZeroU32::new(number::whole(number(right)?)?)?)?)
         }
         // No 32-bit number is enough to take a finite one out of range.
         Op::AddNumber { to, left, right } => (to, number(left)? + f64::from(right)),

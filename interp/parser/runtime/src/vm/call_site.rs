@@ -1,6 +1,7 @@
 //! Calls from compiled code: passing the arguments, and taking the result as output, as a value, or as the content
 //! of `[...]`.
 
+use std::hint::cold_path;
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
@@ -25,13 +26,16 @@ impl Runtime<'_> {
             true => {
                 let mut this = Register::new();
                 let method = self.recall_builtin(code, site, lookups, &mut this);
-                method.inspect(|_| self.slot_mut(receiver).start().fill_from(&mut this)).map(Callable::Native)
+                method.inspect(|_| self.slot_mut(receiver).place().fill_from(&mut this)).map(Callable::Native)
             }
             false => self.recall(code, site, lookups, self.base + receiver.index()).map(Callable::Parser),
         };
         match method {
             Some(method) => self.found.push(method),
-            None => self.find_ahead_anew(code, site, lookups, receiver)?,
+            None => {
+                cold_path();
+                self.find_ahead_anew(code, site, lookups, receiver)?;
+            }
         }
         Ok(())
     }
@@ -80,9 +84,12 @@ impl Runtime<'_> {
             None => self.recall(code, site, lookups, this),
             Some(receiver) => self.take_found(receiver, this),
         };
-        let Some(method) = method else { return self.find_and_call(cursor, call) };
+        let Some(method) = method else {
+            cold_path();
+            return self.find_and_call(cursor, call);
+        };
         match self.start_planned_call(code, site, lookups, ManuallyDrop::new(method)) {
-            Ok(start) => self.frames[self.current].go_from(cursor, start),
+            Ok((frame, start)) => frame.go_from(cursor, start),
             Err((method, passed)) => return self.start_call(cursor, call, method, passed),
         }
         Ok(())
@@ -95,7 +102,7 @@ impl Runtime<'_> {
         let Callable::Parser(method) = self.found.pop_if(|found| matches!(found, Callable::Parser(_)))? else {
             return None;
         };
-        to.start().fill_from(from.value_mut());
+        to.place().fill_from(from.value_mut());
         Some(method)
     }
 

@@ -1,5 +1,6 @@
 //! Working out a [`Formula`], and the parameters that hold one in place of a closure.
 
+use std::hint::cold_path;
 use std::rc::Rc;
 
 use super::code::Code;
@@ -41,9 +42,16 @@ impl Number {
 
     #[inline(always)]
     pub fn put_in(self, place: &mut Value) {
+        place.let_go();
+        self.fill(place);
+    }
+
+    /// For a place that owns nothing.
+    #[inline(always)]
+    pub fn fill(self, place: &mut Value) {
         match self {
-            Self::Double(number) => place.assign(Value::Double(number)),
-            Self::Int(number) => place.assign(Value::Int(number)),
+            Self::Double(number) => place.overwrite(Value::Double(number)),
+            Self::Int(number) => place.overwrite(Value::Int(number)),
         }
     }
 }
@@ -83,6 +91,7 @@ impl Formula {
     #[inline(never)]
     fn calculate(&self, slots: &[Slot], code: &Code) -> f64 {
         let Self::Arithmetic(operator, left, right) = *self else {
+            cold_path();
             return self.work_out(slots, code).map_or(f64::NAN, Number::double);
         };
         let (left, right) = (code.chunk.formulas[left].part(slots, code), code.chunk.formulas[right].part(slots, code));
@@ -99,7 +108,10 @@ impl Formula {
             {
                 number
             }
-            _ => self.calculate(slots, code),
+            _ => {
+                cold_path();
+                self.calculate(slots, code)
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Calls in progress, and their variables.
 
+use std::hint::cold_path;
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
@@ -11,7 +12,7 @@ use crate::bytecode::{BlockId, Delivery, Id, Reg};
 use crate::class::Method;
 use crate::error::Jump;
 use crate::value::{FieldSite, Register};
-use crate::{Closure, Error, Key, Map, Result, Value};
+use crate::{Closure, Error, Key, Map, Result, Taint, Text, Value};
 
 /// Names one call, and no later one in the same place on the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +61,7 @@ impl Frame {
         }
         drop(self.method.take());
         if self.computed.is_some() {
+            cold_path();
             self.computed = None;
         }
     }
@@ -97,6 +99,18 @@ impl Variable {
             None => rt.set_unregistered(&self.name, value)?,
         }
         Ok(())
+    }
+
+    /// Sets it to a copy of the value, if that takes no code. Otherwise false.
+    #[inline]
+    pub fn set_plainly(&self, rt: &mut Runtime, value: &Value) -> bool {
+        self.reg.map(|reg| rt.slot_mut(reg).place().copy_from(value)).is_some()
+    }
+
+    /// The same for text, which gets another taint.
+    #[inline]
+    pub fn set_plainly_as(&self, rt: &mut Runtime, text: &Text, taint: Taint) -> bool {
+        self.reg.map(|reg| rt.slot_mut(reg).place().copy_text_as(text, taint)).is_some()
     }
 
     /// The value as it is stored: code is not run, and neither is a getter.

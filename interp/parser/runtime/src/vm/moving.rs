@@ -29,9 +29,13 @@ pub(super) fn deliver<E: Effort>(value: &Value, form: Form, to: &mut Slot) -> Op
     E::vacate(to).map(|place| place.fill_with_copy(value))
 }
 
-#[inline(always)]
+#[inline(never)]
 pub(super) fn write(from: &mut Slot, output: &mut Output, config: &Config) -> Option<()> {
-    output.write_plain(from.or_void(), config).map(|()| from.let_go())
+    match from.number() {
+        Some(number) if !output.holds_numbers() => output.text.push_number(from.or_void(), number),
+        _ => output.write_plain(from.or_void(), config).map(|()| from.let_go())?,
+    }
+    Some(())
 }
 
 #[inline(always)]
@@ -117,17 +121,24 @@ pub(super) fn write_entry(
 pub(super) fn copy_entry(mut regs: Registers<'_>, op: &Op, code: &Code) -> Option<()> {
     let Op::Entry { form, to, holder: holder_reg, name: name_reg, .. } = *op else { return None };
     let [holder, name, to] = regs.apart([holder_reg, name_reg, to])?;
-    holder.value()?.with_plain_entry(name.value()?, |value| deliver::<Thorough>(value, form, to))?;
+    holder.value()?.with_plain_entry(
+        name.value()?,
+        #[inline(always)]
+        |value| deliver::<Thorough>(value, form, to),
+    )?;
     done_with(holder, holder_reg, code);
     done_with(name, name_reg, code);
     Some(())
 }
 
-#[inline(never)]
-pub(super) fn set_field(mut regs: Registers<'_>, op: &Op, code: &Code, config: &Config) -> Option<()> {
+#[inline(always)]
+pub(super) fn set_field<E: Effort>(mut regs: Registers<'_>, op: &Op, code: &Code, config: &Config) -> Option<()> {
     let Op::SetField { holder: reg, name, from } = *op else { return None };
-    let [holder, from] = regs.apart([reg, from])?;
-    holder.or_void().store_plainly(&code.names[name], from.value_mut(), config)?;
+    let ([holder, from], name) = (regs.apart([reg, from])?, &code.names[name]);
+    match E::MAKES_CALLS {
+        true => holder.or_void().store_plainly(name, from.value_mut(), config)?,
+        false => holder.or_void().store_as_before(name, from.value_mut(), config)?,
+    }
     done_with(holder, reg, code);
     Some(())
 }

@@ -99,6 +99,17 @@ impl Value {
         (takes_new_names || record.map().get_at(name).is_some()).then(|| record.move_to_site(name, value))
     }
 
+    /// The same, where the site has seen it all before and nothing takes a call.
+    #[inline(always)]
+    pub(super) fn store_as_before(&self, name: &FieldSite, value: &mut Self, config: &Config) -> Option<()> {
+        let mut map = self.record().filter(|_| !value.is_container())?.0.map.try_borrow_mut().ok()?;
+        if let Some(old) = map.recall_mut(name) {
+            return old.owns_nothing().then(|| old.fill_from(value));
+        }
+        let Self::Object(object) = self else { return None };
+        (config.object_prototype && name.is_known_plain_in(object.class())).then(|| map.grow_as_before(name, value))?
+    }
+
     /// `$value.$name[...]`
     #[inline(always)]
     pub(super) fn store_plain_entry(&self, name: &Self, value: &mut Self) -> Option<()> {

@@ -8,6 +8,7 @@ use std::rc::{Rc, Weak};
 use super::callee::Lookups;
 use super::code::Code;
 use super::effort::Thorough;
+use super::frame::Frame;
 use super::moving::deliver;
 use super::script_call::FrameStart;
 use super::window::{Cursor, Entrance};
@@ -26,14 +27,13 @@ pub(super) fn pass_plainly(
     may_be_early: bool,
 ) -> Option<()> {
     match *argument {
-        Argument::Constant(constant) => to.start().fill_with_copy(&code.constants[constant]),
-        Argument::Temporary(reg) => to.start().fill_from(callers.get_mut(reg.index())?.value_mut()),
+        Argument::Constant(constant) => to.place().fill_with_copy(&code.constants[constant]),
+        Argument::Temporary(reg) => to.place().fill_from(callers.get_mut(reg.index())?.value_mut()),
         Argument::Variable(variable) => {
-            to.start();
             deliver::<Thorough>(callers.get(variable.reg.index())?.value()?, Form::Bracketed, to)?;
         }
         Argument::Early(block, ref formula) if may_be_early && let Some(number) = formula.work_out(callers, code) => {
-            number.put_in(to.start_early(block));
+            number.fill(to.start_early(block));
         }
         Argument::Lazy(block) | Argument::Early(block, _) => to.start_lazy(block),
         Argument::Code(_) => return None,
@@ -85,7 +85,7 @@ impl Runtime<'_> {
         site: &CallSite,
         lookups: &Lookups,
         method: ManuallyDrop<Rc<Method>>,
-    ) -> Result<ManuallyDrop<Cursor>, (Rc<Method>, usize)> {
+    ) -> Result<(&mut Frame, ManuallyDrop<Cursor>), (Rc<Method>, usize)> {
         let give_up = |method, passed| {
             cold_path();
             Err((ManuallyDrop::into_inner(method), passed))
@@ -108,8 +108,7 @@ impl Runtime<'_> {
         if plan.start.delivery.has_brackets {
             self.output.push_sink(SinkKind::Brackets);
         }
-        let passed = self.pass_all(caller, site);
-        if passed < site.arguments.len() {
+        if let Err(passed) = self.pass_all(caller, site) {
             if plan.start.delivery.has_brackets {
                 self.output.discard_sink();
             }
@@ -120,26 +119,26 @@ impl Runtime<'_> {
         }
         let base = self.slots_used;
         self.slots_used = base + plan.registers;
-        self.push_frame(method, base, &plan.start);
-        Ok(ManuallyDrop::new(plan.entrance.cursor().expect("a method keeps its code")))
+        let start = ManuallyDrop::new(plan.entrance.cursor().expect("a method keeps its code"));
+        Ok((self.push_frame(method, base, &plan.start), start))
     }
 
-    /// Gives how many arguments have been passed.
+    /// If it fails, it says how many arguments have been passed.
     #[inline(always)]
-    fn pass_all(&mut self, caller: &Rc<Code>, site: &CallSite) -> usize {
+    fn pass_all(&mut self, caller: &Rc<Code>, site: &CallSite) -> Result<(), usize> {
         let may_be_early = site.has_formulas && !self.frame().has_closures;
         let (callers, own) = self.slots.split_at_mut(self.slots_used);
         let (callers, (head, own)) = (&mut callers[self.base..], own.split_at_mut(Reg::FIRST_PARAMETER.index()));
         head[Reg::RESULT.index()].start_as(None);
-        let mut passed = 0;
-        while let (Some(argument), Some(slot)) = (site.arguments.get(passed), own.get_mut(passed)) {
-            if pass_plainly(argument, caller, callers, slot, may_be_early).is_none() {
-                let Argument::Code(block) = *argument else { break };
+        let (arguments, code) = (&site.arguments[..], &**caller);
+        for (passed, (argument, slot)) in arguments.iter().zip(&mut own[..arguments.len()]).enumerate() {
+            if pass_plainly(argument, code, callers, slot, may_be_early).is_none() {
+                cold_path();
+                let Argument::Code(block) = *argument else { return Err(passed) };
                 slot.start_as(Some(self.frames[self.current].closure(self.current, caller, block, &self.output)));
             }
-            passed += 1;
         }
-        passed
+        Ok(())
     }
 
     /// Plans the site's next calls, if it is settled what the method gives, and that takes the arguments in their order.

@@ -52,6 +52,7 @@ impl Runtime<'_> {
             macro_rules! attempt {
                 ($($name:ident)::+($($argument:expr),*)) => {
                     if $($name)::+::<Plain>(regs.lend(), op, $($argument),*).is_none() {
+                        cold_path();
                         or_step!(thoroughly!($($name)::+($($argument),*)))
                     }
                 };
@@ -67,7 +68,10 @@ impl Runtime<'_> {
                 ($holds:expr, $target:expr, $($name:ident)::+($($argument:expr),*)) => {
                     match $($name)::+::<Plain>(regs.lend(), op, $($argument),*) {
                         Some(truth) => jump_if!(truth == $holds, $target),
-                        None => jump_if!(or_step!(thoroughly!($($name)::+($($argument),*))) == $holds, $target),
+                        None => {
+                            cold_path();
+                            jump_if!(or_step!(thoroughly!($($name)::+($($argument),*))) == $holds, $target)
+                        }
                     }
                 };
             }
@@ -105,7 +109,7 @@ impl Runtime<'_> {
                 Op::Entry { .. } => or_step!(moving::copy_entry(regs.lend(), op, code)),
                 Op::Get { form, to, access } => leave_for!(self.get_at(cursor.code(), access, form, to)),
 
-                Op::SetField { .. } => or_step!(moving::set_field(regs.lend(), op, code, config)),
+                Op::SetField { .. } => attempt!(moving::set_field(code, config)),
                 Op::SetEntry { .. } => or_step!(moving::set_entry(regs.lend(), op, code)),
                 Op::SetKey { name, from } => or_step!(moving::set_key(&mut regs[from], &code.names[name], output)),
                 Op::Set { access, from } => leave_for!(self.set_at(cursor.code(), access, from)),

@@ -50,8 +50,8 @@ impl Runtime<'_> {
         };
         let method = lookups.own.unhidden(class, name)?;
         match code.chunk.is_temporary(holder) {
-            true => this.start().fill_from(from.value_mut()),
-            false => this.start().fill_with_copy(from.or_void()),
+            true => this.place().fill_from(from.value_mut()),
+            false => this.place().fill_with_copy(from.or_void()),
         }
         Some(method)
     }

@@ -1,5 +1,6 @@
 //! The way back from a method that compiled code has called.
 
+use std::hint::cold_path;
 use std::rc::Rc;
 
 use super::code::{Code, Here};
@@ -16,7 +17,11 @@ impl Runtime<'_> {
     /// [`Op::End`] of a method that compiled code has called.
     #[inline(never)]
     pub(super) fn return_to_caller(&mut self, cursor: &mut Cursor) -> Result<()> {
-        self.return_plainly(cursor).map_or_else(|| self.finish_call(cursor, Ok(())), Ok)
+        if self.return_plainly(cursor).is_some() {
+            return Ok(());
+        }
+        cold_path();
+        self.finish_call(cursor, Ok(()))
     }
 
     #[inline(always)]
@@ -104,8 +109,8 @@ impl Frame {
         let given = self.given(own)?;
         let to = callers.get_mut(self.caller_base + to.index())?;
         let stays_as_it_is = form == Form::Value || (form == Form::Bracketed && !given.changes_when_read());
-        (stays_as_it_is && to.or_void().owns_nothing() && output.close_unused(&self.sink))
-            .then(|| to.place().fill_from(given))
+        // What the caller's variable held goes where the frame will let go of it.
+        (stays_as_it_is && output.close_unused(&self.sink)).then(|| to.place().exchange(given))
     }
 
     /// The usual ways for a method to end. Otherwise it gives `None`.

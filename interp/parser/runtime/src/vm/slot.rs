@@ -70,11 +70,10 @@ impl Slot {
         self.place().assign(value);
     }
 
-    /// Gives the place for the number.
+    /// For a slot that owns nothing. Gives the place for the number.
     #[inline(always)]
     pub fn start_early(&mut self, block: BlockId) -> &mut Value {
         (self.state, self.tag) = (State::Early, block.0);
-        self.value.overwrite(Value::Void);
         &mut self.value
     }
 
@@ -112,13 +111,6 @@ impl Slot {
     pub fn start_as(&mut self, value: Option<Value>) {
         self.state = if value.is_some() { State::Set } else { State::Unset };
         self.value.overwrite(value.unwrap_or_default());
-    }
-
-    /// Gives the place for the first value of such a slot.
-    #[inline(always)]
-    pub fn start(&mut self) -> &mut Value {
-        self.value.overwrite(Value::Void);
-        self.place()
     }
 
     /// Afterwards the slot owns nothing.

@@ -104,7 +104,7 @@ impl Runtime<'_> {
                 self.calculate_with(here, Arithmetic::Divide, to, left, right.into())
             }
             Op::RemainderByWhole { to, left, right } => {
-                self.calculate_with(here, Arithmetic::Remainder, to, left, right.into())
+                self.calculate_with(here, Arithmetic::Remainder, to, left, right.get().into())
             }
             Op::Integer { operator, to, left, right } => {
                 let [left, right] = self.both_operands(here, left, right)?;

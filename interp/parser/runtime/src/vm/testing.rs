@@ -13,8 +13,10 @@ use crate::{Text, Value};
 pub(super) fn truth<E: Effort>(mut regs: Registers<'_>, op: &Op, code: &Code, config: &Config) -> Option<bool> {
     let Op::JumpIf { from: reg, .. } = *op else { return None };
     let from = &mut regs[reg];
-    if let Value::Bool(truth) = *from.or_void() {
-        return Some(truth);
+    match (from.or_void().tag(), from.or_void()) {
+        (Tag::BOOL, &Value::Bool(truth)) => return Some(truth),
+        (Tag::DOUBLE, &Value::Double(number)) => return Some(number != 0.0),
+        _ => {}
     }
     let truth = match E::by_calling(|| from.value())? {
         Value::Void if !config.strict_vars => false,

@@ -52,8 +52,9 @@ impl Entrance {
 
 /// A cursor while the first tier moves it.
 pub(super) struct Instructions<'c> {
-    ops: &'c Verified,
-    next: *const Op,
+    ops: &'c [Op],
+    /// The one before the next. That is the one being carried out, so the loop needs no second pointer.
+    last: *const Op,
 }
 
 /// Where [`Instructions`] have got to.
@@ -136,7 +137,7 @@ impl Cursor {
             count: ops.registers(),
             slots: PhantomData,
         };
-        (Instructions { ops, next: self.next }, registers)
+        (Instructions { ops, last: self.next.wrapping_sub(1) }, registers)
     }
 
     #[inline(always)]
@@ -148,26 +149,25 @@ impl Cursor {
 impl<'c> Instructions<'c> {
     #[inline(always)]
     pub fn fetch(&mut self) -> &'c Op {
-        debug_assert!(self.ops.as_ptr_range().contains(&self.next));
-        // SAFETY: the cursor has checked the first instruction, and the verifier each step from one to the next.
-        let op = unsafe { &*self.next };
         self.skip();
-        op
+        debug_assert!(self.ops.as_ptr_range().contains(&self.last));
+        // SAFETY: the cursor has checked the first instruction, and the verifier each step from one to the next.
+        unsafe { &*self.last }
     }
 
     #[inline(always)]
     pub fn skip(&mut self) {
-        self.next = self.next.wrapping_add(1);
+        self.last = self.last.wrapping_add(1);
     }
 
     #[inline(always)]
     pub fn jump(&mut self, target: Label) {
-        self.next = self.ops.as_ptr().wrapping_add(target.index());
+        self.last = self.ops.as_ptr().wrapping_sub(1).wrapping_add(target.index());
     }
 
     #[inline(always)]
     pub fn stop(self) -> Stop {
-        Stop(self.next)
+        Stop(self.last.wrapping_add(1))
     }
 }
 
