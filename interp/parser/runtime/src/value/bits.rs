@@ -25,6 +25,7 @@ impl Value {
     /// Both values then own the same. The caller has counted it twice, or forgets one of them.
     #[inline(always)]
     unsafe fn copy_bits(&mut self, source: &Self) {
+        debug_assert!(self.owns_nothing(), "a value would leak");
         let (to, from) = ((&raw mut *self).cast::<Pieces>(), (&raw const *source).cast::<Pieces>());
         // SAFETY: the pieces cover a value exactly, and may hold any bytes. Volatile reads are never merged.
         unsafe {
@@ -50,18 +51,6 @@ impl Value {
     #[inline(never)]
     fn count_owner(&self) {
         mem::forget(self.clone());
-    }
-
-    /// `*self = source`, which gets whatever `self` owned.
-    #[inline(always)]
-    pub(crate) fn exchange(&mut self, source: &mut Self) {
-        if self.owns_nothing() {
-            return self.fill_from(source);
-        }
-        let mut old = mem::ManuallyDrop::new(Self::Void);
-        old.fill_from(self);
-        self.fill_from(source);
-        source.fill_from(&mut old);
     }
 
     /// `*self = source`, for a value that owns nothing. Void is left behind.

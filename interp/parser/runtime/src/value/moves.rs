@@ -137,6 +137,18 @@ impl Value {
         self.fill_from(source);
     }
 
+    /// `*self = source`, which gets whatever `self` owned.
+    #[inline(always)]
+    pub(crate) fn exchange(&mut self, source: &mut Self) {
+        if self.owns_nothing() {
+            return self.fill_from(source);
+        }
+        let mut old = ManuallyDrop::new(Self::Void);
+        old.fill_from(self);
+        self.fill_from(source);
+        source.fill_from(&mut old);
+    }
+
     /// Whether it is code, or may become text between square brackets.
     #[inline(always)]
     pub(crate) fn changes_when_read(&self) -> bool {

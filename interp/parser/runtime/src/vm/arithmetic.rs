@@ -55,7 +55,9 @@ pub(super) fn calculate<E: Effort>(mut regs: Registers<'_>, op: &Op) -> Option<(
 pub(super) fn calculate_whole(mut regs: Registers<'_>, op: &Op) -> Option<()> {
     let Op::Integer { operator, to, left, right } = *op else { return None };
     let whole = |slot: &Slot| match slot.or_void() {
-        Value::Text(text) if text.len() < 10 => u32::try_from(numeral::parse_int(text).ok()?).ok(),
+        Value::Text(text) if text.len() < 10 && slot.or_void().owns_nothing() => {
+            u32::try_from(numeral::parse_int(text).ok()?).ok()
+        }
         other => number::whole(other.as_number()?).filter(|&whole| i32::try_from(whole).is_ok()),
     };
     let (left, right) = (whole(&regs[left])?, whole(&regs[right])?);

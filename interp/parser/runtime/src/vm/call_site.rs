@@ -1,5 +1,4 @@
-//! Calls from compiled code: passing the arguments, and taking the result as output, as a value, or as the content
-//! of `[...]`.
+//! Calls from compiled code: finding the method, and passing the arguments.
 
 use std::hint::cold_path;
 use std::mem::ManuallyDrop;
@@ -7,7 +6,7 @@ use std::rc::Rc;
 
 use super::callee::Lookups;
 use super::code::Code;
-use super::plain_call::pass_plainly;
+use super::plain_call::{NotPlain, pass_plainly};
 use super::script_call::{FrameStart, Invocation};
 use super::window::Cursor;
 use super::{Runtime, SinkKind};
@@ -90,7 +89,7 @@ impl Runtime<'_> {
         };
         match self.start_planned_call(code, site, lookups, ManuallyDrop::new(method)) {
             Ok((frame, start)) => frame.go_from(cursor, start),
-            Err((method, passed)) => return self.start_call(cursor, call, method, passed),
+            Err(NotPlain { method, passed }) => return self.start_call(cursor, call, method, passed),
         }
         Ok(())
     }
@@ -155,9 +154,7 @@ impl Runtime<'_> {
         let (base, given) = (self.slots_used, site.arguments.len());
         let start =
             FrameStart { depth: site.depth, has_formulas: site.has_formulas, ..FrameStart::of(&code, *delivery) };
-        if passed == 0 {
-            self.plan(site, &caller.lookups[call], &method, &code, &start);
-        }
+        caller.lookups[call].make_plan(site, &method, &code, &start);
         if delivery.has_brackets {
             self.output.push_sink(SinkKind::Brackets);
         }

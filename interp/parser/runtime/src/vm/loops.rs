@@ -1,6 +1,6 @@
 //! What all loops share: delimiters, `^break[]` and `^continue[]`, and the counter of `^for`.
 
-use super::output::is_exception;
+use super::writing::is_exception;
 use super::{Arg, Runtime, SinkKind, Slot, Variable};
 use crate::bytecode::{Id, Reg};
 use crate::error::Jump;

@@ -42,6 +42,7 @@ mod switch;
 mod testing;
 mod unwind;
 mod window;
+mod writing;
 
 use std::any::Any;
 use std::cell::Cell;

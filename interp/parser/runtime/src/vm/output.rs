@@ -4,10 +4,10 @@
 //! buffer's end and later cuts off what came after. Text that a method passes on to its caller stays where it is.
 //! A sink may instead receive one object, which then counts in place of its text.
 
-use super::{Config, Gave, Runtime, Slot};
-use crate::bytecode::{Id, Reg, Span};
-use crate::value::{Register, Tag};
-use crate::{Error, Hash, Result, Taint, Text, TextBuilder, Value, message};
+use super::{Config, Gave, Slot};
+use crate::bytecode::Span;
+use crate::value::Tag;
+use crate::{Error, Hash, Result, TextBuilder, Value, message};
 
 /// A sink's place in the stack of open sinks.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -118,6 +118,11 @@ impl Output {
     #[inline]
     pub fn keys_go_to(&self) -> Level {
         self.sink.keys_go_to().min(Level::METHOD)
+    }
+
+    #[inline(always)]
+    pub fn is_in(&self, kind: SinkKind) -> bool {
+        self.sink.is(kind)
     }
 
     #[inline(always)]
@@ -356,6 +361,11 @@ impl Output {
         }
     }
 
+    /// For brackets.
+    pub(super) fn note_void(&mut self) {
+        self.note_nothing(Content::Void);
+    }
+
     fn note_nothing(&mut self, content: Content) {
         match self.contents.last_mut() {
             Some((level, held @ Content::Void)) if *level == self.sink.level() => *held = Content::Blank,
@@ -365,7 +375,7 @@ impl Output {
     }
 
     /// `this` is the object under construction, if there is one.
-    fn hold(&mut self, object: Value, this: &Value) -> Result<()> {
+    pub(super) fn hold(&mut self, object: Value, this: &Value) -> Result<()> {
         let overwritten = match self.contents.last_mut() {
             _ if self.sink.is(SinkKind::Discard) => return Ok(()),
             _ if self.sink.is(SinkKind::Page) => "method_frame".into(),
@@ -420,115 +430,4 @@ impl Output {
         }
         Ok(true)
     }
-}
-
-impl Runtime<'_> {
-    /// Writes a value to the current output. A number becomes text.
-    #[inline]
-    pub fn write(&mut self, mut value: Value) -> Result<()> {
-        self.write_from(&mut value)
-    }
-
-    /// Like [`Runtime::write`]. It may take the value.
-    #[inline]
-    pub(crate) fn write_from(&mut self, value: &mut Value) -> Result<()> {
-        match value {
-            Value::Text(text) if !text.is_empty() => self.output.text.push(text),
-            _ if let Some(number) = value.as_number()
-                && !self.output.holds_numbers() =>
-            {
-                self.output.text.push_number(value, number)
-            }
-            _ => return self.write_other(std::mem::take(value)),
-        }
-        Ok(())
-    }
-
-    fn write_other(&mut self, value: Value) -> Result<()> {
-        match value.text().filter(|_| !value.is_number()) {
-            Some(text) if !text.is_empty() => self.output.text.push(&text),
-            Some(_) if self.output.sink.is(SinkKind::Brackets) => {
-                self.output.note_nothing(if value.is_void() { Content::Void } else { Content::Blank });
-            }
-            Some(_) if self.output.sink.is(SinkKind::Discard) => {}
-            Some(_) => self.check_initialized(&value)?,
-            None => self.output.hold(value, self.slots[self.base + Reg::THIS.index()].or_void())?,
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub fn write_text(&mut self, text: &Text) {
-        self.output.text.push(text);
-    }
-
-    #[inline]
-    pub fn write_bytes(&mut self, bytes: &[u8], taint: Taint) {
-        self.output.text.push_bytes(bytes, taint);
-    }
-
-    /// `$STRICT-VARS`
-    #[inline]
-    pub(crate) fn check_initialized(&self, value: &Value) -> Result<()> {
-        if self.config.strict_vars && value.is_void() {
-            return Err(Error::runtime("Use of uninitialized value"));
-        }
-        Ok(())
-    }
-
-    /// Runs `write` with a sink of its own and gives `out` what it wrote.
-    #[inline(always)]
-    pub(crate) fn capture(
-        &mut self,
-        kind: SinkKind,
-        write: impl FnOnce(&mut Self) -> Result<()>,
-        out: &mut Value,
-    ) -> Result<()> {
-        let opened = self.output.open(kind);
-        let outcome = write(self);
-        self.output.collect(&opened, outcome, out)
-    }
-
-    /// Closes a sink whose content goes on to the one around it. A jump keeps the text that was written before it.
-    #[inline]
-    pub(crate) fn pass_on(&mut self, opened: &Opened, outcome: Result<()>) -> Result<()> {
-        let mut object = Register::new();
-        match self.output.close(opened, &mut object) {
-            _ if is_exception(&outcome) => {}
-            true => self.write_from(&mut object)?,
-            false => self.output.note_empty(),
-        }
-        outcome
-    }
-
-    /// Runs `write`, and takes back all that it wrote if it ends in an exception.
-    pub fn write_or_undo(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let opened = self.output.open(SinkKind::Code);
-        let outcome = write(self);
-        if is_exception(&outcome) {
-            self.output.discard(&opened);
-            return outcome;
-        }
-        self.pass_on(&opened, outcome)
-    }
-
-    /// Runs `write`, and passes its text through `change`, also when it ends in a jump.
-    pub fn write_changed(
-        &mut self,
-        write: impl FnOnce(&mut Self) -> Result<()>,
-        change: impl FnOnce(&mut Self, Text) -> Result<Text>,
-    ) -> Result<()> {
-        let mark = self.output.mark();
-        let outcome = self.write_or_undo(write);
-        if !is_exception(&outcome) {
-            let written = self.output.text.take(mark)?;
-            let changed = change(self, written)?;
-            self.write_text(&changed);
-        }
-        outcome
-    }
-}
-
-pub(super) fn is_exception(outcome: &Result<()>) -> bool {
-    outcome.as_ref().is_err_and(|error| error.exception().is_some())
 }

@@ -1,4 +1,4 @@
-//! The usual start of a method written in Parser: it has run before, no limit is near, and its arguments take no code
+//! The usual start of a method written in Parser: the site has called it before, no limit is near, and its arguments take no code
 //! to pass. Any other goes over to [`super::call_site`].
 
 use std::hint::cold_path;
@@ -58,10 +58,9 @@ impl FrameShape {
     }
 }
 
-/// How a site's calls of one method begin in one request. Finding that out is a long chain of loads, each of which
+/// How a site's calls of one method begin. Finding that out is a long chain of loads, each of which
 /// waits for the one before.
 pub(super) struct Plan {
-    request: u64,
     /// Where the method is. The weak count keeps any other from being there.
     method: (*const Method, Weak<Method>),
     entrance: Entrance,
@@ -73,9 +72,47 @@ pub(super) struct Plan {
     checks_kind: bool,
 }
 
+impl Plan {
+    #[inline(always)]
+    fn is_for(&self, method: &Rc<Method>) -> bool {
+        self.method.0 == Rc::as_ptr(method)
+    }
+}
+
+impl Lookups {
+    /// Plans the site's next calls, if the method simply takes the arguments in their order.
+    #[inline]
+    pub(super) fn make_plan(&self, site: &CallSite, method: &Rc<Method>, code: &Rc<Code>, start: &FrameStart) {
+        let (first_blank, shape) = (Reg::FIRST_PARAMETER.index() + site.arguments.len(), code.chunk.frame);
+        let Ok(mut plan) = self.plan.try_borrow_mut() else { return };
+        // Each request finds out anew what the method gives. A site that has got past that once will again.
+        let known = start.delivery.known;
+        let is_good =
+            |plan: &Plan| plan.is_for(method) && (known == Returns::Unsettled || known == plan.start.delivery.known);
+        if !shape.has_plain_parameters || first_blank > shape.parameters_end || plan.as_deref().is_some_and(is_good) {
+            return;
+        }
+        *plan = Some(Box::new(Plan {
+            method: (Rc::as_ptr(method), Rc::downgrade(method)),
+            entrance: Entrance::to(code),
+            start: *start,
+            shape,
+            registers: code.chunk.ops.registers(),
+            first_blank,
+            checks_kind: method.kind != CallKind::Any,
+        }));
+    }
+}
+
+/// A call that the plan does not fit after all.
+pub(super) struct NotPlain {
+    pub method: Rc<Method>,
+    /// How many arguments are in their places.
+    pub passed: usize,
+}
+
 impl Runtime<'_> {
-    /// Starts a call whose `$self` stands above the top of the stack already. If it is not plain after all, this gives
-    /// the method back, and how many arguments are in their places.
+    /// Starts a call whose `$self` stands above the top of the stack already. Gives its frame, and where its code starts.
     ///
     /// A value that a panic would have to drop is kept in memory, so the method and the cursor would be leaked instead.
     #[inline(always)]
@@ -85,22 +122,22 @@ impl Runtime<'_> {
         site: &CallSite,
         lookups: &Lookups,
         method: ManuallyDrop<Rc<Method>>,
-    ) -> Result<(&mut Frame, ManuallyDrop<Cursor>), (Rc<Method>, usize)> {
+    ) -> Result<(&mut Frame, ManuallyDrop<Cursor>), NotPlain> {
         let give_up = |method, passed| {
             cold_path();
-            Err((ManuallyDrop::into_inner(method), passed))
+            Err(NotPlain { method: ManuallyDrop::into_inner(method), passed })
         };
         let Ok(plan) = lookups.plan.try_borrow() else { return give_up(method, 0) };
-        let Some(plan) =
-            plan.as_ref().filter(|plan| plan.request == self.serial && plan.method.0 == Rc::as_ptr(&method))
-        else {
+        let Some(plan) = plan.as_ref().filter(|plan| plan.is_for(&method)) else {
             return give_up(method, 0);
         };
         let (base, first) = (self.slots_used, Reg::FIRST_PARAMETER.index());
-        if base + plan.registers + first > self.slots.len()
+        if plan.start.delivery.known != method.returns(self.serial)
+            || base + plan.registers + first > self.slots.len()
             || self.frames_used >= self.frames.len()
             || self.is_deep(plan.start.depth)
             || self.budget.needs_a_look()
+            || self.profiling().is_on()
             || (plan.checks_kind && !method.may_run_on(self.slots[base + Reg::THIS.index()].or_void()))
         {
             return give_up(method, 0);
@@ -139,36 +176,5 @@ impl Runtime<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Plans the site's next calls, if it is settled what the method gives, and that takes the arguments in their order.
-    #[inline]
-    pub(super) fn plan(
-        &self,
-        site: &CallSite,
-        lookups: &Lookups,
-        method: &Rc<Method>,
-        code: &Rc<Code>,
-        start: &FrameStart,
-    ) {
-        let first_blank = Reg::FIRST_PARAMETER.index() + site.arguments.len();
-        let FrameShape { has_plain_parameters, parameters_end, .. } = code.chunk.frame;
-        if has_plain_parameters
-            && first_blank <= parameters_end
-            && start.delivery.known != Returns::Unsettled
-            && !self.profiling().is_on()
-            && let Ok(mut plan) = lookups.plan.try_borrow_mut()
-        {
-            *plan = Some(Box::new(Plan {
-                request: self.serial,
-                method: (Rc::as_ptr(method), Rc::downgrade(method)),
-                entrance: Entrance::to(code),
-                start: *start,
-                shape: code.chunk.frame,
-                registers: code.chunk.ops.registers(),
-                first_blank,
-                checks_kind: method.kind != CallKind::Any,
-            }));
-        }
     }
 }

@@ -90,7 +90,6 @@ impl Runtime<'_> {
                         leave_for!(self.make_scalar(cursor, to, from));
                     }
                 }
-
                 Op::Convert { .. } => or_step!(moving::convert_to_text(regs.lend(), op)),
 
                 Op::Local { form: Form::Output, from, .. } => {

@@ -109,6 +109,7 @@ impl Slot {
     /// For a slot that owns nothing, as all above the top of the stack do.
     #[inline(always)]
     pub fn start_as(&mut self, value: Option<Value>) {
+        debug_assert!(self.value.owns_nothing(), "a value would leak");
         self.state = if value.is_some() { State::Set } else { State::Unset };
         self.value.overwrite(value.unwrap_or_default());
     }
