@@ -27,7 +27,7 @@ pub use junction::{BoundMethod, Callable, Closure};
 pub use key::Key;
 pub use map::{Map, Walk};
 pub use mold::{Casting, Mold};
-pub(crate) use moves::Register;
+pub(crate) use moves::{Register, drop_shared};
 pub use native::Native;
 use parser3_syntax::numeral;
 pub use printf::format_number;

@@ -58,6 +58,17 @@ impl Drop for Register {
     }
 }
 
+/// Drops what others most likely hold too, with the code for the last holder out of the way.
+#[inline(always)]
+pub(crate) fn drop_shared<T>(shared: Rc<T>) {
+    #[cold]
+    #[inline(never)]
+    fn drop_last<T>(_: Rc<T>) {}
+    if Rc::strong_count(&shared) == 1 {
+        drop_last(shared);
+    }
+}
+
 impl Value {
     /// Afterwards the value owns nothing.
     #[inline(always)]
@@ -67,6 +78,7 @@ impl Value {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn release(&mut self) {
         if !self.release_shared_record() {

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use super::layout::Layout;
 use super::map::LayoutId;
-use super::{Key, Map, Register, Value};
+use super::{Key, Map, Register, Value, drop_shared};
 use crate::class::{Class, MemberSite, Version};
 
 /// Each layout on the way to this many keys is a copy of the one before, so longer ones are not kept.
@@ -106,15 +106,17 @@ impl Map {
         self.values.get_mut(position).filter(|_| layout == self.id).map(|value| &mut **value)
     }
 
-    /// Adds the site's name as it first did, if that frees nothing and needs no more room.
+    /// Adds the site's name as it first did, if that needs no more room.
     #[inline(always)]
     pub(crate) fn grow_as_before(&mut self, site: &FieldSite, value: &mut Value) -> Option<()> {
         let growth = site.growths.get().filter(|growth| growth.from == self.id)?;
-        let is_shared = self.layout.as_ref().is_none_or(|layout| Rc::strong_count(layout) > 1);
-        (is_shared && self.values.len() < self.values.capacity()).then(|| {
-            (self.id, self.layout) = (growth.to, Some(growth.layout.clone()));
-            self.values.push_mut(Register::new()).fill_from(value);
-        })
+        if self.values.len() == self.values.capacity() {
+            return None;
+        }
+        self.values.push_mut(Register::new()).fill_from(value);
+        self.id = growth.to;
+        self.layout.replace(growth.layout.clone()).into_iter().for_each(drop_shared);
+        Some(())
     }
 
     #[inline(always)]

@@ -89,7 +89,10 @@ impl Runtime<'_> {
         };
         match self.start_planned_call(code, site, lookups, ManuallyDrop::new(method)) {
             Ok((frame, start)) => frame.go_from(cursor, start),
-            Err(NotPlain { method, passed }) => return self.start_call(cursor, call, method, passed),
+            Err(NotPlain { method, passed }) => {
+                cold_path();
+                return self.start_call(cursor, call, method, passed);
+            }
         }
         Ok(())
     }

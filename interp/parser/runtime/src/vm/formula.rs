@@ -20,7 +20,10 @@ pub(super) enum Number {
 impl Number {
     #[inline(always)]
     fn of(value: &Value) -> Option<Self> {
-        Self::of_number(value).or_else(|| value.spelled_number().map(Self::Double))
+        Self::of_number(value).or_else(|| {
+            cold_path();
+            value.spelled_number().map(Self::Double)
+        })
     }
 
     #[inline(always)]

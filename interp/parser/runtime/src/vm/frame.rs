@@ -11,7 +11,7 @@ use super::{Arg, Runtime, SinkKind, Slot};
 use crate::bytecode::{BlockId, Delivery, Id, Reg};
 use crate::class::Method;
 use crate::error::Jump;
-use crate::value::{FieldSite, Register};
+use crate::value::{FieldSite, Register, drop_shared};
 use crate::{Closure, Error, Key, Map, Result, Taint, Text, Value};
 
 /// Names one call, and no later one in the same place on the stack.
@@ -59,7 +59,7 @@ impl Frame {
             this.value_mut().let_go_of_holder();
             others.iter_mut().for_each(Slot::let_go);
         }
-        drop(self.method.take());
+        self.method.take().into_iter().for_each(drop_shared);
         if self.computed.is_some() {
             cold_path();
             self.computed = None;

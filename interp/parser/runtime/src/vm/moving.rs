@@ -1,5 +1,7 @@
 //! The first tier's instructions that read, assign or write a value of any kind.
 
+use std::hint::cold_path;
+
 use super::code::Code;
 use super::effort::{Effort, Thorough};
 use super::output::Output;
@@ -13,6 +15,7 @@ use crate::value::{FieldSite, Tag};
 #[inline(always)]
 pub(super) fn done_with(slot: &mut Slot, reg: Reg, code: &Code) {
     if code.chunk.is_temporary(reg) {
+        cold_path();
         slot.let_go();
     }
 }

@@ -4,6 +4,8 @@
 //! buffer's end and later cuts off what came after. Text that a method passes on to its caller stays where it is.
 //! A sink may instead receive one object, which then counts in place of its text.
 
+use std::hint::cold_path;
+
 use super::{Config, Gave, Slot};
 use crate::bytecode::Span;
 use crate::value::Tag;
@@ -260,7 +262,9 @@ impl Output {
 
     #[inline(always)]
     fn has_content_above(&self, opened: &Opened) -> bool {
-        self.contents.last().is_some_and(|(level, _)| *level > opened.outer.level())
+        let Some((level, _)) = self.contents.last() else { return false };
+        cold_path();
+        *level > opened.outer.level()
     }
 
     /// Closes a sink that has received nothing at all. Otherwise false.

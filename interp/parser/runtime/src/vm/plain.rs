@@ -1,6 +1,7 @@
 //! Fields and entries where they are plain storage: reading or assigning them neither fails nor runs any code.
 //! Anywhere else these give `None`, and [`super::fields`] has the whole rule.
 
+use std::hint::cold_path;
 use std::mem::take;
 
 use super::Config;
@@ -25,8 +26,10 @@ impl Value {
         match (self.tag(), self) {
             (Tag::HASH, Self::Hash(hash)) => Some(hash),
             (Tag::OBJECT, Self::Object(object)) => Some(object.fields()),
-            (Tag::CLASS, Self::Class(class)) => Some(class.statics()),
-            _ => None,
+            _ => {
+                cold_path();
+                if let Self::Class(class) = self { Some(class.statics()) } else { None }
+            }
         }
     }
 

@@ -123,26 +123,23 @@ impl Runtime<'_> {
         lookups: &Lookups,
         method: ManuallyDrop<Rc<Method>>,
     ) -> Result<(&mut Frame, ManuallyDrop<Cursor>), NotPlain> {
-        let give_up = |method, passed| {
-            cold_path();
-            Err(NotPlain { method: ManuallyDrop::into_inner(method), passed })
-        };
+        let give_up = |method, passed| Err(NotPlain { method: ManuallyDrop::into_inner(method), passed });
         let Ok(plan) = lookups.plan.try_borrow() else { return give_up(method, 0) };
-        let Some(plan) = plan.as_ref().filter(|plan| plan.is_for(&method)) else {
-            return give_up(method, 0);
-        };
+        let Some(plan) = plan.as_deref() else { return give_up(method, 0) };
         let (base, first) = (self.slots_used, Reg::FIRST_PARAMETER.index());
-        if plan.start.delivery.known != method.returns(self.serial)
+        if !plan.is_for(&method)
+            || plan.start.delivery.known != method.returns(self.serial)
             || base + plan.registers + first > self.slots.len()
             || self.frames_used >= self.frames.len()
             || self.is_deep(plan.start.depth)
             || self.budget.needs_a_look()
             || self.profiling().is_on()
-            || (plan.checks_kind && !method.may_run_on(self.slots[base + Reg::THIS.index()].or_void()))
+            || (plan.checks_kind && !self.is_right_kind(&method))
         {
             return give_up(method, 0);
         }
         if plan.start.delivery.has_brackets {
+            cold_path();
             self.output.push_sink(SinkKind::Brackets);
         }
         if let Err(passed) = self.pass_all(caller, site) {
@@ -152,6 +149,7 @@ impl Runtime<'_> {
             return give_up(method, passed);
         }
         if plan.first_blank < plan.start.variables_end {
+            cold_path();
             plan.shape.start_variables(&mut self.slots[self.slots_used..], plan.first_blank);
         }
         let base = self.slots_used;
@@ -160,10 +158,16 @@ impl Runtime<'_> {
         Ok((self.push_frame(method, base, &plan.start), start))
     }
 
+    #[inline(always)]
+    fn is_right_kind(&self, method: &Method) -> bool {
+        cold_path();
+        method.may_run_on(self.slots[self.slots_used + Reg::THIS.index()].or_void())
+    }
+
     /// If it fails, it says how many arguments have been passed.
     #[inline(always)]
     fn pass_all(&mut self, caller: &Rc<Code>, site: &CallSite) -> Result<(), usize> {
-        let may_be_early = site.has_formulas && !self.frame().has_closures;
+        let may_be_early = !self.frame().has_closures;
         let (callers, own) = self.slots.split_at_mut(self.slots_used);
         let (callers, (head, own)) = (&mut callers[self.base..], own.split_at_mut(Reg::FIRST_PARAMETER.index()));
         head[Reg::RESULT.index()].start_as(None);

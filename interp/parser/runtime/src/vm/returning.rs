@@ -31,6 +31,7 @@ impl Runtime<'_> {
         let own = own.get_mut(..frame.variables_end)?;
         let given = own.first_chunk_mut()?;
         if frame.deliver_value(given, callers, &mut self.output).is_none() {
+            cold_path();
             frame.deliver(given, callers, &mut self.output, &self.config)?;
         }
         frame.empty(own);

@@ -1,5 +1,7 @@
 //! The machine's second tier: all that an instruction may have to do, failing and running other code included.
 
+use std::hint::cold_path;
+
 use parser3_syntax::tree::{Arithmetic, Integer};
 
 use super::Runtime;
@@ -197,6 +199,7 @@ impl Runtime<'_> {
             number.put_in(self.slot_mut(to).place());
             return Ok(());
         }
+        cold_path();
         self.make_any_scalar(cursor.here(), to, from)
     }
 

@@ -10,6 +10,7 @@ use std::rc::{Rc, Weak};
 use super::Slot;
 use super::code::{Code, Here};
 use crate::bytecode::{Id, Label, Op, Operators, Reg, Verified};
+use crate::value::drop_shared;
 
 const _: () = assert!(size_of::<Slot>() == Reg::STRIDE);
 
@@ -84,7 +85,7 @@ impl Cursor {
     #[inline(always)]
     pub fn go_back_to(&mut self, earlier: Self) {
         (self.ops, self.next) = (earlier.ops, earlier.next);
-        drop(std::mem::replace(&mut self.code, earlier.code));
+        drop_shared(std::mem::replace(&mut self.code, earlier.code));
     }
 
     #[inline(always)]
