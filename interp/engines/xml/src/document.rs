@@ -13,7 +13,7 @@ use parser3_host::limits::Deadline;
 use crate::document_cache::{self, Origin};
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
-use crate::{Loader, MAX_DEPTH, Node, OutputOptions, Result, Stylesheet, XmlError, brake, input, scope};
+use crate::{Loader, MAX_DEPTH, Node, OutputOptions, Result, Stylesheet, XmlError, brake, input, plain, scope};
 
 /// Who wrote a piece of XML. It is passed to the [`Loader`], which decides what that XML may load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,13 +67,19 @@ impl Document {
 
     /// Parses XML, with its DTD loaded and its entities replaced.
     pub fn parse(xml: &[u8], base: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
-        // SAFETY: the parser outlives the call.
-        let document =
-            Self::read(trust, loader.deadline(), &mut |url| loader.load(url, trust), |parser, options| unsafe {
-                input::parse(parser, xml, options)
-            })?;
+        let shortcut = brake::engaged(loader.deadline(), || {
+            Ok(plain::parse(xml, |outline| Self::parse_with_library(outline, trust, loader).ok()))
+        })?;
+        let document = shortcut.map_or_else(|| Self::parse_with_library(xml, trust, loader), Self::surveyed)?;
         document.set_base(base);
         Ok(document)
+    }
+
+    pub(crate) fn parse_with_library(xml: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
+        // SAFETY: the parser outlives the call.
+        Self::read(trust, loader.deadline(), &mut |url| loader.load(url, trust), |parser, options| unsafe {
+            input::parse(parser, xml, options)
+        })
     }
 
     /// The document at `url`, and the last file that was read for it.

@@ -23,6 +23,7 @@ mod messages;
 mod node;
 mod origins;
 mod output;
+mod plain;
 #[cfg(test)]
 mod samples;
 mod scope;

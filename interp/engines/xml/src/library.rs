@@ -23,7 +23,8 @@ deferred_library! {
 
     xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
     xmlNewDoc xmlNewDocComment xmlNewDocFragment xmlNewDocNode xmlNewDocPI xmlNewDocProp xmlNewDocText xmlNewNs
-    xmlNewReference xmlNodeAddContent xmlNodeGetContent xmlNodeSetBase xmlNodeSetContent xmlSearchNs xmlUnlinkNode
+    xmlNewReference xmlDictLookup xmlNewDocNodeEatName xmlNewDocTextLen xmlNewNsPropEatName
+    xmlNodeAddContent xmlNodeGetContent xmlNodeSetBase xmlNodeSetContent xmlSearchNs xmlUnlinkNode
 
     valuePop valuePush xmlXPathCompile xmlXPathConvertString xmlXPathCtxtCompile xmlXPathErr xmlXPathEval
     xmlXPathFreeCompExpr xmlXPathFreeContext xmlXPathFreeObject xmlXPathFreeParserContext xmlXPathNewCString

@@ -155,14 +155,8 @@ impl Node {
 
     /// `child` has no parent, and `next` is a child of this node.
     fn link(&self, child: &Self, next: Option<&Self>) {
-        let (parent, child, next) = (self.raw(), child.raw(), next.map_or(ptr::null_mut(), Self::raw));
-        // SAFETY: all are nodes of one document, and only the links that every kind has are touched.
-        unsafe {
-            let backward = if next.is_null() { &raw mut (*parent).last } else { &raw mut (*next).prev };
-            let previous = backward.replace(child);
-            *(if previous.is_null() { &raw mut (*parent).children } else { &raw mut (*previous).next }) = child;
-            ((*child).parent, (*child).prev, (*child).next) = (parent, previous, next);
-        }
+        // SAFETY: all are nodes of one document.
+        unsafe { link(self.raw(), child.raw(), next.map_or(ptr::null_mut(), Self::raw)) };
     }
 
     /// Puts the node on its document's list, once.
@@ -179,5 +173,18 @@ impl Node {
             unsafe { xmlUnlinkNode(self.raw()) };
             self.note_loose();
         }
+    }
+}
+
+/// # Safety
+///
+/// All are nodes of one document. `child` has no parent, and `next` is null or a child of `parent`.
+pub(crate) unsafe fn link(parent: xmlNodePtr, child: xmlNodePtr, next: xmlNodePtr) {
+    // SAFETY: the caller's promise. Only the links that every kind has are touched.
+    unsafe {
+        let backward = if next.is_null() { &raw mut (*parent).last } else { &raw mut (*next).prev };
+        let previous = backward.replace(child);
+        *(if previous.is_null() { &raw mut (*parent).children } else { &raw mut (*previous).next }) = child;
+        ((*child).parent, (*child).prev, (*child).next) = (parent, previous, next);
     }
 }

@@ -6,6 +6,7 @@ mod edit;
 
 use std::ptr::NonNull;
 
+pub(crate) use edit::link;
 use libxml::bindings::*;
 
 use crate::Document;

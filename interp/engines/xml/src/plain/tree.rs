@@ -1,0 +1,185 @@
+//! Reading tags, and making their nodes as libxml2's parser would.
+
+use std::ffi::c_int;
+use std::iter::successors;
+use std::ptr::{self, NonNull};
+
+use libxml::bindings::*;
+use memchr::{memchr, memmem};
+
+use super::text;
+use crate::strings::borrowed;
+use crate::{Node, brake};
+
+/// Each is compared with all the others.
+const MAX_ATTRIBUTES: usize = 64;
+
+/// Gives an empty root the nodes of `content`, which is normalized. If it gives up, the document is fit only to be freed.
+pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
+    c_int::try_from(content.len()).ok()?;
+    let (document, root) = (root.document().raw(), root.raw());
+    // SAFETY: nothing else has the document yet. A node joins it as soon as it is made.
+    unsafe {
+        let line = (*root).line.into();
+        let mut reader = Reader { document, root, parent: root, rest: content, uncounted: content, line };
+        let is_empty = (*root).children.is_null() && !(*document).dict.is_null();
+        while is_empty && !reader.rest.is_empty() && !brake::is_pulled() {
+            reader.node()?;
+        }
+        (reader.rest.is_empty() && reader.parent == root).then_some(())
+    }
+}
+
+/// Each method needs the three nodes to be alive, and no length to be beyond a `c_int`.
+struct Reader<'x> {
+    document: xmlDocPtr,
+    root: xmlNodePtr,
+    /// The innermost element that is open.
+    parent: xmlNodePtr,
+    rest: &'x [u8],
+    /// The text from where `line` was last worked out.
+    uncounted: &'x [u8],
+    line: usize,
+}
+
+impl<'x> Reader<'x> {
+    unsafe fn node(&mut self) -> Option<()> {
+        // SAFETY: as for every method. The library copies the strings.
+        unsafe {
+            if !self.takes(b"<") {
+                let text = self.rest.split_off(..memchr(b'<', self.rest).unwrap_or(self.rest.len()))?;
+                let node = self.add_text(self.parent, &text::content(text)?)?;
+                (*node).line = self.line();
+            } else if self.takes(b"/") {
+                self.end_tag()?;
+            } else if self.takes(b"!--") {
+                let text = [self.up_to(b"--")?, b"\0"].concat();
+                self.takes(b">").then(|| add(self.parent, xmlNewDocComment(self.document, text.as_ptr())))??;
+            } else if self.takes(b"![CDATA[") {
+                // libxml2 joins sections that touch.
+                let text = self.up_to(b"]]>").filter(|_| !self.rest.starts_with(b"<![CDATA["))?;
+                add(self.parent, xmlNewCDataBlock(self.document, text.as_ptr(), text.len() as c_int))?;
+            } else {
+                self.start_tag()?;
+            }
+        }
+        Some(())
+    }
+
+    unsafe fn start_tag(&mut self) -> Option<()> {
+        // SAFETY: as for every method. The name is the dictionary's.
+        unsafe {
+            let (prefix, name) = self.qualified_name()?;
+            let namespace =
+                if prefix.is_some() { self.namespace(prefix)? } else { self.namespace(None).unwrap_or_default() };
+            let name = self.intern(name)?;
+            let element = add(self.parent, xmlNewDocNodeEatName(self.document, namespace, name, ptr::null()))?;
+            for _ in 0..MAX_ATTRIBUTES {
+                let is_spaced = self.skip_space();
+                let is_open = self.takes(b">");
+                if is_open || self.takes(b"/>") {
+                    (*element).line = self.line();
+                    self.parent = if is_open { element } else { self.parent };
+                    return Some(());
+                }
+                is_spaced.then(|| self.attribute(element))??;
+            }
+            None
+        }
+    }
+
+    unsafe fn attribute(&mut self, element: xmlNodePtr) -> Option<()> {
+        let (prefix, name) = self.qualified_name().filter(|&(_, name)| name != b"xmlns")?;
+        self.skip_space();
+        self.takes(b"=").then(|| self.skip_space())?;
+        let &quote = self.rest.split_off_first().filter(|quote| b"\"'".contains(quote))?;
+        let value = text::value(self.rest.split_off(..memchr(quote, self.rest)?)?)?;
+        self.rest = &self.rest[1..];
+        // SAFETY: as for every method. Names of one dictionary are equal only if their addresses are.
+        unsafe {
+            let namespace = if prefix.is_some() { self.namespace(prefix)? } else { ptr::null_mut() };
+            let name = self.intern(name)?;
+            let mut others = successors((*element).properties.as_ref(), |other| other.next.as_ref());
+            others.all(|other| other.name != name).then_some(())?;
+            let attribute = NonNull::new(xmlNewNsPropEatName(element, namespace, name, ptr::null()))?;
+            self.add_text(attribute.as_ptr().cast(), &value).map(drop)
+        }
+    }
+
+    unsafe fn end_tag(&mut self) -> Option<()> {
+        let name = self.qualified_name()?;
+        self.skip_space();
+        // SAFETY: as for every method. An element's namespace is null or alive.
+        unsafe {
+            let open = &*self.parent;
+            let open_name = (open.ns.as_ref().and_then(|namespace| borrowed(namespace.prefix)), borrowed(open.name)?);
+            (self.parent != self.root && name == open_name && self.takes(b">")).then(|| self.parent = open.parent)
+        }
+    }
+
+    /// A short text lies in two fields that a text node has no use for, as under `XML_PARSE_COMPACT`.
+    unsafe fn add_text(&self, parent: xmlNodePtr, text: &[u8]) -> Option<xmlNodePtr> {
+        // SAFETY: as for every method. The fields lie side by side, and are zero in a new node.
+        unsafe {
+            if text.len() >= 2 * size_of::<usize>() {
+                return add(parent, xmlNewDocTextLen(self.document, text.as_ptr(), text.len() as c_int));
+            }
+            let node = add(parent, xmlNewDocText(self.document, ptr::null()))?;
+            (*node).content = (&raw mut (*node).properties).cast();
+            (*node).content.copy_from_nonoverlapping(text.as_ptr(), text.len());
+            Some(node)
+        }
+    }
+
+    /// One that the root declares.
+    unsafe fn namespace(&self, prefix: Option<&[u8]>) -> Option<xmlNsPtr> {
+        // SAFETY: as for every method. The strings of a namespace are null or alive.
+        unsafe {
+            let mut all = successors(NonNull::new((*self.root).nsDef), |one| NonNull::new(one.as_ref().next));
+            let found = all.find(|one| borrowed(one.as_ref().prefix) == prefix)?;
+            (!borrowed(found.as_ref().href)?.is_empty()).then_some(found.as_ptr())
+        }
+    }
+
+    unsafe fn intern(&self, name: &[u8]) -> Option<*mut u8> {
+        // SAFETY: as for every method. The library copies the name.
+        let name = unsafe { xmlDictLookup((*self.document).dict, name.as_ptr(), name.len() as c_int) };
+        (!name.is_null()).then_some(name.cast_mut())
+    }
+
+    fn qualified_name(&mut self) -> Option<(Option<&'x [u8]>, &'x [u8])> {
+        let first = text::name(&mut self.rest)?;
+        Some(if self.takes(b":") { (Some(first), text::name(&mut self.rest)?) } else { (None, first) })
+    }
+
+    fn takes<const N: usize>(&mut self, mark: &[u8; N]) -> bool {
+        self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn up_to(&mut self, mark: &[u8]) -> Option<&'x [u8]> {
+        let text = self.rest.split_off(..memmem::find(self.rest, mark)?);
+        self.rest = &self.rest[mark.len()..];
+        text
+    }
+
+    fn skip_space(&mut self) -> bool {
+        let rest = self.rest.trim_ascii_start();
+        std::mem::replace(&mut self.rest, rest).len() > rest.len()
+    }
+
+    fn line(&mut self) -> u16 {
+        let passed = &self.uncounted[..self.uncounted.len() - self.rest.len()];
+        (self.line, self.uncounted) = (self.line + memchr::memchr_iter(b'\n', passed).count(), self.rest);
+        self.line.try_into().unwrap_or(u16::MAX)
+    }
+}
+
+/// # Safety
+///
+/// `parent` is an element or an attribute, and `child` is null or a new node of its document.
+unsafe fn add(parent: xmlNodePtr, child: xmlNodePtr) -> Option<xmlNodePtr> {
+    let child = NonNull::new(child)?.as_ptr();
+    // SAFETY: the caller's promise.
+    unsafe { crate::node::link(parent, child, ptr::null_mut()) };
+    Some(child)
+}
