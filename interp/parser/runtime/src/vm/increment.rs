@@ -76,7 +76,7 @@ struct NumberPlace {
     holder: Value,
     name: Key,
     /// The number when the method was found, and how many had been changed by then.
-    found: (Option<f64>, u32),
+    found: (Value, u32),
 }
 
 impl Native for NumberPlace {
@@ -89,7 +89,8 @@ impl Runtime<'_> {
     /// `this` for a method that changes the number in `$holder.name`, or in `$name` where there is no holder.
     pub(super) fn number_place(&self, number: &Value, Located { holder, name }: Located<'_>) -> Value {
         let class = if matches!(number, Value::Int(_)) { self.library.int } else { self.library.double };
-        let (holder, found) = (holder.unwrap_or_else(|| self.scope()), (number.as_number(), self.numbers_changed));
+        let (holder, found) =
+            (holder.unwrap_or_else(|| self.scope_holder(&name)), (number.clone(), self.numbers_changed));
         Value::native(NumberPlace { class, holder, name: name.into_owned(), found })
     }
 
@@ -194,10 +195,13 @@ impl Runtime<'_> {
         let Some(NumberPlace { holder, name, found: (before, changes), .. }) = this.downcast() else {
             return change.apply(&mut this.clone(), operand, is_whole).map(|()| this.clone());
         };
-        let old = self.field(holder, name)?;
-        let old = self.evaluate(old)?;
+        let stored = if self.has_getter_for(holder, name) { None } else { Some(self.field(holder, name)?) };
+        // A number that a getter or code gave is stored nowhere.
+        let Some(old) = stored.filter(|old| !matches!(old, Value::Code(_))) else {
+            return change.apply(&mut before.clone(), operand, is_whole).map(|()| before.clone());
+        };
         // If the variable has been assigned since, the number is no longer in it.
-        if old.is_number() && (self.numbers_changed != *changes || old.as_number() == *before) {
+        if old.is_number() && (self.numbers_changed != *changes || old.as_number() == before.as_number()) {
             let mut new = old.clone();
             change.apply(&mut new, operand, is_whole)?;
             self.overwrite_field(holder, name, new);
