@@ -131,14 +131,18 @@ impl Hash {
         self.0.map.borrow_mut().get_mut(key).map(change)
     }
 
-    /// The same at a site.
+    /// Changes a field that is there, unless somebody is reading the map.
     #[inline(always)]
-    pub(crate) fn with_field_at_mut<T>(
+    pub(crate) fn change_field_at<T>(
         &self,
         site: &FieldSite,
-        change: impl FnOnce(&mut Value) -> Option<T>,
+        to_container: bool,
+        change: impl FnOnce(&mut Value) -> T,
     ) -> Option<T> {
-        self.0.map.borrow_mut().get_mut_at(site).and_then(change)
+        if to_container {
+            cycles::watch_record(&self.0);
+        }
+        self.0.map.try_borrow_mut().ok()?.get_mut_at(site).map(change)
     }
 
     /// Changes the value of a key that is there. Otherwise false.

@@ -27,19 +27,23 @@ impl ClassSite {
 impl Runtime<'_> {
     #[inline(always)]
     pub(super) fn named_class(&mut self, code: &Code, id: ClassId, out: &mut Value) -> Result<()> {
-        let site = &code.classes[id];
-        match site.builtin {
-            Some(class) if !self.hides_builtin && !self.yields_class(class) => out.assign(Value::Builtin(class)),
-            _ if let Some(class) = self.recall_class(code, id) => out.assign(Value::Class(class.clone())),
-            _ => out.assign(self.class(&site.name).at(code.place(code.chunk.classes[id]))?),
+        match self.builtin_named(code, id) {
+            Some(class) => out.assign(Value::Builtin(class)),
+            None if let Some(class) = self.recall_class(code, id) => out.assign(Value::Class(class.clone())),
+            None => out.assign(self.class(&code.classes[id].name).at(code.place(code.chunk.classes[id]))?),
         }
         Ok(())
     }
 
+    /// A built-in class, if nothing can stand in its way.
+    #[inline(always)]
+    pub(super) fn builtin_named(&self, code: &Code, id: ClassId) -> Option<&'static NativeClass> {
+        code.classes[id].builtin.filter(|class| !self.hides_builtin && !self.yields_class(class))
+    }
+
     #[inline(always)]
     pub(super) fn means_builtin(&self, code: &Code, id: ClassId, class: &NativeClass) -> bool {
-        let is_named = code.classes[id].builtin.is_some_and(|named| std::ptr::eq(named, class));
-        is_named && !self.hides_builtin && !self.yields_class(class)
+        self.builtin_named(code, id).is_some_and(|named| std::ptr::eq(named, class))
     }
 
     /// A class written in Parser, if it is loaded.

@@ -8,13 +8,14 @@
 
 use super::{Runtime, Variable};
 use crate::bytecode::Reg;
+use crate::value::FieldSite;
 use crate::{Key, Result, Value};
 
 /// A loop in progress whose variable is no register.
 pub(super) struct FieldCounter {
     /// The frame or the object that holds the variable.
     holder: usize,
-    name: Key,
+    name: FieldSite,
     is_own: bool,
     last: i64,
     changes_seen: u32,
@@ -30,11 +31,17 @@ impl Runtime<'_> {
         let (mark, name) = (self.next_mark(), &variable.name);
         let holder =
             if self.computed_local(name).is_some() { self.current } else { self.this().address().unwrap_or(0) };
-        for outer in self.field_counters.iter_mut().filter(|outer| outer.holder == holder && outer.name == *name) {
+        for outer in self.field_counters.iter_mut().filter(|outer| outer.holder == holder && *outer.name == **name) {
             outer.is_own = false;
         }
         let changes_seen = self.numbers_changed;
-        self.field_counters.push(FieldCounter { holder, name: name.clone(), is_own: true, last: 0, changes_seen });
+        self.field_counters.push(FieldCounter {
+            holder,
+            name: FieldSite::new(Key::clone(name)),
+            is_own: true,
+            last: 0,
+            changes_seen,
+        });
         Ok(mark)
     }
 
@@ -73,11 +80,11 @@ impl Runtime<'_> {
             _ => false,
         };
         let own = self.this().record().filter(|_| self.frame().computed.is_none());
-        let is_own = own.and_then(|record| record.with_field_mut(name, count_in_place));
+        let is_own = own.and_then(|record| record.change_field_at(name, false, count_in_place));
         let is_own = match is_own {
             Some(is_own) => is_own,
             None => {
-                let name = name.clone();
+                let name = Key::clone(name);
                 let is_own = matches!(self.variable(&name).stored(self), Some(Value::Int(now)) if is_intact(now));
                 if is_own {
                     self.overwrite_variable(&name, Value::Int(number));

@@ -12,7 +12,7 @@ use crate::bytecode::{BlockId, Delivery, Id, Reg};
 use crate::class::Method;
 use crate::error::Jump;
 use crate::value::{FieldSite, Register, drop_shared};
-use crate::{Closure, Error, Key, Map, Result, Taint, Text, Value};
+use crate::{Closure, Error, Key, Map, Result, Value};
 
 /// Names one call, and no later one in the same place on the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,45 +80,8 @@ impl Frame {
     }
 
     #[inline]
-    fn register_named(&self, name: &Key) -> Option<Reg> {
+    pub fn register_named(&self, name: &Key) -> Option<Reg> {
         self.method.as_ref()?.variables().find(name)
-    }
-}
-
-/// A variable of the calling code, for a built-in method to assign again and again.
-pub struct Variable {
-    pub(super) name: Key,
-    pub(super) reg: Option<Reg>,
-}
-
-impl Variable {
-    #[inline]
-    pub fn set(&self, rt: &mut Runtime, value: Value) -> Result<()> {
-        match self.reg {
-            Some(reg) => rt.slot_mut(reg).set(value),
-            None => rt.set_unregistered(&self.name, value)?,
-        }
-        Ok(())
-    }
-
-    /// Sets it to a copy of the value, if that takes no code. Otherwise false.
-    #[inline]
-    pub fn set_plainly(&self, rt: &mut Runtime, value: &Value) -> bool {
-        self.reg.map(|reg| rt.slot_mut(reg).place().copy_from(value)).is_some()
-    }
-
-    /// The same for text, which gets another taint.
-    #[inline]
-    pub fn set_plainly_as(&self, rt: &mut Runtime, text: &Text, taint: Taint) -> bool {
-        self.reg.map(|reg| rt.slot_mut(reg).place().copy_text_as(text, taint)).is_some()
-    }
-
-    /// The value as it is stored: code is not run, and neither is a getter.
-    pub fn stored(&self, rt: &Runtime) -> Option<Value> {
-        match self.reg {
-            Some(reg) => rt.register_value(reg),
-            None => rt.computed_local(&self.name).or_else(|| rt.stored_field(rt.this(), &self.name)),
-        }
     }
 }
 
@@ -179,10 +142,6 @@ impl Runtime<'_> {
         self.frames[self.current].closure(self.current, code, block, &self.output)
     }
 
-    pub fn variable(&self, name: &Key) -> Variable {
-        Variable { reg: self.frame().register_named(name), name: name.clone() }
-    }
-
     #[inline]
     pub(super) fn computed_local(&self, name: &Key) -> Option<Value> {
         self.frame().computed.as_ref()?.get(name).cloned()
@@ -226,19 +185,6 @@ impl Runtime<'_> {
     pub fn inspect_variable(&mut self, name: &Key) -> Result<Value> {
         self.stop_speculating();
         self.get_variable(name)
-    }
-
-    /// `$name[value]` with a computed name.
-    pub fn set_variable(&mut self, name: &Key, value: Value) -> Result<()> {
-        self.variable(name).set(self, value)
-    }
-
-    fn set_unregistered(&mut self, name: &Key, value: Value) -> Result<()> {
-        if !self.method().is_some_and(|method| method.is_all_local()) {
-            return self.set_field(&self.this().clone(), name, value);
-        }
-        self.frames[self.current].computed.get_or_insert_default().insert(name.clone(), value);
-        Ok(())
     }
 
     /// Replaces the number in a variable where it is stored, with no setter run.

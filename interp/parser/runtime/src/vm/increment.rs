@@ -140,9 +140,9 @@ impl Runtime<'_> {
             _ => return None,
         };
         let (record, is_whole) = (self.slot(holder.reg).or_void().record()?, self.keeps(Legacy::WholeChanges));
-        record.with_field_at_mut(&code.names[name], |number| {
+        record.change_field_at(&code.names[name], false, |number| {
             number.is_number().then(|| change.apply(number, by, is_whole).ok())?
-        })?;
+        })??;
         done_with(self.slot_mut(holder.reg), holder.reg, code);
         self.note_change();
         Some(())

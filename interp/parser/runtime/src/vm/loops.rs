@@ -1,8 +1,9 @@
 //! What all loops share: delimiters, `^break[]` and `^continue[]`, and the counter of `^for`.
 
+use super::window::Cursor;
 use super::writing::is_exception;
 use super::{Arg, Runtime, SinkKind, Slot, Variable};
-use crate::bytecode::{Id, Reg};
+use crate::bytecode::{Id, Label, Reg};
 use crate::error::Jump;
 use crate::{Error, Key, Result, Text, Value};
 
@@ -181,7 +182,16 @@ impl Runtime<'_> {
         self.put(range, first).and(self.put(range.next(), last))
     }
 
+    #[inline(never)]
+    pub(super) fn next_for_in_field(&mut self, cursor: &mut Cursor, range: Reg, body: Label) -> Result<()> {
+        if self.next_for(range, None)? {
+            cursor.jump(body);
+        }
+        Ok(())
+    }
+
     /// Says whether there is another round.
+    #[inline(always)]
     pub(super) fn next_for(&mut self, range: Reg, counter: Option<Reg>) -> Result<bool> {
         self.tick()?;
         let [next, last, ..] = &mut self.slots[self.base + range.index()..] else { return Ok(false) };

@@ -41,6 +41,7 @@ mod step;
 mod switch;
 mod testing;
 mod unwind;
+mod variable;
 mod window;
 mod writing;
 
@@ -55,7 +56,6 @@ pub(crate) use code::{Code, Source};
 pub use config::Config;
 use frame::Frame;
 pub(crate) use frame::FrameId;
-pub use frame::Variable;
 pub use increment::Change;
 use limits::{Collections, Stack};
 pub use loops::Delimiter;
@@ -72,6 +72,7 @@ pub(crate) use paths::folder_of;
 use script_call::Gave;
 use slot::Slot;
 pub use switch::Subject;
+pub use variable::Variable;
 
 use crate::bytecode::{Id, Operators, Reg};
 use crate::class::{Class, ClassOptions, Library};

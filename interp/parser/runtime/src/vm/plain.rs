@@ -6,7 +6,7 @@ use std::mem::take;
 
 use super::Config;
 use crate::value::{FieldSite, Tag, number};
-use crate::{Hash, Text, Value};
+use crate::{Hash, Key, Text, Value};
 
 #[inline]
 fn whole_name(name: &Value) -> Option<u32> {
@@ -81,6 +81,7 @@ impl Value {
             (Tag::ARRAY, Self::Array(array)) => {
                 look(array.items().get(whole_index(name)?).and_then(Option::as_ref).unwrap_or(&Self::Void))
             }
+            (_, Self::Table(table)) => look(&table.field(&Key::of(name.as_string()?)).ok()?),
             (Tag::VOID, _) => name.as_string().and_then(|_| look(&Self::Void)),
             _ => self.with_entry_in(self.record()?, &Text::of_number(whole_name(name)?), look),
         }

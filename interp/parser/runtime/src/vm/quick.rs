@@ -170,6 +170,7 @@ impl Runtime<'_> {
                         ahead.jump(body);
                     }
                 }
+                Op::NextForInField { range, body } => leave_for!(self.next_for_in_field(cursor, range, body)),
                 Op::NextWhile { rounds } => {
                     or_step!((!self.budget.needs_a_look()).then_some(()));
                     or_step!(loops::next_round(&mut regs[rounds], config.max_loop));
@@ -193,7 +194,6 @@ impl Runtime<'_> {
                 | Op::Class { .. }
                 | Op::Test { .. }
                 | Op::StartForInField { .. }
-                | Op::NextForInField { .. }
                 | Op::StartWhile { .. }
                 | Op::EndLoop { counts_in_field: true }
                 | Op::Detour(_) => break,

@@ -6,6 +6,7 @@ use super::effort::Thorough;
 use super::moving::deliver;
 use super::{Runtime, Slot};
 use crate::bytecode::{Access, AccessId, Destination, Form, Holder, Id, Name, PatternId, Reg};
+use crate::error::Traced;
 use crate::value::Tag;
 use crate::{Hash, Key, Result, Text, Value};
 
@@ -15,6 +16,13 @@ impl Runtime<'_> {
     pub(super) fn get_at(&mut self, code: &Code, access: AccessId, form: Form, to: Reg) -> Result<()> {
         let (access, destination) = (&code.chunk.accesses[access], Destination { form, to });
         let read = match access.holder {
+            Holder::Class(class)
+                if let (Some(class), Name::Fixed(name)) = (self.builtin_named(code, class), access.name) =>
+            {
+                let place = code.place(access.place);
+                let fetched = self.field(&Value::Builtin(class), &code.names[name]).at(place);
+                return self.deliver(fetched, place, destination);
+            }
             Holder::Class(_) => self.read_static(code, access, destination),
             _ => self.read_variable(code, access, destination),
         };

@@ -158,7 +158,6 @@ impl Runtime<'_> {
 
             Op::StartForInField { range, counter } => self.start_for_in_field(range, &code.names[counter]),
             Op::NextFor { range, counter, body } => return self.next_for(range, Some(counter)).map(jump_if(body)),
-            Op::NextForInField { range, body } => return self.next_for(range, None).map(jump_if(body)),
             Op::StartWhile { rounds } => self.start_while(rounds),
             Op::NextWhile { rounds } => self.next_while(rounds),
             Op::EndLoop { counts_in_field } => {
@@ -177,6 +176,7 @@ impl Runtime<'_> {
             | Op::Set { .. }
             | Op::Switch { .. }
             | Op::StartFor { .. }
+            | Op::NextForInField { .. }
             | Op::Constant { .. }
             | Op::Watch { .. }
             | Op::ChangeByNumber { .. }
