@@ -75,7 +75,7 @@ impl Runtime<'_> {
         Some(self.call_builtin(code, site, method, &this))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn call_script_again(&mut self, cursor: &mut Cursor, call: CallId) -> Result<()> {
         let (code, this) = (cursor.code(), self.slots_used + Reg::THIS.index());
         let (site, lookups) = (&code.chunk.calls[call], &code.lookups[call]);

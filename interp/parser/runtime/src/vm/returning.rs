@@ -15,7 +15,7 @@ use crate::{Callable, Error, Result, Value};
 
 impl Runtime<'_> {
     /// [`Op::End`] of a method that compiled code has called.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn return_to_caller(&mut self, cursor: &mut Cursor) -> Result<()> {
         if self.return_plainly(cursor).is_some() {
             return Ok(());
