@@ -34,3 +34,8 @@ fn after_xml_trees() {
 fn after_tables() {
     assert_returned("$t[^table::load[rows.cfg]]$u[^table::load[nameless;rows.cfg]]");
 }
+
+#[test]
+fn after_patterns() {
+    assert_returned("$s[text]^for[i](1;4000){^if(^s.match[^^$i^$]){$i}}");
+}

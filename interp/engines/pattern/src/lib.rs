@@ -3,6 +3,7 @@
 //!
 //! A [`Pattern`] belongs to one thread.
 
+mod captures;
 mod context;
 mod search;
 
@@ -45,7 +46,8 @@ pub struct Pattern {
     can_pause: bool,
     work: Cell<usize>,
     is_machine_code: Cell<bool>,
-    spare: Cell<Option<search::Captures>>,
+    /// How many a match can set, the whole match included.
+    groups: u32,
     recipe: (Box<[u8]>, Flags, Charset),
     /// The same pattern, which calls back at each step. It is slower, and can be stopped.
     watched: OnceCell<Option<Box<Self>>>,
@@ -104,11 +106,12 @@ impl Pattern {
             can_pause: false,
             work: Cell::new(0),
             is_machine_code: Cell::new(false),
-            spare: Cell::new(None),
+            groups: 1,
             recipe: (source.into(), flags, charset),
             watched: OnceCell::new(),
         };
         let mentions = |text: &[u8]| memchr::memmem::find(source, text).is_some();
+        pattern.groups += pattern.fact(PCRE2_INFO_CAPTURECOUNT) as u32;
         pattern.starts_anywhere = pattern.fact(PCRE2_INFO_ALLOPTIONS) as u32 & PCRE2_ANCHORED == 0;
         pattern.can_pause = pattern.starts_anywhere && !mentions(b"\\G") && !mentions(b"(*");
         Ok(pattern)

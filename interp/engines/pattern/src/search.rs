@@ -4,11 +4,11 @@
 //! read between calls. A search that needs more steps goes on with the watched form of its pattern.
 
 use std::ops::Range;
-use std::ptr::{self, NonNull};
 
 use parser3_host::limits::Deadline;
 use pcre2_sys::*;
 
+use crate::captures::Captures;
 use crate::context::{ALL_STEPS, Bounds, Watch, is_memory_short};
 use crate::{Pattern, error_message};
 
@@ -35,15 +35,6 @@ pub enum SearchError {
     OutOfMemory,
 }
 
-pub(crate) struct Captures(NonNull<pcre2_match_data_8>);
-
-impl Drop for Captures {
-    fn drop(&mut self) {
-        // SAFETY: the block came from `pcre2_match_data_create_from_pattern` and is owned here.
-        unsafe { pcre2_match_data_free_8(self.0.as_ptr()) }
-    }
-}
-
 /// A search through one text. Other searches with the same pattern may run between its steps.
 pub struct Search<'a> {
     pattern: &'a Pattern,
@@ -66,16 +57,11 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(pattern: &'a Pattern, subject: &'a [u8], deadline: Deadline) -> Result<Self, SearchError> {
         pattern.count_work(subject.len());
-        let captures = pattern.spare.take().or_else(|| {
-            // SAFETY: the code is alive.
-            NonNull::new(unsafe { pcre2_match_data_create_from_pattern_8(pattern.code.as_ptr(), ptr::null_mut()) })
-                .map(Captures)
-        });
         let has_deadline = deadline.instant().is_some();
         let mut search = Self {
             pattern,
             subject,
-            captures,
+            captures: Captures::with_room(pattern.groups),
             groups: 0,
             next_start: Some(0),
             has_matched: false,
@@ -173,11 +159,11 @@ impl<'a> Search<'a> {
         let (code, subject) = (self.form().code.as_ptr(), self.subject);
         let watch = self.is_watched.then(|| Watch::new(self.deadline, subject.len()));
         let bounds = Bounds { last_start, steps: self.steps, watch, is_interpreted: options & PCRE2_NO_JIT != 0 };
-        // SAFETY: the captures were made for this code, or for another form of it. The UTF-8 check is skipped only for
-        // a subject that `new` has checked, from the end of a match or the start of a character; the two are the same,
+        // SAFETY: the captures have room for the pattern's groups. The UTF-8 check is skipped only for a subject that
+        // `new` has checked, from the end of a match or the start of a character; the two are the same,
         // since `\C` does not compile.
         bounds.apply(|context| unsafe {
-            function(code, subject.as_ptr(), subject.len(), start, options, captures.0.as_ptr(), context)
+            function(code, subject.as_ptr(), subject.len(), start, options, captures.as_ptr(), context)
         })
     }
 
@@ -186,7 +172,7 @@ impl<'a> Search<'a> {
         match &self.captures {
             // SAFETY: a match that gave `groups` has written that many pairs, and only `advance` changes them.
             Some(captures) => unsafe {
-                std::slice::from_raw_parts(pcre2_get_ovector_pointer_8(captures.0.as_ptr()), 2 * self.groups)
+                std::slice::from_raw_parts(pcre2_get_ovector_pointer_8(captures.as_ptr()), 2 * self.groups)
             },
             None => &[],
         }
@@ -218,6 +204,8 @@ type MatchFunction = unsafe extern "C" fn(
 
 impl Drop for Search<'_> {
     fn drop(&mut self) {
-        self.pattern.spare.set(self.captures.take().filter(|_| !self.has_backtracked_far));
+        if let Some(captures) = self.captures.take().filter(|_| !self.has_backtracked_far) {
+            captures.keep_as_spare();
+        }
     }
 }
