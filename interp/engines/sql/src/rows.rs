@@ -40,7 +40,23 @@ impl Rows {
 
     /// `None` for a null, and outside the table.
     pub fn cell(&self, row: usize, column: usize) -> Option<&[u8]> {
-        let index = self.index(row, column).filter(|&index| self.ends[index] & NULL == 0)?;
+        self.index(row, column).filter(|&index| self.ends[index] & NULL == 0).map(|index| self.bytes_at(index))
+    }
+
+    /// The cells of a row that is in the table, each with whether it is binary. A null is empty.
+    #[inline]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (&[u8], bool)> {
+        let first = row * self.columns.len();
+        (first..first + self.columns.len()).map(|index| (self.bytes_at(index), self.ends[index] & BINARY != 0))
+    }
+
+    /// Whether any cell of this table holds the byte.
+    pub fn contains(&self, byte: u8) -> bool {
+        self.full.iter().map(|(_, text)| text).chain([&self.text]).any(|text| memchr::memchr(byte, text).is_some())
+    }
+
+    #[inline(always)]
+    fn bytes_at(&self, index: usize) -> &[u8] {
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous] & END);
         let (start, end) = (start as usize, (self.ends[index] & END) as usize);
         let (offset, text) = if start >= self.text_start {
@@ -49,7 +65,7 @@ impl Rows {
             let (offset, text) = &self.full[self.full.partition_point(|&(offset, _)| offset <= start) - 1];
             (*offset, text)
         };
-        Some(&text[start - offset..end - offset])
+        &text[start - offset..end - offset]
     }
 
     /// Whether the cell is a BLOB, which has no charset to convert from.
@@ -88,6 +104,7 @@ impl Rows {
         }
     }
 
+    #[inline]
     pub(crate) fn push(&mut self, cell: Option<&[u8]>, max_size: usize) -> Result<()> {
         self.append(cell.unwrap_or_default(), if cell.is_none() { NULL } else { 0 }, max_size)
     }
@@ -96,6 +113,7 @@ impl Rows {
         self.append(bytes, BINARY, max_size)
     }
 
+    #[inline(always)]
     fn append(&mut self, bytes: &[u8], flags: u32, max_size: usize) -> Result<()> {
         self.size += bytes.len() + CELL_COST;
         if self.size > max_size.min(END as usize) {
@@ -106,16 +124,21 @@ impl Rows {
             None => self,
         };
         if table.text.len() + bytes.len() > BUFFER && !table.text.is_empty() {
-            let mut full = std::mem::replace(&mut table.text, Vec::with_capacity(BUFFER.max(bytes.len())));
-            // Spare room would count against the memory limit.
-            full.shrink_to_fit();
-            let start = table.text_start;
-            table.text_start += full.len();
-            table.full.push((start, full));
+            table.start_buffer(BUFFER.max(bytes.len()));
         }
         table.text.extend_from_slice(bytes);
         table.ends.push((table.text_start + table.text.len()) as u32 | flags);
         Ok(())
+    }
+
+    #[cold]
+    fn start_buffer(&mut self, capacity: usize) {
+        let mut full = std::mem::replace(&mut self.text, Vec::with_capacity(capacity));
+        // Spare room would count against the memory limit.
+        full.shrink_to_fit();
+        let start = self.text_start;
+        self.text_start += full.len();
+        self.full.push((start, full));
     }
 }
 

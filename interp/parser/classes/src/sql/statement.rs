@@ -19,6 +19,8 @@ pub(super) struct Statement<'a> {
 
 pub(super) struct Answer {
     rows: Rows,
+    /// Whether every cell is text just as it came: in the page's charset, and with no zero byte.
+    is_plain: bool,
     statement: Text,
     server_charset: Charset,
     page_charset: Charset,
@@ -74,7 +76,7 @@ impl<'a> Statement<'a> {
         let rows = session.query(&query);
         rt.profiling().leave();
         match rows {
-            Ok(rows) => Ok(Answer { rows, statement, server_charset, page_charset }),
+            Ok(rows) => Ok(Answer::new(rows, statement, server_charset, page_charset)),
             Err(mut error) => {
                 if error.kind == ErrorKind::TooLarge {
                     rt.reserve(parser3_memory::room().min(MAX_VALUE_SIZE) + 1)?;
@@ -122,10 +124,15 @@ fn outline(statement: &Text) -> Vec<u8> {
 }
 
 impl Answer {
+    fn new(rows: Rows, statement: Text, server_charset: Charset, page_charset: Charset) -> Self {
+        let is_plain = server_charset == page_charset && !rows.contains(0);
+        Self { rows, is_plain, statement, server_charset, page_charset }
+    }
+
     /// Takes away the tables after the first.
     pub fn take_later_tables(&mut self) -> Vec<Self> {
         let later = self.rows.take_later_tables().into_iter();
-        later.map(|rows| Self { rows, statement: self.statement.clone(), ..*self }).collect()
+        later.map(|rows| Self::new(rows, self.statement.clone(), self.server_charset, self.page_charset)).collect()
     }
 
     pub fn into_tables(mut self) -> impl Iterator<Item = Self> {
@@ -149,8 +156,12 @@ impl Answer {
     /// A null is an empty string. A string ends at its first zero byte, which is how sites test a `BIT` column.
     pub fn cell(&self, row: usize, column: usize) -> Text {
         let bytes = self.rows.cell(row, column).unwrap_or_default();
+        if self.is_plain { Text::tainted(bytes) } else { self.converted(bytes, self.rows.is_binary(row, column)) }
+    }
+
+    fn converted(&self, bytes: &[u8], is_binary: bool) -> Text {
         let bytes = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
-        if self.rows.is_binary(row, column) { Text::tainted(bytes) } else { self.text(bytes) }
+        if is_binary { Text::tainted(bytes) } else { self.text(bytes) }
     }
 
     /// A whole cell. Only text is converted to the page's charset.
@@ -161,7 +172,9 @@ impl Answer {
     }
 
     pub fn row(&self, row: usize) -> Row {
-        (0..self.width()).map(|column| self.cell(row, column)).collect()
+        let text =
+            |(bytes, is_binary)| if self.is_plain { Text::tainted(bytes) } else { self.converted(bytes, is_binary) };
+        self.rows.row(row).map(text).collect()
     }
 
     /// Fails with `complaint` unless the answer has the shape that the caller needs.
