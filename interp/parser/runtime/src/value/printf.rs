@@ -1,10 +1,23 @@
 //! Numbers in the formats of C's `printf`.
 
+use std::iter::repeat_n;
+
+use smallvec::SmallVec;
+
 use super::number;
 use crate::{Error, Result, Text, message};
 
 /// Pages rely on longer results being an error.
 const MAX_LENGTH: usize = 38;
+
+/// Nearly every result fits without an allocation.
+type Digits = SmallVec<[u8; 24]>;
+
+fn joined<const N: usize>(parts: [&str; N]) -> Digits {
+    let mut digits = Digits::new();
+    parts.iter().flat_map(|part| part.bytes()).for_each(|byte| digits.push(byte));
+    digits
+}
 
 #[derive(Default)]
 struct Format {
@@ -41,7 +54,7 @@ pub(super) fn shortest(number: f64) -> Text {
     let digits = buffer.format(scaled);
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
     let fraction = fraction.trim_end_matches('0');
-    Text::clean([sign, whole, if fraction.is_empty() { "" } else { "." }, fraction].concat())
+    Text::clean(joined([sign, whole, if fraction.is_empty() { "" } else { "." }, fraction]))
 }
 
 /// A number of ordinary size, rounded, and how many of the digits follow the point. `None` near a tie, where the
@@ -75,51 +88,59 @@ impl Format {
             take_digits(&mut rest)
         });
         let &[conversion] = rest else { return None };
-        b"diuoxXfeEgG".contains(&conversion).then_some(Self { conversion, ..format })
+        let is_known = matches!(conversion, b'd' | b'i' | b'u' | b'o' | b'x' | b'X' | b'f' | b'e' | b'E' | b'g' | b'G');
+        is_known.then_some(Self { conversion, ..format })
     }
 
-    fn apply(&self, number: f64) -> String {
-        let is_integer = !b"feEgG".contains(&self.conversion);
+    fn apply(&self, number: f64) -> Digits {
+        let is_integer = !matches!(self.conversion, b'f' | b'e' | b'E' | b'g' | b'G');
         let (prefix, digits) = if is_integer { self.integer(number::truncate(number)) } else { self.fraction(number) };
         let padding = self.width.saturating_sub(prefix.len() + digits.len());
         if padding == 0 && prefix.is_empty() {
-            digits
-        } else if self.is_left_aligned {
-            [prefix, &digits, &" ".repeat(padding)].concat()
-        } else if self.is_zero_padded && !(is_integer && self.precision.is_some()) {
-            [prefix, &"0".repeat(padding), &digits].concat()
-        } else {
-            [&" ".repeat(padding), prefix, &digits].concat()
+            return digits;
         }
+        let (before, zeros, after) = if self.is_left_aligned {
+            (0, 0, padding)
+        } else if self.is_zero_padded && !(is_integer && self.precision.is_some()) {
+            (0, padding, 0)
+        } else {
+            (padding, 0, 0)
+        };
+        let mut padded = Digits::new();
+        let bytes = repeat_n(b' ', before).chain(prefix.bytes()).chain(repeat_n(b'0', zeros));
+        bytes.chain(digits.iter().copied()).chain(repeat_n(b' ', after)).for_each(|byte| padded.push(byte));
+        padded
     }
 
-    fn integer(&self, number: i64) -> (&'static str, String) {
+    fn integer(&self, number: i64) -> (&'static str, Digits) {
         // Unsigned conversions show a negative number as 32 bits.
         let unsigned = u64::try_from(number).unwrap_or(u64::from(number.max(i32::MIN.into()) as u32));
         let marked = |mark| if self.is_alternate && number != 0 { mark } else { "" };
-        let (prefix, digits) = match self.conversion {
-            b'u' => ("", unsigned.to_string()),
-            b'o' => ("", format!("{}{unsigned:o}", marked("0"))),
-            b'x' => (marked("0x"), format!("{unsigned:x}")),
-            b'X' => (marked("0X"), format!("{unsigned:X}")),
-            _ => (if number < 0 { "-" } else { self.positive_sign }, itoa::Buffer::new().format(number.abs()).into()),
+        let decimal = |number: u64| joined([itoa::Buffer::new().format(number)]);
+        let (prefix, mut digits) = match self.conversion {
+            b'u' => ("", decimal(unsigned)),
+            b'o' => ("", joined([marked("0"), &format!("{unsigned:o}")])),
+            b'x' => (marked("0x"), joined([&format!("{unsigned:x}")])),
+            b'X' => (marked("0X"), joined([&format!("{unsigned:X}")])),
+            _ => (if number < 0 { "-" } else { self.positive_sign }, decimal(number.unsigned_abs())),
         };
         match self.precision {
-            Some(0) if number == 0 => (prefix, String::new()),
-            Some(precision) => (prefix, format!("{digits:0>precision$}")),
-            None => (prefix, digits),
+            Some(0) if number == 0 => digits.clear(),
+            Some(precision) => digits.insert_many(0, repeat_n(b'0', precision.saturating_sub(digits.len()))),
+            None => {}
         }
+        (prefix, digits)
     }
 
-    fn fraction(&self, number: f64) -> (&'static str, String) {
+    fn fraction(&self, number: f64) -> (&'static str, Digits) {
         let precision = self.precision.unwrap_or(6);
         let mut digits = match self.conversion {
             b'f' => fixed(number.abs(), precision),
-            b'e' | b'E' => scientific(number.abs(), precision),
-            _ => general(number.abs(), precision.max(1), self.is_alternate),
+            b'e' | b'E' => joined([&scientific(number.abs(), precision)]),
+            _ => joined([&general(number.abs(), precision.max(1), self.is_alternate)]),
         };
-        if self.is_alternate && !digits.contains('.') {
-            digits.insert(digits.find('e').unwrap_or(digits.len()), '.');
+        if self.is_alternate && !digits.contains(&b'.') {
+            digits.insert(digits.iter().position(|&byte| byte == b'e').unwrap_or(digits.len()), b'.');
         }
         if self.conversion.is_ascii_uppercase() {
             digits.make_ascii_uppercase();
@@ -134,9 +155,9 @@ fn take_digits(text: &mut &[u8]) -> usize {
     digits.iter().fold(0, |number: usize, digit| number.saturating_mul(10).saturating_add(usize::from(digit - b'0')))
 }
 
-fn fixed(number: f64, precision: usize) -> String {
+fn fixed(number: f64, precision: usize) -> Digits {
     // Prices and the like round the same in integers, unless they are very near a tie.
-    if let Some(scale) = [1e1, 1e2, 1e3, 1e4].get(precision.wrapping_sub(1))
+    if let Some(scale) = [1.0, 1e1, 1e2, 1e3, 1e4].get(precision)
         && let scaled = number * scale
         && scaled < 1e11
         && let whole = (scaled + 0.5) as u64
@@ -145,11 +166,12 @@ fn fixed(number: f64, precision: usize) -> String {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(whole);
         return match digits.len().checked_sub(precision) {
-            Some(point @ 1..) => [&digits[..point], ".", &digits[point..]].concat(),
-            _ => ["0.", &"0000"[..precision - digits.len()], digits].concat(),
+            _ if precision == 0 => joined([digits]),
+            Some(point @ 1..) => joined([&digits[..point], ".", &digits[point..]]),
+            _ => joined(["0.", &"0000"[..precision - digits.len()], digits]),
         };
     }
-    format!("{number:.precision$}")
+    joined([&format!("{number:.precision$}")])
 }
 
 fn scientific(number: f64, precision: usize) -> String {
@@ -194,6 +216,15 @@ fn general(number: f64, significant: usize, keeps_zeros: bool) -> String {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn prices_round_as_their_exact_digits_do() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for precision in (0..6).cycle().take(60_000) {
+            let number = f64::from(rng.u32(..) >> rng.u32(..32)) / [1.0, 2.0, 200.0, 2000.0, 7e3][rng.usize(..5)];
+            assert_eq!(&super::fixed(number, precision)[..], format!("{number:.precision$}").as_bytes());
+        }
+    }
+
     #[test]
     fn the_short_way_gives_the_same_fifteen_digits() {
         let mut rng = fastrand::Rng::with_seed(1);

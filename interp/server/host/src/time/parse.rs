@@ -51,9 +51,10 @@ impl Reader<'_> {
             ([], [found, ..]) => return fault(&[b"'", &[*found], b"' must be number in date"]),
             _ => {}
         }
-        let digits = String::from_utf8_lossy(digits);
-        let value: i32 = match delimiter {
-            Some(_) => digits.parse().map_err(|_| DateError::NumberOutOfRange(digits.into()))?,
+        let add_digit = |value: i32, digit: &u8| value.checked_mul(10)?.checked_add((digit - b'0').into());
+        let out_of_range = || DateError::NumberOutOfRange(String::from_utf8_lossy(digits).into());
+        let value = match delimiter {
+            Some(_) => digits.iter().try_fold(0, add_digit).ok_or_else(out_of_range)?,
             None => 0,
         };
 
