@@ -1,7 +1,7 @@
 //! What hashes, arrays and tables share in going through their entries and in picking one.
 
 use parser3_runtime::{
-    Arg, Error, Key, Legacy, Map, Options, Result, Runtime, Taint, Terms, Text, Value, Variable, terms,
+    Arg, Error, Hash, Key, Legacy, Map, Options, Result, Runtime, Taint, Terms, Text, Value, Variable, terms,
 };
 
 /// The variables that `foreach` and its like set. An empty name stands for none.
@@ -16,8 +16,9 @@ pub const SELECTING: Terms = terms! {
 };
 
 impl Bindings {
-    pub fn new(rt: &Runtime, key: &Key, value: &Key) -> Self {
-        let variable = |name: &Key| (!name.is_empty()).then(|| rt.variable(name));
+    #[inline]
+    pub fn new(rt: &Runtime, key: &Text, value: &Text) -> Self {
+        let variable = |name: &Text| (!name.is_empty()).then(|| rt.variable_named(name));
         Self { key: variable(key), value: variable(value) }
     }
 
@@ -26,6 +27,17 @@ impl Bindings {
     pub fn set_plainly(&self, rt: &mut Runtime, key: &Key, value: &Value) -> bool {
         self.key.as_ref().is_none_or(|variable| variable.set_plainly_as(rt, key, Taint::Tainted))
             && self.value.as_ref().is_none_or(|variable| variable.set_plainly(rt, value))
+    }
+
+    /// The key is assigned first. If the hash is the fields of `$self`, that may change the very entry.
+    pub fn set_from(&self, rt: &mut Runtime, hash: &Hash, key: &Key, mut value: Value) -> Result<()> {
+        if let Some(variable) = &self.key {
+            variable.set(rt, key_text(key).into())?;
+            if matches!(rt.this(), Value::Object(object) if object.fields().is_same(hash)) {
+                value = hash.get(key).unwrap_or(value);
+            }
+        }
+        self.value.as_ref().map_or(Ok(()), |variable| variable.set(rt, value))
     }
 
     #[inline]

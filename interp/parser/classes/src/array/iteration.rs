@@ -1,7 +1,7 @@
 //! Running code for each item.
 
 use parser3_runtime::{
-    Arg, Array, CodeArg, Delimiter, Items, Key, Methods, Options, Result, Runtime, Written, methods,
+    Arg, Array, CodeArg, Delimiter, Items, Key, Methods, Options, Result, Runtime, Text, Written, methods,
 };
 
 use crate::entries::SELECTING;
@@ -40,7 +40,7 @@ pub const METHODS: Methods = {
         rt: &mut Runtime,
         this: &Array,
         #[or("key-var name must be string")] index: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("value-var name must be string")] value: Text,
         #[or("body must be code")] body: CodeArg,
         delimiter: Option<Arg>,
     ) -> Result<Written> {
@@ -60,7 +60,7 @@ pub const METHODS: Methods = {
         rt: &mut Runtime,
         this: &Array,
         #[or("key-var name must be string")] index: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("value-var name must be string")] value: Text,
         #[or("body must be code")] body: CodeArg,
         delimiter: Option<Arg>,
     ) -> Result<Written> {
@@ -85,7 +85,7 @@ pub const METHODS: Methods = {
         rt: &mut Runtime,
         this: &Array,
         #[or("key-var name must be string")] index: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("value-var name must be string")] value: Text,
         #[or("key-maker must be code")] order_by: CodeArg,
         direction: Option<Arg>,
     ) -> Result<()> {
@@ -114,7 +114,7 @@ pub const METHODS: Methods = {
         rt: &mut Runtime,
         this: &Array,
         #[or("key-var name must be string")] index: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("value-var name must be string")] value: Text,
         condition: Arg,
         options: Option<Options>,
     ) -> Result<Array> {

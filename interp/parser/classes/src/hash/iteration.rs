@@ -1,8 +1,8 @@
 //! Running code for each entry.
 
 use parser3_runtime::{
-    Arg, CodeArg, Delimiter, Hash, Key, Map, Methods, Options, Result, Runtime, Terms, Value, Walk, Written, methods,
-    terms,
+    Arg, CodeArg, Delimiter, Hash, Key, Map, Methods, Options, Result, Runtime, Terms, Text, Value, Walk, Written,
+    methods, terms,
 };
 
 use crate::entries::SELECTING;
@@ -31,18 +31,17 @@ pub const METHODS: Methods = {
     fn foreach(
         rt: &mut Runtime,
         this: &Hash,
-        #[or("key-var name must be string")] key: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("key-var name must be string")] key: Text,
+        #[or("value-var name must be string")] value: Text,
         #[or("body must be code")] body: CodeArg,
         delimiter: Option<Arg>,
     ) -> Result<Written> {
         let (bindings, walk) = (Bindings::new(rt, &key, &value), this.walk());
         let advance = |rt: &mut Runtime| {
-            let unless_set = |key: &Key, value: &Value| {
-                (!bindings.set_plainly(rt, key, value)).then(|| (key_text(key), value.clone()))
-            };
+            let unless_set =
+                |key: &Key, value: &Value| (!bindings.set_plainly(rt, key, value)).then(|| owned((key, value)));
             match walk.next(unless_set) {
-                Some(Some((key, value))) => bindings.set(rt, || key, value).map(|()| true),
+                Some(Some((key, value))) => bindings.set_from(rt, this, &key, value).map(|()| true),
                 entry => Ok(entry.is_some()),
             }
         };
@@ -66,8 +65,8 @@ pub const METHODS: Methods = {
     fn sort(
         rt: &mut Runtime,
         this: &Hash,
-        #[or("key-var name must be string")] key: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("key-var name must be string")] key: Text,
+        #[or("value-var name must be string")] value: Text,
         #[or("key-maker must be code")] order_by: CodeArg,
         direction: Option<Arg>,
     ) -> Result<()> {
@@ -94,8 +93,8 @@ pub const METHODS: Methods = {
     fn select(
         rt: &mut Runtime,
         this: &Hash,
-        #[or("key-var name must be string")] key: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("key-var name must be string")] key: Text,
+        #[or("value-var name must be string")] value: Text,
         condition: Arg,
         options: Option<Options>,
     ) -> Result<Hash> {

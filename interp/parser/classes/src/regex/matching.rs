@@ -78,8 +78,9 @@ fn replace(
             copied = whole.end.max(copied);
             if replacement.as_code().is_some() {
                 let mut grid = found.edit();
-                grid.rows_mut().clear();
-                grid.rows_mut().push_back(matches.row(text));
+                let rows = grid.rows_mut();
+                rows.clear();
+                rows.push_back(matches.row(text));
             }
             replaced.push(&replacement.evaluate(rt)?.into_text()?);
             if !matches.advance(rt)? {

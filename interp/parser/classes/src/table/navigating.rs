@@ -76,7 +76,7 @@ pub const METHODS: Methods = {
         rt: &mut Runtime,
         this: &Table,
         #[or("rownum-var name must be string")] number: Key,
-        #[or("value-var name must be string")] value: Key,
+        #[or("value-var name must be string")] value: Text,
         #[or("body must be code")] body: CodeArg,
         delimiter: Option<Arg>,
     ) -> Result<Written> {

@@ -1,7 +1,7 @@
 //! How a call of a method written in Parser delivers. That depends on what the call is for, which its site knows, and
 //! on what the method has given before in the request.
 
-use super::{Destination, Form};
+use super::{Body, Destination, Form};
 use crate::class::Returns;
 use crate::vm::SinkKind;
 
@@ -43,8 +43,7 @@ pub(crate) struct Delivery {
     pub sink: SinkKind,
     /// Whether the call opens the brackets around it. It does only if something can be written straight into them.
     pub has_brackets: bool,
-    /// Whether the method's literal text is sure to be dropped.
-    pub is_silent: bool,
+    pub body: Body,
     pub destination: Destination,
 }
 
@@ -61,8 +60,8 @@ impl Delivery {
             (_, Use::Operand) => (Gives::Either, SinkKind::Operand),
             (_, Use::Output | Use::Value | Use::Initialization) => (Gives::Either, SinkKind::Method),
         };
-        let is_silent = matches!(gives, Gives::Result | Gives::Object);
-        Self { gives, known, sink, is_silent, has_brackets: false, destination: Destination::OUTPUT }
+        let body = if matches!(gives, Gives::Result | Gives::Object) { Body::Silent } else { Body::Whole };
+        Self { gives, known, sink, body, has_brackets: false, destination: Destination::OUTPUT }
     }
 
     /// For a call site, by what is known of the method. `{code}` among its arguments may set keys of the brackets.
@@ -76,7 +75,9 @@ impl Delivery {
                 Form::Bracketed if !has_brackets => Use::Value,
                 Form::Bracketed | Form::Output => Use::Output,
             };
-            Self { has_brackets, destination, ..Self::of(known, purpose) }
+            let plain = Self::of(known, purpose);
+            let forwards = plain.gives == Gives::Result && destination.form == Form::Output;
+            Self { has_brackets, destination, body: if forwards { Body::Forwarding } else { plain.body }, ..plain }
         })
     }
 }

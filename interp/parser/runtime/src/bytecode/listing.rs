@@ -5,14 +5,23 @@ use std::fmt::Write;
 use parser3_syntax::tree::Method;
 
 use super::{AccessId, BlockId, CallId, Chunk, ClassId, Constant, ConstantId, NameId, Reg, Routine, Span, SwitchId};
-use super::{Destination, FormulaId, Id, Op, PatternId};
+use super::{Body, Destination, FormulaId, Id, Op, PatternId};
 
 /// The instructions that a method compiles to, one on a line. Its body comes after the blocks in it.
+/// If a call that writes `$result` gets other instructions, they follow.
 pub fn listing(method: &std::sync::Arc<Method>) -> String {
-    let chunk = Routine::new(method.clone()).chunk(method.all_local, false);
+    let routine = Routine::new(method.clone());
+    let list = |body| list(&routine.chunk(method.all_local, body));
+    match crate::compile::final_results(&method.body)[..] {
+        [] => list(Body::Whole),
+        _ => list(Body::Whole) + "      when written:\n" + &list(Body::Forwarding),
+    }
+}
+
+fn list(chunk: &Chunk) -> String {
     let mut listing = String::new();
     for (pc, op) in chunk.ops.iter().enumerate() {
-        let line = describe(&chunk, op);
+        let line = describe(chunk, op);
         let _ = writeln!(listing, "{pc:4}  {line}");
     }
     listing

@@ -22,7 +22,7 @@ pub(crate) use op::{Conversion, Destination, Form, Op, Orders, Test};
 use parser3_syntax::tree::{Arithmetic, Position};
 pub(crate) use path::{Access, Argument, CallSite, Callee, Holder, Name, Operand};
 pub(crate) use region::{Inlined, Operators, Origin, Region, RegionKind};
-pub(crate) use routine::Routine;
+pub(crate) use routine::{Body, Routine};
 pub(crate) use variables::{FrameShape, Variables};
 pub(crate) use verified::Verified;
 

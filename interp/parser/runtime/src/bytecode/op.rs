@@ -6,6 +6,7 @@ use std::num::NonZeroU32;
 use parser3_syntax::tree::{Comparison, Integer};
 
 use super::{AccessId, BlockId, CallId, ClassId, ConstantId, InlinedId, Label, NameId, PatternId, Reg, Span, SwitchId};
+use crate::Taint;
 use crate::vm::{Change, SinkKind};
 
 /// An operand that is a variable is read as `$name` is: code in it runs, and if it is unset, the field of `$self` is
@@ -20,7 +21,7 @@ pub(crate) enum Op {
     /// Starts to collect what is written.
     Open(SinkKind),
     Close { to: Reg },
-    /// Closes the brackets of a `$result[...]` that ends its method.
+    /// Closes the brackets of a `$result[...]` that ends its method, and that the caller writes.
     CloseResult,
 
     // Making values
@@ -35,6 +36,8 @@ pub(crate) enum Op {
     /// What a value gives as a whole expression: a number or a truth.
     Scalar { to: Reg, from: Reg },
     Convert { conversion: Conversion, to: Reg, from: Reg },
+    /// `^taint[language][$from]`
+    Taint { taint: Taint, form: Form, to: Reg, from: Reg },
     Format { to: Reg, from: Reg, format: ConstantId },
 
     // Reading

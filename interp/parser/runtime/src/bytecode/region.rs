@@ -66,6 +66,7 @@ impl Operators {
             b"while" => 4,
             b"switch" | b"case" => 8,
             b"eval" => 16,
+            b"taint" => 32,
             _ => 0,
         })
     }

@@ -7,6 +7,21 @@ use parser3_syntax::tree;
 use super::{Chunk, Variables};
 use crate::compile;
 
+/// The ways in which a method is compiled, each when a call first needs it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Body {
+    #[default]
+    Whole,
+    /// Without the literal text, for a call that drops the output.
+    Silent,
+    /// Silent, for a call that writes `$result`. The text of a final `$result[...]` is left where it was written.
+    Forwarding,
+}
+
+impl Body {
+    pub const COUNT: usize = 3;
+}
+
 pub(crate) struct Routine {
     pub tree: Arc<tree::Method>,
     /// By whether all its variables are local, which a site's options decide too.
@@ -15,8 +30,7 @@ pub(crate) struct Routine {
 
 struct Variant {
     variables: Arc<Variables>,
-    /// By whether it is silent.
-    chunks: [OnceLock<Arc<Chunk>>; 2],
+    chunks: [OnceLock<Arc<Chunk>>; Body::COUNT],
 }
 
 impl Routine {
@@ -37,9 +51,8 @@ impl Routine {
         &self.variant(all_local).variables
     }
 
-    /// Code that `is_silent` lacks the literal text, for when the output is dropped.
-    pub fn chunk(&self, all_local: bool, is_silent: bool) -> Arc<Chunk> {
+    pub fn chunk(&self, all_local: bool, body: Body) -> Arc<Chunk> {
         let Variant { variables, chunks } = self.variant(all_local);
-        chunks[usize::from(is_silent)].get_or_init(|| compile::method(&self.tree, variables, is_silent).into()).clone()
+        chunks[body as usize].get_or_init(|| compile::method(&self.tree, variables, body).into()).clone()
     }
 }

@@ -80,6 +80,7 @@ impl Op {
             | Self::Join { to: a, first: _, count: _ } => a,
 
             Self::Scalar { to: a, from: b } | Self::Convert { conversion: _, to: a, from: b }
+            | Self::Taint { taint: _, form: _, to: a, from: b }
             | Self::Format { to: a, from: b, format: _ } | Self::Local { form: _, to: a, from: b }
             | Self::Field { form: _, to: a, holder: b, name: _ } | Self::SetField { holder: a, name: _, from: b }
             | Self::AddNumber { to: a, left: b, right: _ } | Self::MultiplyByNumber { to: a, left: b, right: _ }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use parser3_syntax::tree::{self, Rest};
 
 use super::{CallKind, Library};
-use crate::bytecode::{Routine, Variables};
+use crate::bytecode::{Body, Routine, Variables};
 use crate::vm::{Code, Source};
 use crate::{Key, Text, Value, compile};
 
@@ -42,8 +42,7 @@ pub struct Method {
     /// Whether each argument stays in the register that it is passed in.
     pub(crate) keeps_arguments_in_place: bool,
     routine: Arc<Routine>,
-    /// By whether it is silent.
-    code: [OnceCell<Rc<Code>>; 2],
+    code: [OnceCell<Rc<Code>>; Body::COUNT],
     /// With the number of the request that settled it.
     returns: Cell<(u64, Returns)>,
 }
@@ -97,17 +96,16 @@ impl Method {
         &self.tree
     }
 
-    /// Code that `is_silent` lacks the literal text, for when the output is dropped.
     #[inline(always)]
-    pub(crate) fn code(&self, is_silent: bool, library: &'static Library) -> &Rc<Code> {
-        self.code[usize::from(is_silent)].get().unwrap_or_else(|| self.link(is_silent, library))
+    pub(crate) fn code(&self, body: Body, library: &'static Library) -> &Rc<Code> {
+        self.code[body as usize].get().unwrap_or_else(|| self.link(body, library))
     }
 
     #[cold]
-    fn link(&self, is_silent: bool, library: &'static Library) -> &Rc<Code> {
+    fn link(&self, body: Body, library: &'static Library) -> &Rc<Code> {
         let source = Source { tree: self.tree.clone(), file: self.file.clone(), base: self.linkage.base.clone() };
-        let chunk = self.routine.chunk(self.is_all_local(), is_silent);
-        self.code[usize::from(is_silent)].get_or_init(|| Code::link(chunk, source, library))
+        let chunk = self.routine.chunk(self.is_all_local(), body);
+        self.code[body as usize].get_or_init(|| Code::link(chunk, source, library))
     }
 
     #[inline]

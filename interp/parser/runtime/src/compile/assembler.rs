@@ -113,9 +113,7 @@ impl Compiler {
         }
         chunk.inlined.values_mut().flat_map(|inlined| [&mut inlined.ops.start, &mut inlined.ops.end]).for_each(resolve);
         for pc in chunk.body.entry.index()..ops.len() {
-            if matches!(ops[pc], Op::Close { to: Reg::RESULT }) && ends_at(&ops, pc + 1) {
-                ops[pc] = Op::CloseResult;
-            } else if ends_at(&ops, pc) {
+            if ends_at(&ops, pc) {
                 ops[pc] = Op::End;
             }
         }

@@ -19,6 +19,10 @@ pub(super) fn only_text(nodes: &[Node]) -> Option<&[u8]> {
     }
 }
 
+pub(super) fn sets_key(node: &Node) -> bool {
+    matches!(node, Node::Assign(assignment) if matches!(assignment.target.root, Root::Output))
+}
+
 impl Compiler {
     pub(super) fn statements(&mut self, nodes: &[Node]) {
         for node in nodes {
@@ -29,6 +33,7 @@ impl Compiler {
                     self.emit(Op::Text(span));
                 }
                 Node::Get(path) => self.read(&path.root, &path.steps, Destination::OUTPUT),
+                Node::Assign(assignment) if self.forward(assignment) => {}
                 Node::Assign(assignment) => self.assignment(assignment),
                 Node::Call(call) => self.call(call, Destination::OUTPUT),
             }
@@ -36,8 +41,6 @@ impl Compiler {
     }
 
     pub(super) fn bracketed(&mut self, nodes: &[Node], to: Reg) {
-        let sets_key =
-            |node: &Node| matches!(node, Node::Assign(assignment) if matches!(assignment.target.root, Root::Output));
         match nodes {
             _ if let Some(text) = only_text(nodes) => self.load_text(text, to),
             [Node::Get(path)] => self.read(&path.root, &path.steps, Destination::bracketed(to)),
@@ -56,10 +59,15 @@ impl Compiler {
 
     /// Puts what some code writes in a register.
     pub(super) fn collected(&mut self, kind: SinkKind, to: Reg, write: impl FnOnce(&mut Self)) {
-        self.emit(Op::Open(kind));
-        self.in_region(RegionKind::Sink, |this| this.with_silence(false, write));
+        self.within_sink(kind, write);
         let close = self.emit(Op::Close { to });
         self.blame(close, PlaceId::NONE);
+    }
+
+    /// The next instruction must close the sink.
+    pub(super) fn within_sink(&mut self, kind: SinkKind, write: impl FnOnce(&mut Self)) {
+        self.emit(Op::Open(kind));
+        self.in_region(RegionKind::Sink, |this| this.with_silence(false, write));
     }
 
     /// Delivers a value that `make` can only put in a register.

@@ -11,6 +11,7 @@ use super::Compiler;
 use super::block::literal_text;
 use super::condition::Standing;
 use super::expression::is_literal;
+use crate::Taint;
 use crate::bytecode::{
     Constant, ConstantId, Destination, Form, Inlined, Label, Op, Operators, PatternId, PlaceId, Reg, RegionKind, Switch,
 };
@@ -28,6 +29,7 @@ enum Operator<'t> {
     },
     While(&'t Expression, &'t [Node]),
     Switch(&'t Argument, Vec<&'t Call>),
+    Taint(Taint, &'t [Node]),
 }
 
 /// An expression that a built-in method would take for a number.
@@ -81,6 +83,10 @@ impl<'t> Operator<'t> {
             (b"switch", [subject, Argument::Code(body)]) if !matches!(subject, Argument::Code(_)) => {
                 Self::Switch(subject, cases(body)?)
             }
+            (b"taint", [Argument::Value(text)]) => Self::Taint(Taint::Tainted, text),
+            (b"taint", [language, Argument::Value(text)]) => {
+                Self::Taint(Taint::by_name(literal_text(language)?)?, text)
+            }
             _ => return None,
         })
     }
@@ -97,6 +103,19 @@ impl<'t> Operator<'t> {
     }
 }
 
+/// The code of an `^if` or a `^switch` that is compiled in place, of which at most one block runs.
+pub(super) fn branches(call: &Call) -> Vec<&[Node]> {
+    let arguments: Vec<_> = match Operator::of(call) {
+        Some(Operator::If(..)) => call.arguments.iter().collect(),
+        Some(Operator::Switch(_, cases)) => cases.into_iter().flat_map(|case| &case.arguments).collect(),
+        _ => Vec::new(),
+    };
+    arguments
+        .into_iter()
+        .filter_map(|argument| if let Argument::Code(nodes) = argument { Some(&nodes[..]) } else { None })
+        .collect()
+}
+
 fn is_trimmed(format: &[u8]) -> bool {
     !format.is_empty() && format.trim_ascii() == format
 }
@@ -107,7 +126,7 @@ impl Compiler {
         let Some(operator) = Operator::of(call) else { return false };
         let write = |this: &mut Self| this.operator(call, &operator, Destination::OUTPUT, false);
         match (&operator, destination.form) {
-            (Operator::If(..) | Operator::Eval(..), _) | (_, Form::Output) => {
+            (Operator::If(..) | Operator::Eval(..) | Operator::Taint(..), _) | (_, Form::Output) => {
                 self.operator(call, &operator, destination, false);
             }
             (_, Form::Value) => self.collected(SinkKind::Code, destination.to, write),
@@ -134,6 +153,7 @@ impl Compiler {
                     Operator::For { counter, bounds, body } => this.counting_loop(counter, bounds, body),
                     Operator::While(condition, body) => this.conditional_loop(condition, body),
                     Operator::Switch(subject, ref cases) => this.switch(subject, cases),
+                    Operator::Taint(taint, text) => this.taint(taint, text, destination),
                 });
             });
         });
@@ -189,6 +209,12 @@ impl Compiler {
                 this.emit(Op::Format { to, from, format });
             }
         });
+    }
+
+    /// The text is worked out before the operator starts, so that is no deeper.
+    fn taint(&mut self, taint: Taint, text: &[Node], Destination { form, to }: Destination) {
+        let from = self.argument_scope(self.depth - 1, false, |this| this.bracketed_operand(text));
+        self.emit_reading(Op::Taint { taint, form, to, from: from.reg }, [from]);
     }
 
     fn switch(&mut self, subject: &Argument, cases: &[&Call]) {

@@ -13,6 +13,7 @@ mod call;
 mod condition;
 mod expression;
 mod formula;
+mod forwarding;
 mod hash;
 mod inline;
 mod loops;
@@ -23,18 +24,24 @@ mod walk;
 use std::sync::Arc;
 
 use assembler::Section;
-use parser3_syntax::tree::{self, Call};
+pub(crate) use forwarding::final_results;
+use parser3_syntax::tree::{self, Call, Position};
 pub(crate) use variables::{has_plain_parameters, variables};
 
-use crate::bytecode::{Chunk, Destination, Form, Id, Inlined, Label, Op, PlaceId, Reg, RegionId, Table, Variables};
+use crate::bytecode::{
+    Body, Chunk, Destination, Form, Id, Inlined, Label, Op, PlaceId, Reg, RegionId, Table, Variables,
+};
 
 /// What the compiler may need for one level of the tree, and how much more it takes when that is not there.
 const STACK_RESERVE: usize = 256 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
 
-pub(crate) fn method(method: &tree::Method, variables: &Arc<Variables>, is_silent: bool) -> Chunk {
+pub(crate) fn method(method: &tree::Method, variables: &Arc<Variables>, body: Body) -> Chunk {
     Compiler::chunk(variables, |compiler| {
-        compiler.is_silent = is_silent;
+        compiler.is_silent = body != Body::Whole;
+        if body == Body::Forwarding {
+            compiler.forwarded = final_results(&method.body);
+        }
         compiler.statements(&method.body);
     })
 }
@@ -74,6 +81,8 @@ struct Compiler {
     depth: u32,
     /// Whether text written here is sure to be dropped.
     is_silent: bool,
+    /// Where `$result[...]` ends a method whose caller writes it.
+    forwarded: Vec<Position>,
     /// Whether this is within the operand of an `^inc[]` or its like.
     is_in_change: bool,
 }
@@ -92,6 +101,7 @@ impl Compiler {
             last: PlaceId::NONE,
             depth: 0,
             is_silent: false,
+            forwarded: Vec::new(),
             is_in_change: false,
         };
         compiler.chunk.places.add(Default::default());

@@ -52,6 +52,16 @@ impl Compiler {
         Some(Operand { reg, place: self.last })
     }
 
+    /// Brackets as an operand, for an instruction that turns a number into text itself.
+    pub(super) fn bracketed_operand(&mut self, nodes: &[Node]) -> Operand {
+        let direct = if let [Node::Get(path)] = nodes { self.direct(&path.root, &path.steps) } else { None };
+        direct.unwrap_or_else(|| {
+            let to = self.temporary();
+            self.bracketed(nodes, to);
+            Operand::plain(to)
+        })
+    }
+
     /// What the steps before `last` give. It is read at once if working out the last one could change it.
     pub(super) fn holder(&mut self, root: &Root, before: &[Step], last: &Step) -> Operand {
         let direct = if self.takes_no_code(last) { self.direct(root, before) } else { None };
@@ -200,13 +210,7 @@ impl Compiler {
             }
             Step::Code(block) => {
                 let outer = self.last;
-                let direct =
-                    if let [Node::Get(path)] = &block[..] { self.direct(&path.root, &path.steps) } else { None };
-                let name = direct.unwrap_or_else(|| {
-                    let to = self.temporary();
-                    self.bracketed(block, to);
-                    Operand::plain(to)
-                });
+                let name = self.bracketed_operand(block);
                 self.last = outer;
                 Name::Computed(name)
             }

@@ -28,18 +28,24 @@ pub(super) struct Flat {
 
 pub(crate) struct Buffer {
     flat: OnceCell<Flat>,
-    parts: Cell<Vec<Text>>,
     len: usize,
+    long: OnceCell<Box<Long>>,
+}
+
+/// What only a long string has use for. Most are short, and are made and dropped the quicker without it.
+#[derive(Default)]
+struct Long {
+    parts: Cell<Vec<Text>>,
     /// How many unjoined buffers there are below this one, itself included.
     unjoined: usize,
     /// The number of characters before each block of the bytes, as far as anybody has asked.
-    pub character_counts: RefCell<Vec<u32>>,
+    character_counts: RefCell<Vec<u32>>,
 }
 
 impl Buffer {
+    #[inline]
     pub(super) fn flat(flat: Flat) -> Self {
-        let len = flat.bytes.len();
-        Self { flat: flat.into(), parts: Cell::default(), len, unjoined: 0, character_counts: RefCell::default() }
+        Self { len: flat.bytes.len(), flat: flat.into(), long: OnceCell::new() }
     }
 
     pub fn joining(parts: Vec<Text>, len: usize) -> Self {
@@ -48,14 +54,23 @@ impl Buffer {
             if let Repr::Shared { buffer, .. } = &part.0
                 && buffer.flat.get().is_none()
             {
-                if buffer.unjoined * JOIN_OVERHEAD > buffer.len {
+                if buffer.long().unjoined * JOIN_OVERHEAD > buffer.len {
                     buffer.content();
                 } else {
-                    unjoined += buffer.unjoined;
+                    unjoined += buffer.long().unjoined;
                 }
             }
         }
-        Self { flat: OnceCell::new(), parts: parts.into(), len, unjoined, character_counts: RefCell::default() }
+        let long = Long { parts: parts.into(), unjoined, character_counts: RefCell::default() };
+        Self { flat: OnceCell::new(), len, long: Box::new(long).into() }
+    }
+
+    fn long(&self) -> &Long {
+        self.long.get_or_init(Box::default)
+    }
+
+    pub(super) fn character_counts(&self) -> &RefCell<Vec<u32>> {
+        &self.long().character_counts
     }
 
     pub fn len(&self) -> usize {
@@ -70,7 +85,7 @@ impl Buffer {
     #[cold]
     fn join(&self) -> Flat {
         let mut joined = TextBuilder::default();
-        let mut pending = self.parts.take();
+        let mut pending = self.long().parts.take();
         pending.reverse();
         while let Some(mut part) = pending.pop() {
             let is_first = joined.is_empty();
@@ -79,9 +94,9 @@ impl Buffer {
             {
                 if buffer.flat.get().is_none() {
                     let is_shared = Rc::strong_count(buffer) > 1;
-                    let parts = buffer.parts.take();
+                    let parts = buffer.long().parts.take();
                     if is_shared {
-                        buffer.parts.set(parts.clone());
+                        buffer.long().parts.set(parts.clone());
                     }
                     let taint = *taint;
                     let inherit = |part: Text| if let Some(taint) = taint { part.with_taint(taint) } else { part };
@@ -97,7 +112,7 @@ impl Buffer {
                     }
                     flat.bytes.reserve(self.len - flat.bytes.len());
                     joined = TextBuilder::from_flat(flat);
-                    self.character_counts.swap(&buffer.character_counts);
+                    self.character_counts().swap(buffer.character_counts());
                     continue;
                 }
             }
@@ -111,14 +126,15 @@ impl Buffer {
 }
 
 /// A long chain of parts is let go of in a loop, not by recursion.
-impl Drop for Buffer {
+impl Drop for Long {
     fn drop(&mut self) {
         let mut pending = self.parts.take();
         while let Some(part) = pending.pop() {
             if let Repr::Shared { buffer, .. } = &part.0
                 && Rc::strong_count(buffer) == 1
+                && let Some(long) = buffer.long.get()
             {
-                pending.append(&mut buffer.parts.take());
+                pending.append(&mut long.parts.take());
             }
         }
     }

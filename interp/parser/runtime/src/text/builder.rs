@@ -83,6 +83,16 @@ impl TextBuilder {
         }
     }
 
+    /// Adds text that is not empty, all with one taint.
+    #[inline]
+    pub(crate) fn push_as(&mut self, text: &Text, taint: Taint) {
+        match &text.0 {
+            Repr::Inline { len, bytes, .. } if self.try_push_padded(taint, bytes, usize::from(*len)).is_some() => {}
+            _ if text.len() < SPLICE => self.push_bytes(text, taint),
+            _ => self.push_shared(&text.clone().with_taint(taint)),
+        }
+    }
+
     /// Adds short text that is not empty, if that takes no call.
     #[inline(always)]
     pub(crate) fn try_push(&mut self, text: &Text) -> Option<()> {
@@ -165,7 +175,12 @@ impl TextBuilder {
             return self.push_clean(&from.bytes[range]);
         };
         self.begin_run(first.taint);
-        let (end, later) = (self.mark(), &later[..later.partition_point(|run| run.start < range.end)]);
+        let count = if range.end == from.bytes.len() {
+            later.len()
+        } else {
+            later.partition_point(|run| run.start < range.end)
+        };
+        let (end, later) = (self.mark(), &later[..count]);
         self.flat.runs.extend(later.iter().map(|run| Run { start: end + run.start - range.start, ..*run }));
         self.taint = Some(later.last().unwrap_or(first).taint);
         self.flat.bytes.extend_from_slice(&from.bytes[range]);
@@ -215,7 +230,11 @@ impl TextBuilder {
     /// The same for text that needs no buffer, into a value that owns nothing.
     #[inline(always)]
     pub(crate) fn move_short_to(&mut self, mark: usize, out: &mut Value) -> Option<()> {
-        let bytes = self.flat.bytes.get(mark..).filter(|bytes| (1..=INLINE).contains(&bytes.len()))?;
+        let bytes = self.flat.bytes.get(mark..).filter(|bytes| bytes.len() <= INLINE)?;
+        if bytes.is_empty() {
+            out.overwrite(Value::EMPTY);
+            return Some(());
+        }
         let last = *self.flat.runs.last().filter(|last| last.start <= mark && !self.is_spliced(mark))?;
         out.overwrite(Value::Text(Text::inline(bytes, last.taint)));
         self.flat.bytes.truncate(mark);

@@ -36,7 +36,7 @@ fn skip(bytes: &[u8], characters: usize) -> usize {
 impl Buffer {
     fn extend_index(&self, while_short: impl Fn(&[u32]) -> bool) {
         let bytes = &self.content().bytes;
-        let mut counts = self.character_counts.borrow_mut();
+        let mut counts = self.character_counts().borrow_mut();
         if counts.is_empty() {
             counts.push(0);
         }
@@ -51,12 +51,12 @@ impl Buffer {
     fn characters_before(&self, offset: usize) -> usize {
         let block = offset / BLOCK;
         self.extend_index(|counts| counts.len() <= block);
-        self.character_counts.borrow()[block] as usize + count(&self.content().bytes[block * BLOCK..offset])
+        self.character_counts().borrow()[block] as usize + count(&self.content().bytes[block * BLOCK..offset])
     }
 
     fn offset_of(&self, character: usize) -> usize {
         self.extend_index(|counts| counts[counts.len() - 1] as usize <= character);
-        let counts = self.character_counts.borrow();
+        let counts = self.character_counts().borrow();
         let block = counts.partition_point(|&before| before as usize <= character) - 1;
         block * BLOCK + skip(&self.content().bytes[block * BLOCK..], character - counts[block] as usize)
     }

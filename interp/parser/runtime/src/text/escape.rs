@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use parser3_host::charset::{Charset, transcode};
 use parser3_host::html::{self, Apostrophe};
 
-use super::{Taint, Text, white_space};
+use super::markup::Rewriter;
+use super::{Taint, Text};
 use crate::{Error, Result};
 
 /// How the current SQL connection quotes text inside a string literal.
@@ -61,7 +62,6 @@ impl Special {
     }
 }
 
-static XML: Special = Special::of(b"&<>\"'").with(0, 0x1F, true).with(9, 10, false).with(13, 13, false);
 static FILE_SPEC: Special = Special::of(b"*?\"<>|:\\\0");
 static HTTP_HEADER: Special = Special::of(b"\r\n");
 static JS: Special = Special::of(b"\"'\\\n\r\xFF");
@@ -84,8 +84,8 @@ fn push_hex(prefix: u8, byte: u8, out: &mut Vec<u8>) {
 }
 
 /// XML has no way to write most control characters.
-fn push_xml_entity(byte: u8, out: &mut Vec<u8>) {
-    out.extend_from_slice(html::entity(byte, Apostrophe::Named).unwrap_or("!").as_bytes());
+fn xml_entity(byte: u8) -> Option<&'static str> {
+    html::entity(byte, Apostrophe::Named).or((byte < b' ' && !b"\t\n\r".contains(&byte)).then_some("!"))
 }
 
 impl Escaping<'_> {
@@ -110,29 +110,24 @@ impl Escaping<'_> {
     }
 
     pub fn apply_into(&self, text: &Text, out: &mut Vec<u8>) -> Result<()> {
-        // Where the present stretch of optimized pieces starts.
-        let (mut optimized_from, text_start) = (None, out.len());
+        let (mut rewriter, mut end) = (Rewriter::new(text, out), 0);
         for (taint, bytes) in text.pieces() {
-            let taint = self.resolve(taint);
-            match (taint.is_optimized(), optimized_from) {
-                (true, None) => optimized_from = Some(out.len()),
-                (false, Some(start)) => {
-                    white_space::fold(out, start, start == text_start);
-                    optimized_from = None;
-                }
-                _ => {}
-            }
+            let (taint, piece) = (self.resolve(taint), end..end + bytes.len());
+            end = piece.end;
             if bytes.len() > LONG_PIECE {
                 self.reserve(taint, bytes)?;
             }
             match taint {
-                Taint::Clean | Taint::AsIs | Taint::OptimizedAsIs => out.extend_from_slice(bytes),
-                _ => self.escape(taint, bytes, out)?,
+                Taint::Clean | Taint::Symbol | Taint::AsIs => rewriter.keep(),
+                Taint::OptimizedClean | Taint::OptimizedAsIs => rewriter.fold(piece),
+                Taint::Html | Taint::OptimizedHtml => {
+                    rewriter.escape(piece, taint.is_optimized(), |byte| html::entity(byte, self.apostrophe));
+                }
+                Taint::Xml | Taint::OptimizedXml => rewriter.escape(piece, taint.is_optimized(), xml_entity),
+                _ => self.escape(taint, bytes, rewriter.leave_out(piece))?,
             }
         }
-        if let Some(start) = optimized_from {
-            white_space::fold(out, start, start == text_start);
-        }
+        rewriter.finish();
         Text::check_size(out.len())
     }
 
@@ -173,7 +168,11 @@ impl Escaping<'_> {
                 out.extend_from_slice(text);
             }
             Taint::Html | Taint::OptimizedHtml => html::push_bytes(text, self.apostrophe, out),
-            Taint::Xml | Taint::OptimizedXml => XML.escape(text, out, push_xml_entity),
+            Taint::Xml | Taint::OptimizedXml => {
+                let mut rewriter = Rewriter::new(text, out);
+                rewriter.escape(0..text.len(), false, xml_entity);
+                rewriter.finish();
+            }
             Taint::FileSpec => FILE_SPEC.escape(text, out, |byte, out| push_hex(b'_', byte, out)),
             Taint::HttpHeader => HTTP_HEADER.escape(text, out, |_, out| out.push(b' ')),
             Taint::MailHeader => parser3_host::header::encode_words(text, Charset::utf8(), out),

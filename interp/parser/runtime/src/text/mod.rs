@@ -4,9 +4,9 @@ mod buffer;
 mod builder;
 mod characters;
 mod escape;
+mod markup;
 mod packed;
 mod taint;
-mod white_space;
 
 use std::fmt;
 use std::ops::{Deref, Range};

@@ -7,10 +7,13 @@ use crate::{Error, Legacy, Result, Runtime, Text, legacy, message};
 
 impl Value {
     /// The text of a string, a number or void.
-    #[inline]
+    #[inline(always)]
     pub fn text(&self) -> Option<Text> {
+        if let Self::Text(text) = self { Some(text.clone()) } else { self.other_text() }
+    }
+
+    fn other_text(&self) -> Option<Text> {
         match self {
-            Self::Text(text) => Some(text.clone()),
             Self::Void => Some(Text::EMPTY),
             Self::Int(number) => Some(number::int_text(*number)),
             Self::Double(number) => Some(number::double_text(*number)),

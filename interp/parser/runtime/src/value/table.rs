@@ -157,15 +157,15 @@ impl Table {
     }
 
     /// `None` unless the current row has a cell in such a column.
-    #[inline]
-    pub(crate) fn cell_at(&self, name: &FieldSite) -> Option<Text> {
+    #[inline(always)]
+    pub(crate) fn with_cell_at<T>(&self, name: &FieldSite, look: impl FnOnce(&Text) -> Option<T>) -> Option<T> {
         let grid = self.grid();
         let position = match &grid.columns {
             Some(columns) if !name.is_symbol("fields") => position_in(columns.positions.get_at(name)?),
             Some(_) => None,
             None => Array::index(name).ok(),
         };
-        grid.rows.get(self.current())?.get(position?).cloned()
+        look(grid.rows.get(self.current())?.get(position?)?)
     }
 
     /// `$table.name`

@@ -23,6 +23,7 @@ impl Tag {
     pub const INT: Self = Self(5);
     pub const DOUBLE: Self = Self(6);
     pub const CODE: Self = Self(8);
+    pub const TABLE: Self = Self(9);
     pub const METHOD: Self = Self(10);
     pub const ARRAY: Self = Self(11);
     pub const HASH: Self = Self(12);
@@ -64,15 +65,47 @@ const _: () = {
 
 #[cfg(test)]
 mod tests {
-    use super::{Tag, Text, Value};
-    use crate::class::{Class, ClassOptions};
-    use crate::{Array, Hash, Object};
+    use std::rc::Rc;
+    use std::sync::Arc;
+
+    use parser3_syntax::tree::Item;
+
+    use super::{NativeClass, Tag, Text, Value};
+    use crate::bytecode::{Body, Routine};
+    use crate::class::{Class, ClassOptions, Linkage, Method};
+    use crate::{Array, BoundMethod, Callable, Closure, Hash, Library, Native, Object, Table};
+
+    static ANY: NativeClass = NativeClass::new("any", "");
+    #[rustfmt::skip]
+    static LIBRARY: Library = Library {
+        classes: &[], operators: &ANY, void: &ANY, bool: &ANY, int: &ANY, double: &ANY, string: &ANY, hash: &ANY,
+        array: &ANY, table: &ANY, junction: &ANY,
+    };
+
+    impl Native for () {
+        fn class(&self) -> &'static NativeClass {
+            &ANY
+        }
+    }
+
+    fn method() -> Method {
+        let unit = parser3_syntax::parse(b"@main[]\n", 1).unwrap();
+        let Item::Method(tree) = &unit.items[0] else { panic!("the source is one method") };
+        let linkage = Linkage { is_main: true, all_local: false, calls: None, base: None };
+        Method::new(Arc::new(Routine::new(tree.clone())), Text::EMPTY, linkage)
+    }
 
     #[test]
     fn counted_values_have_their_tags() {
         let class = Class::new("point".into(), Text::EMPTY, ClassOptions::default());
+        let code = method().code(Body::Whole, &LIBRARY).clone();
+        let closure = Closure { code, block: <_>::default(), frame: <_>::default(), keys_go_to: <_>::default() };
         let values: [(Value, _); _] = [
             (Text::clean([b'a'; 17]).into(), Tag::LONG_TEXT),
+            (Value::native(()), Tag(Tag::DOUBLE.0 + 1)),
+            (Value::Code(Rc::new(closure)), Tag::CODE),
+            (Table::default().into(), Tag::TABLE),
+            (BoundMethod { this: Value::Void, method: Callable::Parser(method().into()) }.into(), Tag::METHOD),
             (Array::new().into(), Tag::ARRAY),
             (Hash::new().into(), Tag::HASH),
             (Object::new(class.clone()).into(), Tag::OBJECT),

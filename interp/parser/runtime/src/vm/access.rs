@@ -44,6 +44,10 @@ impl Runtime<'_> {
 
     #[inline(never)]
     fn run_local(&mut self, code: &Code, operand: Operand, out: &mut Value) -> Result<()> {
+        if let Some(number) = self.work_out_parameter(operand.reg) {
+            number.put_in(out);
+            return Ok(());
+        }
         out.assign(self.fetch_local(code, operand).inspect_err(|_| self.left_by_jump = None)?);
         self.run_code_in(out).at(code.place(operand.place))
     }

@@ -58,19 +58,28 @@ pub(super) fn calculate_whole(mut regs: Registers<'_>, op: &Op) -> Option<()> {
         Value::Text(text) if text.len() < 10 && slot.or_void().owns_nothing() => {
             u32::try_from(numeral::parse_int(text).ok()?).ok()
         }
-        other => number::whole(other.as_number()?).filter(|&whole| i32::try_from(whole).is_ok()),
+        other => small_whole(other.as_number()?),
     };
-    let (left, right) = (whole(&regs[left])?, whole(&regs[right])?);
-    let result = match operator {
+    let result = on_small_wholes(operator, whole(&regs[left])?, whole(&regs[right])?)?;
+    regs[to].set(result.into());
+    Some(())
+}
+
+#[inline(always)]
+pub(super) fn small_whole(number: f64) -> Option<u32> {
+    number::whole(number).filter(|&whole| i32::try_from(whole).is_ok())
+}
+
+#[inline(always)]
+pub(super) fn on_small_wholes(operator: Integer, left: u32, right: u32) -> Option<u32> {
+    Some(match operator {
         Integer::Divide => left.checked_div(right)?,
         Integer::ShiftLeft => return None,
         Integer::ShiftRight => left.checked_shr(right)?,
         Integer::And => left & right,
         Integer::Or => left | right,
         Integer::Xor => left ^ right,
-    };
-    regs[to].set(result.into());
-    Some(())
+    })
 }
 
 /// Whether a comparison jumps.

@@ -23,7 +23,7 @@ impl Runtime<'_> {
     ) -> Result<()> {
         // A built-in method runs in its caller's frame, so its arguments cannot stay in registers.
         let blank = || Passed::Value(Register::new());
-        let mut few = ManuallyDrop::new([blank(), blank(), blank()]);
+        let mut few = ManuallyDrop::new([blank(), blank(), blank(), blank()]);
         let Some(passed) = few.get_mut(..site.arguments.len()) else {
             return self.call_with_many(code, site, method, this);
         };

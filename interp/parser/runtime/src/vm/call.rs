@@ -48,7 +48,7 @@ impl Runtime<'_> {
         let arguments = SmallVec::<[_; 4]>::from_iter(arguments);
         let (base, given, mark) = (self.slots_used, arguments.len(), self.output.mark());
         let delivery = Delivery::of(method.returns(self.serial), purpose);
-        let code = method.code(delivery.is_silent, self.library);
+        let code = method.code(delivery.body, self.library);
         let call = Invocation { method, code, base, given, depth: 1, checks_kind: purpose != Use::Initialization };
         self.reserve_frame(&call)?;
         let slots = self.slots[base + Reg::THIS.index()..].iter_mut();

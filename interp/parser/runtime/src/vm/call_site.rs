@@ -153,7 +153,7 @@ impl Runtime<'_> {
     ) -> Result<()> {
         let (caller, site) = (cursor.code(), &cursor.code().chunk.calls[call]);
         let delivery = &site.deliveries[method.returns(self.serial) as usize];
-        let code = method.code(delivery.is_silent, self.library).clone();
+        let code = method.code(delivery.body, self.library).clone();
         let (base, given) = (self.slots_used, site.arguments.len());
         let start =
             FrameStart { depth: site.depth, has_formulas: site.has_formulas, ..FrameStart::of(&code, *delivery) };

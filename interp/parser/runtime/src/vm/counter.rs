@@ -6,6 +6,7 @@
 //! A register is marked, and any assignment takes the mark off. A field has no room for a mark, so there the loop goes
 //! by the value, and misses only the assignment of an `int` in a round that has also changed some number in place.
 
+use super::variable::Storage;
 use super::{Runtime, Variable};
 use crate::bytecode::Reg;
 use crate::value::FieldSite;
@@ -24,11 +25,12 @@ pub(super) struct FieldCounter {
 impl Runtime<'_> {
     /// Gives the loop's mark.
     pub(super) fn start_counting(&mut self, variable: &Variable) -> Result<u32> {
-        if let Some(reg) = variable.reg {
-            return Ok(self.start_counting_in(reg));
-        }
+        let name = match &variable.0 {
+            Storage::Register(reg) => return Ok(self.start_counting_in(*reg)),
+            Storage::Named(name) => name,
+        };
         variable.set(self, Value::Int(0))?;
-        let (mark, name) = (self.next_mark(), &variable.name);
+        let mark = self.next_mark();
         let holder =
             if self.computed_local(name).is_some() { self.current } else { self.this().address().unwrap_or(0) };
         for outer in self.field_counters.iter_mut().filter(|outer| outer.holder == holder && *outer.name == **name) {

@@ -12,10 +12,10 @@ use crate::bytecode::{BlockId, Delivery, Id, Reg};
 use crate::class::Method;
 use crate::error::Jump;
 use crate::value::{FieldSite, Register, drop_shared};
-use crate::{Closure, Error, Key, Map, Result, Value};
+use crate::{Closure, Error, Key, Map, Result, Text, Value};
 
 /// Names one call, and no later one in the same place on the stack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct FrameId {
     index: u32,
     serial: u32,
@@ -80,7 +80,7 @@ impl Frame {
     }
 
     #[inline]
-    pub fn register_named(&self, name: &Key) -> Option<Reg> {
+    pub fn register_named(&self, name: &Text) -> Option<Reg> {
         self.method.as_ref()?.variables().find(name)
     }
 }

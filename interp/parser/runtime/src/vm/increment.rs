@@ -174,7 +174,7 @@ impl Runtime<'_> {
         };
         let applied = match &holder {
             Some(holder) => holder.record().and_then(|record| record.with_field_mut(&name, apply)),
-            None => self.variable(&name).reg.and_then(|reg| self.slot_mut(reg).own_mut()).map(apply),
+            None => self.variable(&name).register().and_then(|reg| self.slot_mut(reg).own_mut()).map(apply),
         };
         self.note_change();
         applied.unwrap_or_else(|| {

@@ -152,9 +152,10 @@ impl Runtime<'_> {
     ) -> Result<()> {
         self.check_range(first, last)?;
         let (mut numbers, mark) = (first..last + 1, self.start_counting(counter)?);
-        let advance = |rt: &mut Self| Ok(numbers.next().map(|number| rt.count(counter.reg, mark, number)).is_some());
+        let advance =
+            |rt: &mut Self| Ok(numbers.next().map(|number| rt.count(counter.register(), mark, number)).is_some());
         let outcome = self.repeat(advance, body, delimiter);
-        if counter.reg.is_none() {
+        if counter.register().is_none() {
             self.field_counters.pop();
         }
         outcome

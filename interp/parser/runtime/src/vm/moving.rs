@@ -68,6 +68,30 @@ pub(super) fn convert_to_text(mut regs: Registers<'_>, op: &Op) -> Option<()> {
     Some(())
 }
 
+/// `.CLASS_NAME`. A built-in object may stand for another, as `$caller` does.
+#[inline(never)]
+pub(super) fn name_class(mut regs: Registers<'_>, op: &Op, code: &Code) -> Option<()> {
+    let Op::Convert { to, from: reg, .. } = *op else { return None };
+    let [to, from] = regs.apart([to, reg])?;
+    to.set(from.value().filter(|value| !matches!(value, Value::Code(_) | Value::Native(_)))?.type_name().into());
+    done_with(from, reg, code);
+    Some(())
+}
+
+#[inline(never)]
+pub(super) fn taint(mut regs: Registers<'_>, op: &Op, code: &Code, output: &mut Output) -> Option<()> {
+    let Op::Taint { taint, form, to, from: reg } = *op else { return None };
+    if form == Form::Output {
+        output.text.push_as(regs[reg].or_void().as_string().filter(|text| !text.is_empty())?, taint);
+    } else {
+        let [to, from] = regs.apart([to, reg])?;
+        let text = from.value()?.as_string()?;
+        to.place().copy_text_as(text, taint);
+    }
+    done_with(&mut regs[reg], reg, code);
+    Some(())
+}
+
 #[inline(always)]
 fn field_of(op: &Op) -> Option<(Form, Reg, Reg, NameId)> {
     match *op {
@@ -87,7 +111,10 @@ pub(super) fn write_field(
 ) -> Option<()> {
     let (_, _, reg, name) = field_of(op)?;
     let holder = &mut regs[reg];
-    holder.value()?.with_plain_field(&code.names[name], |value| output.write_plain(value, config))?;
+    match (holder.or_void().tag(), holder.value()?, &code.names[name]) {
+        (Tag::TABLE, Value::Table(table), name) => table.with_cell_at(name, |cell| output.write_string(cell))?,
+        (_, holder, name) => holder.with_plain_field(name, |value| output.write_plain(value, config))?,
+    }
     done_with(holder, reg, code);
     Some(())
 }
@@ -97,6 +124,9 @@ pub(super) fn copy_field<E: Effort>(mut regs: Registers<'_>, op: &Op, code: &Cod
     let (form, to, reg, name) = field_of(op)?;
     let ([holder, to], name) = (regs.apart([reg, to])?, &code.names[name]);
     match E::MAKES_CALLS {
+        true if let (Tag::TABLE, Value::Table(table)) = (holder.or_void().tag(), holder.or_void()) => {
+            table.with_cell_at(name, |cell| E::vacate(to).map(|place| place.overwrite(Value::Text(cell.clone()))))?;
+        }
         true => holder.value()?.with_plain_field(name, |value| deliver::<E>(value, form, to))?,
         false => deliver::<E>(holder.or_void().record()?.map().recall(name)?, form, to)?,
     }

@@ -9,7 +9,7 @@ use std::hint::cold_path;
 use super::{Config, Gave, Slot};
 use crate::bytecode::Span;
 use crate::value::Tag;
-use crate::{Error, Hash, Result, TextBuilder, Value, message};
+use crate::{Error, Hash, Result, Text, TextBuilder, Value, message};
 
 /// A sink's place in the stack of open sinks.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -214,21 +214,22 @@ impl Output {
         }
     }
 
-    /// Closes the sink that was pushed last, and lets its text outlast the `outer` one, if it holds some text, nothing
-    /// else, and all that `outer` has.
+    /// Closes the sink that was pushed last and the `outer` one, and lets the text outlast both. False unless the inner
+    /// one holds some text, nothing else, and all that `outer` has.
     #[inline]
-    pub(super) fn hand_over_text(&mut self, outer: &mut Opened) -> bool {
+    pub(super) fn hand_over_text(&mut self, outer: &Opened) -> bool {
         let has_content = self
             .contents
             .last()
             .is_some_and(|(level, content)| *level == self.sink.level() && matches!(content, Content::Object(_)));
         let is_all_text =
             |inner: &mut Opened| inner.mark == outer.mark && inner.mark < self.text.mark() && !has_content;
-        let Some(inner) = self.pushed.pop_if(is_all_text) else { return false };
-        if self.leave(&inner) {
+        if self.pushed.pop_if(is_all_text).is_none() {
+            return false;
+        }
+        while self.leave(outer) {
             self.forget_content();
         }
-        outer.mark = self.mark();
         true
     }
 
@@ -331,11 +332,21 @@ impl Output {
         }
     }
 
+    /// The same for text, which never fails.
+    #[inline(always)]
+    pub(super) fn write_string(&mut self, text: &Text) -> Option<()> {
+        if text.is_empty() {
+            self.note_empty()
+        } else {
+            self.text.push(text)
+        }
+        Some(())
+    }
+
     #[inline(never)]
     fn write_any_plain(&mut self, value: &Value, config: &Config) -> Option<()> {
         match value {
-            Value::Text(text) if text.is_empty() => self.note_empty(),
-            Value::Text(text) => self.text.push(text),
+            Value::Text(text) => self.write_string(text)?,
             Value::Void if self.sink.is(SinkKind::Brackets) => self.note_nothing(Content::Void),
             Value::Void if !config.strict_vars => {}
             _ => {

@@ -47,7 +47,7 @@ impl Value {
                 }
             }
             (None, Self::Table(table)) => {
-                cell = Self::Text(table.cell_at(name)?);
+                cell = Self::Text(table.with_cell_at(name, |cell| Some(cell.clone()))?);
                 &cell
             }
             (None, _) => self.as_string().filter(|text| text.is_empty()).map(|_| &Self::Void)?,

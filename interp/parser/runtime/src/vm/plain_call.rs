@@ -42,19 +42,17 @@ pub(super) fn pass_plainly(
 }
 
 impl FrameShape {
-    /// Gives its first value to each variable of a new frame from `first` on.
+    /// Gives its first value to each variable of a new frame from `first` on, which is no further than its parameters end.
     #[inline(never)]
     pub(super) fn start_variables(&self, frame: &mut [Slot], first: usize) {
-        for (index, slot) in (first..).zip(&mut frame[first..self.variables_end]) {
-            match index {
-                _ if index >= self.locals_end => slot.start_as(None),
-                // `^method[]` passes an empty string, if there is a parameter to take it.
-                _ if index >= self.parameters_end || index == Reg::FIRST_PARAMETER.index() => {
-                    slot.start_as(Some(Value::EMPTY));
-                }
-                _ => slot.start_as(Some(Value::Void)),
-            }
+        let (declared, others) = frame[..self.variables_end].split_at_mut(self.locals_end);
+        let (parameters, locals) = declared.split_at_mut(self.parameters_end);
+        for (index, slot) in parameters.iter_mut().enumerate().skip(first) {
+            // `^method[]` passes an empty string, if there is a parameter to take it.
+            slot.start_as(Some(if index == Reg::FIRST_PARAMETER.index() { Value::EMPTY } else { Value::Void }));
         }
+        locals.iter_mut().for_each(|slot| slot.start_as(Some(Value::EMPTY)));
+        others.iter_mut().for_each(|slot| slot.start_as(None));
     }
 }
 

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use super::effort::{Plain, Thorough};
 use super::window::{Cursor, Registers};
 use super::{Runtime, arithmetic, loops, moving, testing};
-use crate::bytecode::{Form, Op};
+use crate::bytecode::{Conversion, Form, Op};
 use crate::{Legacy, Result};
 
 impl Runtime<'_> {
@@ -90,7 +90,11 @@ impl Runtime<'_> {
                         leave_for!(self.make_scalar(cursor, to, from));
                     }
                 }
+                Op::Convert { conversion: Conversion::ClassName, .. } => {
+                    or_step!(moving::name_class(regs.lend(), op, code))
+                }
                 Op::Convert { .. } => or_step!(moving::convert_to_text(regs.lend(), op)),
+                Op::Taint { .. } => or_step!(moving::taint(regs.lend(), op, code, output)),
 
                 Op::Local { form: Form::Output, from, .. } => {
                     or_step!(output.write_plain(or_step!(regs[from].value()), config));
@@ -184,7 +188,7 @@ impl Runtime<'_> {
                 Op::End => return ControlFlow::Continue(self.return_to_caller(cursor)),
                 Op::Nothing => {}
 
-                Op::CloseResult => leave_for!(self.close_result(cursor.code())),
+                Op::CloseResult => leave_for!(self.close_result(cursor)),
                 Op::Closure { .. }
                 | Op::Array { .. }
                 | Op::Join { .. }

@@ -3,7 +3,7 @@
 use std::hint::cold_path;
 use std::rc::Rc;
 
-use super::code::{Code, Here};
+use super::code::Here;
 use super::frame::Frame;
 use super::output::Output;
 use super::window::Cursor;
@@ -35,6 +35,13 @@ impl Runtime<'_> {
             frame.deliver(given, callers, &mut self.output, &self.config)?;
         }
         frame.empty(own);
+        self.go_back(cursor)
+    }
+
+    /// From a frame that has been emptied.
+    #[inline(always)]
+    fn go_back(&mut self, cursor: &mut Cursor) -> Option<()> {
+        let frame = self.frames.get_mut(self.current)?;
         (self.slots_used, self.frames_used) = (self.base, self.current);
         (self.current, self.base) = (frame.caller, frame.caller_base);
         self.stack.go_back_to(frame.outer_depth);
@@ -45,17 +52,16 @@ impl Runtime<'_> {
         Some(())
     }
 
-    /// [`Op::CloseResult`]. Text that the caller is about to write lies in its place already, so it is not cut off.
+    /// [`Op::CloseResult`]. Text that the caller is about to write lies in its place already, so the method just ends.
     #[inline(never)]
-    pub(super) fn close_result(&mut self, code: &Code) -> Result<()> {
-        let (frame, result) = (&mut self.frames[self.current], self.slots[self.base + Reg::RESULT.index()].place());
-        let Delivery { gives, has_brackets, destination, .. } = frame.delivery;
-        let is_written = gives == Gives::Result && destination.form == Form::Output && frame.resume.is_some();
-        if is_written && !has_brackets && !code.chunk.is_detour && self.output.hand_over_text(&mut frame.sink) {
-            result.assign(Value::EMPTY);
-            return Ok(());
+    pub(super) fn close_result(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let (frame, own) = (&mut self.frames[self.current], &mut self.slots[self.base..]);
+        if !self.output.hand_over_text(&frame.sink) {
+            return self.output.pop_sink(own[Reg::RESULT.index()].place());
         }
-        self.output.pop_sink(result)
+        frame.empty(&mut own[..frame.variables_end]);
+        self.go_back(cursor);
+        Ok(())
     }
 
     /// Ends the current call in any way, and moves the cursor back to its caller.

@@ -5,13 +5,23 @@ use std::hint::cold_path;
 use parser3_syntax::tree::{Arithmetic, Integer};
 
 use super::Runtime;
+use super::arithmetic::{on_small_wholes, small_whole};
 use super::code::Here;
 use super::formula::Number;
 use super::window::Cursor;
 use crate::bytecode::{Access, Conversion, Destination, Holder, Id, Label, Name, Op, Operand, Orders, Reg, Test};
 use crate::error::Traced;
 use crate::value::{Register, number};
-use crate::{Array, Legacy, Result, Text, TextBuilder, Value, legacy};
+use crate::{Array, Error, Legacy, Result, Taint, Text, TextBuilder, Value, legacy};
+
+/// What `^taint` gives.
+fn tainted(value: &Value, taint: Taint) -> Result<Text> {
+    if matches!(value, Value::Code(_) | Value::Method(_)) {
+        let position = if taint == Taint::Tainted { 1 } else { 2 };
+        return Err(Error::runtime(format!("body must not be code (parameter #{position} is 'junction')")));
+    }
+    Ok(value.to_text()?.with_taint(taint))
+}
 
 impl Runtime<'_> {
     /// Carries out the instruction before the cursor.
@@ -56,6 +66,10 @@ impl Runtime<'_> {
             Op::Convert { conversion, to, from } => {
                 let value = self.first_operand(here, from)?;
                 self.convert(conversion, value).at(here).and_then(|converted| self.put(to, converted))
+            }
+            Op::Taint { taint, form, to, from } => {
+                let mut text = tainted(&self.first_operand(here, from)?, taint)?.into();
+                self.send(&mut text, Destination { form, to })
             }
             Op::Format { to, from, format } => {
                 let (number, format) = (self.take(from).to_double(self)?, code.constants[format].to_text()?);
@@ -109,6 +123,10 @@ impl Runtime<'_> {
                 self.calculate_with(here, Arithmetic::Remainder, to, left, right.get().into())
             }
             Op::Integer { operator, to, left, right } => {
+                let whole = |reg| small_whole(self.plain_number(reg)?);
+                if let Some(result) = whole(left).and_then(|left| on_small_wholes(operator, left, whole(right)?)) {
+                    return self.put(to, result).map(|()| None);
+                }
                 let [left, right] = self.both_operands(here, left, right)?;
                 self.integer_arithmetic(operator, &left, &right).at(here).and_then(|number| self.put(to, number))
             }
@@ -236,7 +254,7 @@ impl Runtime<'_> {
     }
 
     /// A number, or a lazy parameter that comes to one.
-    #[inline]
+    #[inline(always)]
     fn plain_number(&self, reg: Reg) -> Option<f64> {
         self.slot(reg).number().or_else(|| self.work_out_parameter(reg).map(Number::double))
     }

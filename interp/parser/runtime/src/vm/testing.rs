@@ -16,6 +16,7 @@ pub(super) fn truth<E: Effort>(mut regs: Registers<'_>, op: &Op, code: &Code, co
     match (from.or_void().tag(), from.or_void()) {
         (Tag::BOOL, &Value::Bool(truth)) => return Some(truth),
         (Tag::DOUBLE, &Value::Double(number)) => return Some(number != 0.0),
+        (Tag::INT, &Value::Int(number)) => return Some(number != 0),
         _ => {}
     }
     let truth = match E::by_calling(|| from.value())? {

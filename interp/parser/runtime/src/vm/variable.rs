@@ -5,15 +5,27 @@ use crate::bytecode::Reg;
 use crate::value::FieldSite;
 use crate::{Key, Result, Taint, Text, Value};
 
-pub struct Variable {
-    pub(super) name: FieldSite,
-    pub(super) reg: Option<Reg>,
+pub struct Variable(pub(super) Storage);
+
+pub(super) enum Storage {
+    Register(Reg),
+    /// A field of `$self`, or a local that has no register.
+    Named(FieldSite),
 }
 
 impl Runtime<'_> {
     #[inline]
     pub fn variable(&self, name: &Key) -> Variable {
-        Variable { reg: self.frame().register_named(name), name: FieldSite::new(name.clone()) }
+        self.variable_named(name)
+    }
+
+    /// The same for a name that is no key yet.
+    #[inline]
+    pub fn variable_named(&self, name: &Text) -> Variable {
+        Variable(match self.frame().register_named(name) {
+            Some(reg) => Storage::Register(reg),
+            None => Storage::Named(FieldSite::new(Key::of(name))),
+        })
     }
 
     /// `$name[value]` with a computed name.
@@ -36,9 +48,9 @@ impl Runtime<'_> {
 impl Variable {
     #[inline]
     pub fn set(&self, rt: &mut Runtime, mut value: Value) -> Result<()> {
-        match self.change(rt, value.is_container(), |place| place.move_from(&mut value)) {
-            true => Ok(()),
-            false => rt.set_unregistered(&self.name, value),
+        match (self.change(rt, value.is_container(), |place| place.move_from(&mut value)), &self.0) {
+            (false, Storage::Named(name)) => rt.set_unregistered(name, value),
+            _ => Ok(()),
         }
     }
 
@@ -57,19 +69,27 @@ impl Variable {
     /// Changes a register, or a field that `$self` has already.
     #[inline(always)]
     fn change(&self, rt: &mut Runtime, to_container: bool, change: impl FnOnce(&mut Value)) -> bool {
-        if let Some(reg) = self.reg {
-            change(rt.slot_mut(reg).place());
-            return true;
-        }
+        let name = match &self.0 {
+            Storage::Register(reg) => {
+                change(rt.slot_mut(*reg).place());
+                return true;
+            }
+            Storage::Named(name) => name,
+        };
         let fields = rt.this().record().filter(|_| !rt.method().is_some_and(|method| method.is_all_local()));
-        fields.and_then(|fields| fields.change_field_at(&self.name, to_container, change)).is_some()
+        fields.and_then(|fields| fields.change_field_at(name, to_container, change)).is_some()
     }
 
     /// The value as it is stored: code is not run, and neither is a getter.
     pub fn stored(&self, rt: &Runtime) -> Option<Value> {
-        match self.reg {
-            Some(reg) => rt.register_value(reg),
-            None => rt.computed_local(&self.name).or_else(|| rt.stored_field(rt.this(), &self.name)),
+        match &self.0 {
+            Storage::Register(reg) => rt.register_value(*reg),
+            Storage::Named(name) => rt.computed_local(name).or_else(|| rt.stored_field(rt.this(), name)),
         }
+    }
+
+    #[inline]
+    pub(super) fn register(&self) -> Option<Reg> {
+        if let Storage::Register(reg) = self.0 { Some(reg) } else { None }
     }
 }

@@ -4,3 +4,5 @@
 ^a.method[x$a]($a.price * 2){code}
 @classes[]
 $result[^Item::create[^Store:find[]]]
+@forwarding[text]
+^if(def $text){$result[^self.wrapped[$text]]}{$result[<hr>]}

@@ -6,3 +6,5 @@
 ^switch[$kind]{^case[a;b]{early}^case[DEFAULT]{late}}
 @picking[n]
 $result(^if($n < 0)(-$n)($n))
+@marking[text]
+^taint[html][$text]^text.pos[^taint[$text.name]]
