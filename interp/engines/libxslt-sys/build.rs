@@ -1,13 +1,16 @@
 use std::error::Error;
 use std::path::PathBuf;
 
-const HEADERS: [&str; 10] = [
+const HEADERS: [&str; 13] = [
     "libxslt/xslt.h",
     "libxslt/xsltInternals.h",
     "libxslt/documents.h",
     "libxslt/functions.h",
     "libxslt/imports.h",
+    "libxslt/keys.h",
+    "libxslt/namespaces.h",
     "libxslt/security.h",
+    "libxslt/templates.h",
     "libxslt/transform.h",
     "libxslt/variables.h",
     "libxslt/xsltutils.h",

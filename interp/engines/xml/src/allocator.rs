@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use parser3_memory::foreign::{self, Allocation};
 
 use crate::library::Variables;
-use crate::{XmlError, brake};
+use crate::{XmlError, arena, brake};
 
 /// What was there before. It serves the other modules.
 struct Previous {
@@ -35,25 +35,27 @@ pub(crate) fn install(hooks: &Variables) -> Option<()> {
     Some(())
 }
 
-unsafe extern "C" fn allocate(size: usize) -> *mut c_void {
+pub(crate) extern "C" fn allocate(size: usize) -> *mut c_void {
     foreign::reuse(size).map_or_else(|| allocate_anew(size), NonNull::as_ptr)
 }
 
 #[inline(never)]
 extern "C" fn allocate_anew(size: usize) -> *mut c_void {
-    match foreign::allocate(size) {
-        Allocation::Made(block) => block.as_ptr(),
-        Allocation::MadeOverLimit(block) => {
-            brake::pull(XmlError::OutOfMemory);
-            block.as_ptr()
-        }
-        Allocation::Refused => {
-            brake::pull(XmlError::OutOfMemory);
-            ptr::null_mut()
-        }
-        // SAFETY: it takes any size.
-        Allocation::NotOurs => unsafe { (PREVIOUS.wait().allocate)(size) },
-    }
+    // SAFETY: it takes any size.
+    allocate_ours(size).unwrap_or_else(|| unsafe { (PREVIOUS.wait().allocate)(size) })
+}
+
+/// `None` outside a request, and null if the block is refused.
+#[inline(always)]
+pub(crate) fn allocate_ours(size: usize) -> Option<*mut c_void> {
+    let block = match foreign::allocate(size) {
+        Allocation::Made(block) => return Some(block.as_ptr()),
+        Allocation::MadeOverLimit(block) => block.as_ptr(),
+        Allocation::Refused => ptr::null_mut(),
+        Allocation::NotOurs => return None,
+    };
+    brake::pull(XmlError::OutOfMemory);
+    Some(block)
 }
 
 unsafe extern "C" fn resize(block: *mut c_void, size: usize) -> *mut c_void {
@@ -65,20 +67,26 @@ unsafe extern "C" fn resize(block: *mut c_void, size: usize) -> *mut c_void {
         if !foreign::is_ours(block) {
             return (PREVIOUS.wait().resize)(block, size);
         }
-        let capacity = foreign::capacity(block);
-        if (capacity / 2..=capacity).contains(&size) {
+        let capacity = if arena::is_piece(block) { arena::size_of_piece(block) } else { foreign::capacity(block) };
+        if !arena::is_piece(block) && (capacity / 2..=capacity).contains(&size) {
             return block;
         }
         let new_block = allocate(size);
         if !new_block.is_null() {
             new_block.copy_from_nonoverlapping(block, capacity.min(size));
-            foreign::free(block);
+            free(block);
         }
         new_block
     }
 }
 
-unsafe extern "C" fn free(block: *mut c_void) {
+pub(crate) unsafe extern "C" fn free(block: *mut c_void) {
     // SAFETY: the block is null or alive, and goes back to the allocator that it came from.
-    unsafe { if foreign::is_ours(block) { foreign::free(block) } else { (PREVIOUS.wait().free)(block) } }
+    unsafe {
+        if !foreign::is_ours(block) {
+            (PREVIOUS.wait().free)(block);
+        } else if !arena::is_piece(block) {
+            foreign::free(block);
+        }
+    }
 }

@@ -7,6 +7,7 @@ use libxml::bindings::{xmlCopyDoc, xmlFreeDoc};
 use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
+use crate::evaluator::Sites;
 use crate::messages::XsltMessages;
 use crate::scope::Load;
 use crate::side_documents::SideDocuments;
@@ -22,8 +23,10 @@ pub(crate) struct Compiled {
     /// A transformation that failed may have left such notes behind.
     pub has_failed: Cell<bool>,
     pub is_running: Cell<bool>,
+    pub has_run: Cell<bool>,
     pub side_documents: RefCell<SideDocuments>,
     substitutes: OnceCell<Substitutes>,
+    sites: OnceCell<Option<Sites>>,
 }
 
 // SAFETY: a stylesheet refers to nothing of the thread that compiled it. The documents that read its dictionary hold
@@ -55,8 +58,29 @@ impl Compiled {
     ///
     /// `raw` is null, or a stylesheet that nothing else owns.
     unsafe fn own(raw: xsltStylesheetPtr, trust: Trust) -> Option<Self> {
-        let (has_failed, is_running, side_documents, substitutes) = Default::default();
-        Some(Self { raw: NonNull::new(raw)?, trust, has_failed, is_running, side_documents, substitutes })
+        let (has_failed, is_running, has_run, side_documents, substitutes, sites) = Default::default();
+        Some(Self {
+            raw: NonNull::new(raw)?,
+            trust,
+            has_failed,
+            is_running,
+            has_run,
+            side_documents,
+            substitutes,
+            sites,
+        })
+    }
+
+    /// Where our own evaluator serves the transformation that is about to start. The first does without, because
+    /// reading every expression again costs more than one page gains.
+    pub fn sites(&self) -> Option<&Sites> {
+        let install = || {
+            self.use_linear_unions(false);
+            let styles: Vec<_> = self.with_imports().collect();
+            // SAFETY: nothing runs yet, and the sites are dropped before the stylesheet.
+            library::are_known_releases().then(|| unsafe { Sites::install(&styles) })?
+        };
+        self.has_run.replace(true).then(|| self.sites.get_or_init(install).as_ref())?
     }
 
     /// Switches between libxml2's own unions and ours, which suit large documents.
@@ -105,9 +129,26 @@ impl Compiled {
     }
 }
 
+/// All but those of extensions, which are a smaller structure.
+pub(crate) fn instructions_of(style: &xsltStylesheet) -> impl Iterator<Item = *mut xsltStylePreComp> {
+    // SAFETY: the list is the stylesheet's.
+    unsafe {
+        std::iter::successors(NonNull::new(style.preComps), |link| NonNull::new(link.as_ref().next))
+            .filter(|link| link.as_ref().type_ != xsltStyleType_XSLT_FUNC_EXTENSION)
+            .map(|link| link.as_ptr().cast())
+    }
+}
+
+/// The text of the expression that an instruction has compiled.
+pub(crate) fn expression_of(instruction: &xsltStylePreComp) -> Option<&[u8]> {
+    // SAFETY: each is null or a string of the stylesheet.
+    unsafe { borrowed(instruction.test).or(borrowed(instruction.select)) }.filter(|_| !instruction.comp.is_null())
+}
+
 impl Drop for Compiled {
     fn drop(&mut self) {
         self.substitutes.take();
+        self.sites.take();
         self.side_documents.take();
         // SAFETY: it is ours.
         unsafe { xsltFreeStylesheet(self.raw()) };

@@ -10,6 +10,7 @@ use libxml::bindings::*;
 use parser3_host::cache::Stamp;
 use parser3_host::limits::Deadline;
 
+use crate::arena::Arena;
 use crate::document_cache::{self, Origin};
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
@@ -33,6 +34,8 @@ impl PartialEq for Document {
 
 pub(crate) struct Shared {
     raw: NonNull<xmlDoc>,
+    /// Holds the nodes that we have made for it. A tree that has any has no origin, so it does not outlive this.
+    pub arena: Arena,
     pub trust: Trust,
     /// About how many bytes its nodes take.
     pub size: Cell<usize>,
@@ -123,8 +126,17 @@ impl Document {
     ///
     /// `raw` is null, or a document that nothing else owns.
     pub(crate) unsafe fn own(raw: xmlDocPtr, trust: Trust) -> Option<Self> {
+        // SAFETY: the caller's promise.
+        unsafe { Self::own_with(raw, trust, Arena::default()) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Self::own`]. The document has no nodes in any other arena.
+    pub(crate) unsafe fn own_with(raw: xmlDocPtr, trust: Trust, arena: Arena) -> Option<Self> {
         Some(Self(Rc::new(Shared {
             raw: NonNull::new(raw)?,
+            arena,
             trust,
             size: Cell::new(0),
             origin: Cell::new(None),
@@ -246,6 +258,7 @@ impl Drop for Shared {
         unsafe {
             let roots: Vec<_> = self.loose.get_mut().drain(..).filter(|&node| (*node).parent.is_null()).collect();
             roots.into_iter().for_each(|node| xmlFreeNode(node));
+            self.arena.empty(self.raw.as_ptr());
             document_cache::release(self.raw.as_ptr(), origin);
             self.namespaces.get_mut().iter().for_each(|&namespace| xmlFreeNs(namespace));
         }

@@ -7,7 +7,7 @@ use libxml::bindings::*;
 use libxslt_sys::xsltXPathFunctionLookup;
 
 use crate::strings::borrowed;
-use crate::{XmlError, brake, library, unions};
+use crate::{XmlError, brake, evaluator, library, unions};
 
 const STRINGS: &CStr = c"http://exslt.org/strings";
 const CRYPTO: &CStr = c"http://exslt.org/crypto";
@@ -36,6 +36,7 @@ unsafe extern "C" fn look_up(context: *mut c_void, name: *const u8, namespace: *
     unsafe {
         match (borrowed(namespace), borrowed(name)?) {
             (None, name) if name == unions::FUNCTION.to_bytes() => return Some(unions::unite),
+            (None, name) if name.starts_with(evaluator::STAND_IN.as_bytes()) => return Some(evaluator::stand_in),
             (Some(uri), b"tokenize" | b"split") if uri == STRINGS.to_bytes() => return Some(split_if_it_fits),
             (Some(uri), _) if uri == CRYPTO.to_bytes() => start_libgcrypt(context.cast()),
             _ => {}

@@ -11,10 +11,12 @@
 //! the same libraries, so every hook is either set for one thread and one call, or passes on what is not ours.
 
 mod allocator;
+mod arena;
 mod brake;
 mod compiled;
 mod document;
 mod document_cache;
+mod evaluator;
 mod extensions;
 mod fingerprint;
 mod input;

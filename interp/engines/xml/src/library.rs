@@ -1,6 +1,7 @@
 //! The libraries are loaded on a page's first use of XML. With ICU and libstdc++, which libxml2 needs, they take longer
 //! to load than the rest of a small CGI request.
 
+use std::ffi::c_int;
 use std::sync::OnceLock;
 
 use libxml::bindings::{xmlFreeFunc, xmlGenericErrorFunc, xmlMallocFunc, xmlReallocFunc};
@@ -23,7 +24,7 @@ deferred_library! {
 
     xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
     xmlNewDoc xmlNewDocComment xmlNewDocFragment xmlNewDocNode xmlNewDocPI xmlNewDocProp xmlNewDocText xmlNewNs
-    xmlNewReference xmlDictLookup xmlNewDocNodeEatName xmlNewDocTextLen xmlNewNsPropEatName
+    xmlNewReference xmlDictLookup
     xmlNodeAddContent xmlNodeGetContent xmlNodeSetBase xmlNodeSetContent xmlSearchNs xmlUnlinkNode
 
     valuePop valuePush xmlXPathCompile xmlXPathConvertString xmlXPathCtxtCompile xmlXPathErr xmlXPathEval
@@ -31,19 +32,28 @@ deferred_library! {
     xmlXPathNewContext xmlXPathNewParserContext xmlXPathNodeSetAddUnique xmlXPathNodeSetMerge xmlXPathRegisterFunc
     xmlXPathRegisterFuncLookup xmlXPathRegisterNs xmlXPathRegisteredNsCleanup
 
+    xmlFreePropList xmlGetNsList xmlHashLookup2 xmlStrndup xmlXPathCastNumberToString xmlXPathCompiledEval
+    xmlXPathFunctionLookup xmlXPathNewBoolean xmlXPathNewFloat xmlXPathNodeSetCreate xmlXPathNodeSetSort xmlXPathNsLookup
+    xmlXPathStringEvalNumber xmlXPathWrapNodeSet xmlXPathWrapString xsltApplyOneTemplate xsltAttrListTemplateProcess
+    xsltAttribute xsltChoose xsltCopyNamespaceList xsltCopyTextString xsltElement xsltGetKey xsltGetNamespace
+    xsltGetSpecialNamespace xsltIf xsltLocalVariablePop xsltParseStylesheetVariable xsltValueOf
+
     exsltRegisterAll xsltApplyStylesheetUser xsltFreeSecurityPrefs xsltFreeStylesheet xsltFreeTransformContext xsltInit
     xsltNewDocument xsltNewSecurityPrefs xsltNewTransformContext xsltNextImport xsltParseStylesheetDoc
     xsltParseStylesheetFile xsltQuoteUserParams xsltSaveResultTo xsltSecurityForbid xsltSetCtxtSecurityPrefs
     xsltSetSecurityPrefs xsltXPathFunctionLookup
 }
 
-/// The hooks that belong to the whole process.
+/// The hooks that belong to the whole process, and two constants.
 pub(crate) struct Variables {
     pub allocate: *mut xmlMallocFunc,
     pub allocate_atomic: *mut xmlMallocFunc,
     pub resize: *mut xmlReallocFunc,
     pub free: *mut xmlFreeFunc,
     pub report_xslt: *mut xmlGenericErrorFunc,
+    /// The names of text nodes, which are told by their addresses. Raw text is written with no escaping.
+    pub text: *const u8,
+    pub raw_text: *const u8,
 }
 
 // SAFETY: these are the addresses of statics, in libraries that stay loaded.
@@ -77,6 +87,13 @@ pub(crate) fn is_known_release() -> bool {
     unsafe { borrowed((*libxml::bindings::__xmlParserVersion()).cast()) == Some(b"20914") }
 }
 
+/// The same for both libxml2 and libxslt.
+pub(crate) fn are_known_releases() -> bool {
+    // SAFETY: the variable is a constant.
+    is_known_release()
+        && LIBRARIES.variable::<c_int>("xsltLibxsltVersion").is_ok_and(|version| unsafe { *version } == 10135)
+}
+
 pub(crate) fn variables() -> &'static Variables {
     VARIABLES.get().expect("the libraries have been started")
 }
@@ -89,5 +106,7 @@ fn find() -> std::result::Result<Variables, Missing> {
         resize: LIBRARIES.variable("xmlRealloc")?,
         free: LIBRARIES.variable("xmlFree")?,
         report_xslt: LIBRARIES.variable("xsltGenericError")?,
+        text: LIBRARIES.variable("xmlStringText")?,
+        raw_text: LIBRARIES.variable("xmlStringTextNoenc")?,
     })
 }

@@ -95,6 +95,8 @@ pub struct Samples {
 
 impl Samples {
     pub fn new() -> Self {
+        // Only a request has arenas.
+        parser3_memory::Meter::start().set_ceiling(isize::MAX, usize::MAX);
         Self { random: fastrand::Rng::with_seed(1), is_plain: false }
     }
 

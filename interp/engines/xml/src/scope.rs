@@ -129,6 +129,22 @@ pub(crate) fn report(text: &[u8]) -> bool {
     with_scope(keep).is_some()
 }
 
+/// How many bytes have been reported in this call.
+pub(crate) fn reported() -> usize {
+    with_scope(|scope| scope.messages.borrow().len()).unwrap_or(0)
+}
+
+/// Forgets what came after so many bytes.
+pub(crate) fn retract(reported: usize) {
+    with_scope(|scope| scope.messages.borrow_mut().truncate(reported));
+}
+
+/// Keeps a panic that must not cross into C, until the call has returned.
+#[cold]
+pub(crate) fn defer<T>(panic: Box<dyn Any + Send>) -> Option<T> {
+    with_scope(|_| panic::resume_unwind(panic))
+}
+
 unsafe extern "C" fn open(url: *const c_char, encoding: xmlCharEncoding) -> xmlParserInputBufferPtr {
     // SAFETY: libxml2 passes a string, or null.
     let Some(url) = (unsafe { borrowed(url.cast()) }) else { return ptr::null_mut() };

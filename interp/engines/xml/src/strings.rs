@@ -33,6 +33,15 @@ pub(crate) unsafe fn borrowed<'a>(text: *const u8) -> Option<&'a [u8]> {
 
 /// # Safety
 ///
+/// `text` ends with a zero byte.
+#[inline(always)]
+pub(crate) unsafe fn is_same(text: *const u8, other: &XmlString) -> bool {
+    // SAFETY: no byte is read after one that differs, or after the zero.
+    other.0.as_bytes_with_nul().iter().enumerate().all(|(at, &byte)| unsafe { *text.add(at) } == byte)
+}
+
+/// # Safety
+///
 /// `text` is null, or a string that libxml2 gave away.
 pub(crate) unsafe fn taken(text: *mut u8) -> Option<Vec<u8>> {
     // SAFETY: the caller's promise.

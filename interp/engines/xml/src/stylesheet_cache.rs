@@ -19,7 +19,7 @@ use crate::stylesheet::Loan;
 use crate::{Document, Loader, Origins, Result, Stylesheet, Trust, is_absolute};
 
 /// A compiled stylesheet takes about this many times the size of its files.
-const GROWTH: usize = 12;
+const GROWTH: usize = 16;
 
 /// For the copies of one stylesheet. There is always room for the first.
 const MAX_SHELF_SIZE: usize = 24 << 20;

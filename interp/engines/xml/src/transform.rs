@@ -6,6 +6,7 @@ use std::ptr::{self, NonNull};
 use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
+use crate::arena::Arena;
 use crate::messages::XsltMessages;
 use crate::side_documents::Loads;
 use crate::strings::XmlString;
@@ -44,6 +45,7 @@ impl Stylesheet {
         source.0.is_busy.set(true);
         // SAFETY: the source cannot be changed while it is busy. The context, the rights and the result are ours.
         let result = scope::run_loading(deadline, load, || unsafe {
+            let (sites, arena) = (style.sites(), Arena::default());
             let context = NonNull::new(xsltNewTransformContext(style.raw(), source.raw()))?.as_ptr();
             let largest_text = side_documents.offer(context, &source);
             style.use_linear_unions(source.is_large() || largest_text > LARGE_TEXT);
@@ -57,14 +59,16 @@ impl Stylesheet {
             xsltQuoteUserParams(context, pointers.as_mut_ptr());
 
             let (no_parameters, no_file, no_profile) = (ptr::null_mut(), ptr::null(), ptr::null_mut());
+            let (sheet, tree) = (style.raw(), source.raw());
+            let apply = move || xsltApplyStylesheetUser(sheet, tree, no_parameters, no_file, no_profile, context);
             let raw = brake::holding([&raw mut (*context).opLimit, &raw mut (*(*context).xpathCtxt).opLimit], || {
-                xsltApplyStylesheetUser(style.raw(), source.raw(), no_parameters, no_file, no_profile, context)
+                sites.map_or_else(apply, |sites| sites.serving(context, &arena, apply))
             });
             side_documents.adopt(context, loads.take());
             xsltFreeTransformContext(context);
             side_documents.trim();
             xsltFreeSecurityPrefs(rights);
-            Document::own(raw, style.trust)
+            Document::own_with(raw, style.trust, arena)
         });
         source.0.is_busy.set(false);
         style.is_running.set(false);

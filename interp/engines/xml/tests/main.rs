@@ -43,6 +43,14 @@ fn apply(content: &str, source: &Document, deadline: Deadline) -> Result<Documen
     )
 }
 
+/// A stylesheet runs on our own evaluator from its second use, so this first applies it to another root.
+fn apply_again(content: &str, source: &Document, deadline: Deadline) -> Result<Document, XmlError> {
+    let content = format!("{content}<xsl:template match='first'/>");
+    let stylesheet = Stylesheet::of_document(&parse(&sheet(&content))?, b"", b"", &mut Files)?;
+    stylesheet.transform(&parse("<first/>")?, &[], &mut Files, Deadline::NEVER)?;
+    stylesheet.transform(source, &[], &mut Files, deadline)
+}
+
 fn select(node: &Node, query: &str) -> Vec<Node> {
     match node.evaluate(query.as_bytes(), &[], Deadline::NEVER) {
         Ok(XPathValue::Nodes(nodes)) => nodes,
@@ -115,12 +123,24 @@ fn deep_trees_are_refused() {
 
 #[test]
 fn endless_recursion_fits_a_small_stack() {
-    let endless = "<xsl:template match='/' name='t'><a><xsl:call-template name='t'/></a></xsl:template>";
-    let work = || apply(endless, &parse("<a/>").unwrap(), Deadline::NEVER).err();
-    let error = std::thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
-    assert!(
-        matches!(error, Some(XmlError::Library(message)) if String::from_utf8_lossy(&message).contains("recursion"))
-    );
+    let call = "<xsl:call-template name='t'/>";
+    let bodies = [
+        format!("<a>{call}</a>"),
+        format!("<xsl:if test='.'>{}{call}{}</xsl:if>", "<b>".repeat(50), "</b>".repeat(50)),
+        format!("<a><xsl:element name='{{name()}}'><b>{call}</b></xsl:element></a>"),
+        format!("<a><xsl:variable name='v'><b>{call}</b></xsl:variable></a>"),
+    ];
+    for body in bodies {
+        let work = move || {
+            let endless = format!("<xsl:template match='a' name='t'>{body}</xsl:template>");
+            [apply_again, apply].map(|apply| apply(&endless, &parse("<a/>").unwrap(), Deadline::NEVER).err())
+        };
+        let [ours, theirs] = std::thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
+        assert!(
+            matches!(&ours, Some(XmlError::Library(message)) if String::from_utf8_lossy(message).contains("recursion"))
+        );
+        assert_eq!(ours, theirs);
+    }
 }
 
 #[test]
@@ -138,8 +158,46 @@ fn long_work_ends_near_the_deadline() {
     let soon = || Deadline::after(Some(Duration::from_millis(5)));
     let query = "//b[//b[//b[//b[//c]]]]";
     assert_eq!(source.node().evaluate(query.as_bytes(), &[], soon()).err(), Some(XmlError::TimedOut));
-    let template = format!("<xsl:template match='/'><xsl:copy-of select='{query}'/></xsl:template>");
+    let template = format!("<xsl:template match='a'><xsl:copy-of select='{query}'/></xsl:template>");
     assert_eq!(apply(&template, &source, soon()).err(), Some(XmlError::TimedOut));
+    assert_eq!(apply_again(&template, &source, soon()).err(), Some(XmlError::TimedOut));
+}
+
+#[test]
+fn a_result_counts_against_the_limit_and_is_given_back() {
+    let source = parse(&format!("<a>{}</a>", "<b>text</b>".repeat(1000))).unwrap();
+    let template = "<xsl:template match='a'><r><xsl:for-each select='b'><xsl:for-each select='../b'>
+        <p id='{.}'>a <xsl:value-of select='.'/></p>
+    </xsl:for-each></xsl:for-each></r></xsl:template>";
+    let meter = parser3_memory::Meter::start();
+    meter.set_ceiling(4 << 20, 4 << 20);
+    assert_eq!(apply_again(template, &source, Deadline::NEVER).err(), Some(XmlError::OutOfMemory));
+    assert!(meter.peak() < 6 << 20 && meter.held() < 256 << 10, "{} {}", meter.peak(), meter.held());
+}
+
+#[test]
+fn nodes_in_an_arena_can_be_changed_and_leave_nothing_behind() {
+    let meter = parser3_memory::Meter::start();
+    meter.set_ceiling(isize::MAX, usize::MAX);
+    let template = "<xsl:template match='a'><r><xsl:apply-templates/></r></xsl:template>
+        <xsl:template match='b'><b x='{@x}'>text</b></xsl:template>";
+    let round = || {
+        let source = parse(&format!("<a>{}</a>", "<b x='1'>text</b>".repeat(100))).unwrap();
+        for document in [apply_again(template, &source, Deadline::NEVER).unwrap(), source] {
+            let root = document.root().unwrap();
+            let (first, last) = (root.first_child().unwrap(), root.last_child().unwrap());
+            first.set_attribute(b"x", b"longer than it was").unwrap();
+            first.first_child().unwrap().set_text(b"other").unwrap();
+            first.append(&document.create_text(b" and more").unwrap()).unwrap();
+            last.remove().unwrap();
+            assert!(text(&document).contains("<b x=\"longer than it was\">other and more</b><b x=\"1\">text</b>"));
+            assert_eq!(last.text(), b"text");
+        }
+    };
+    (0..3).for_each(|_| round());
+    let held = meter.held();
+    (0..20).for_each(|_| round());
+    assert_eq!(meter.held(), held);
 }
 
 #[test]

@@ -9,6 +9,7 @@ use std::{mem, ptr};
 use libxml::bindings::*;
 
 use super::{buffer_into, has_room};
+use crate::library;
 use crate::strings::{XmlString, borrowed};
 
 /// A longer text goes to libxml2, whose memory is checked as it grows.
@@ -50,7 +51,7 @@ const fn classes(is_address: bool) -> [Byte; 256] {
 ///
 /// `document` has a child that is no DTD, and nothing else uses it meanwhile.
 pub(super) unsafe fn write(document: xmlDocPtr, encoding: &XmlString, indents: bool) -> Option<Vec<u8>> {
-    let mut writer = Writer { document, indents, text: Vec::new() };
+    let mut writer = Writer { document, indents, text: Vec::new(), tags: Memo::new(), attributes: Memo::new() };
     // SAFETY: the caller's promise. The document gets its children back.
     unsafe {
         htmlSetMetaEncoding(document, encoding.as_ptr());
@@ -59,7 +60,7 @@ pub(super) unsafe fn write(document: xmlDocPtr, encoding: &XmlString, indents: b
         let doctype = writer.leave_to_library(document.cast());
         (*document).children = children;
         let ending = writer.text.pop();
-        let body = doctype.and_then(|()| writer.nodes(children, b""));
+        let body = doctype.and_then(|()| writer.nodes(children, false));
         writer.text.extend(ending);
         body.map(|()| writer.text)
     }
@@ -70,11 +71,50 @@ struct Writer {
     document: xmlDocPtr,
     indents: bool,
     text: Vec<u8>,
+    tags: Memo<Tag>,
+    attributes: Memo<Role>,
+}
+
+#[derive(Clone, Copy)]
+struct Tag {
+    description: Option<&'static htmlElemDesc>,
+    holds_code: bool,
+    may_stay_open: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Boolean,
+    Address,
+    /// An address in an `a`.
+    Name,
+    Text,
+}
+
+/// What names have been found to mean. Equal names of a document mostly have the same address.
+struct Memo<T>([Option<(*const [u8], T)>; 64]);
+
+impl<T: Copy> Memo<T> {
+    fn new() -> Self {
+        Self([None; 64])
+    }
+
+    /// `name` is a string that stays as it is during `'n`, and for as long as the memo is used.
+    unsafe fn get<'n>(&mut self, name: *const u8, find: impl FnOnce(&[u8]) -> T) -> (&'n [u8], T) {
+        let place = &mut self.0[(name.addr() / 2) % 64];
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (text, meaning) = place.filter(|(known, _)| known.cast() == name).unwrap_or_else(|| {
+                let text = borrowed(name).unwrap_or_default();
+                *place.insert((text, find(text)))
+            });
+            (&*text, meaning)
+        }
+    }
 }
 
 impl Writer {
-    unsafe fn nodes(&mut self, first: xmlNodePtr, parent_name: &[u8]) -> Option<()> {
-        let is_code = is_one_of(parent_name, &["script", "style"]);
+    unsafe fn nodes(&mut self, first: xmlNodePtr, is_code: bool) -> Option<()> {
         let mut next = first;
         while !next.is_null() {
             // SAFETY: the type tells which fields a node has.
@@ -95,8 +135,13 @@ impl Writer {
     unsafe fn element(&mut self, element: &xmlNode) -> Option<()> {
         // SAFETY: an element's links and strings are null or alive, and libxml2's description of a tag is a constant.
         unsafe {
-            let name = borrowed(element.name).unwrap_or_default();
-            let tag = element.ns.is_null().then(|| htmlTagLookup(element.name).as_ref()).flatten();
+            let (name, Tag { description, holds_code, may_stay_open }) = self.tags.get(element.name, |name| {
+                let description = htmlTagLookup(element.name).as_ref();
+                let may_stay_open =
+                    description.is_some_and(|tag| tag.saveEndTag != 0) && !is_one_of(name, &["html", "body"]);
+                Tag { description, holds_code: is_one_of(name, &["script", "style"]), may_stay_open }
+            });
+            let tag = description.filter(|_| element.ns.is_null());
             self.name(b"<", element.ns, name);
             successors(element.nsDef.as_ref(), |namespace| namespace.next.as_ref()).for_each(|one| self.declare(one));
             for attribute in successors(element.properties.as_ref(), |attribute| attribute.next.as_ref()) {
@@ -105,11 +150,10 @@ impl Writer {
             self.text.push(b'>');
 
             let is_block = self.indents && tag.is_some_and(|tag| tag.isinline == 0);
-            let may_stay_open = |tag: &htmlElemDesc| tag.saveEndTag != 0 && !is_one_of(name, &["html", "body"]);
-            if !tag.is_some_and(|tag| tag.empty != 0 || element.children.is_null() && may_stay_open(tag)) {
+            if !tag.is_some_and(|tag| tag.empty != 0 || element.children.is_null() && may_stay_open) {
                 let has_lines = is_block && element.children != element.last && !name.starts_with(b"p");
                 self.break_beside(element.children, has_lines);
-                self.nodes(element.children, name)?;
+                self.nodes(element.children, holds_code)?;
                 self.break_beside(element.last, has_lines);
                 self.name(b"</", element.ns, name);
                 self.text.push(b'>');
@@ -130,6 +174,7 @@ impl Writer {
         }
     }
 
+    #[inline(always)]
     unsafe fn name(&mut self, before: &[u8], namespace: xmlNsPtr, name: &[u8]) {
         self.text.extend_from_slice(before);
         // SAFETY: the namespace is null or alive, and so is its prefix.
@@ -158,14 +203,17 @@ impl Writer {
         let (start, child) = (self.text.len(), attribute.children);
         // SAFETY: an attribute's links and strings are null or alive.
         unsafe {
-            let name = borrowed(attribute.name).unwrap_or_default();
+            let (name, role) = self.attributes.get(attribute.name, |name| match name {
+                _ if is_one_of(name, &BOOLEANS) => Role::Boolean,
+                _ if is_one_of(name, &["href", "action", "src"]) => Role::Address,
+                _ if is_one_of(name, &["name"]) => Role::Name,
+                _ => Role::Text,
+            });
             self.name(b" ", attribute.ns, name);
-            if child.is_null() || is_one_of(name, &BOOLEANS) {
+            if child.is_null() || role == Role::Boolean {
                 return Some(());
             }
-            let holds_address = |tag| {
-                is_one_of(name, &["href", "action", "src"]) || is_one_of(name, &["name"]) && is_one_of(tag, &["a"])
-            };
+            let holds_address = |tag| role == Role::Address || role == Role::Name && is_one_of(tag, &["a"]);
             let is_address = attribute.ns.is_null() && tag.is_some_and(holds_address);
             let value = plain_text(child).filter(|_| (*child).next.is_null());
             if value.and_then(|value| self.value(value, is_address)).is_none() {
@@ -189,10 +237,11 @@ impl Writer {
     /// Ends the value that starts at `start`, after a double quote.
     fn close_quotes(&mut self, start: usize) {
         let value = &self.text[start..];
-        if value.contains(&b'"') && value.contains(&b'\'') {
+        let has_quote = memchr::memchr(b'"', value).is_some();
+        if has_quote && value.contains(&b'\'') {
             let value = self.text.split_off(start);
             self.text.extend(value.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"&quot;"[..]));
-        } else if value.contains(&b'"') {
+        } else if has_quote {
             self.text[start - 1] = b'\'';
         }
         self.text.push(self.text[start - 1]);
@@ -201,7 +250,7 @@ impl Writer {
     /// Writes nothing if there is an odd byte.
     fn escape(&mut self, mut text: &[u8], classes: &[Byte; 256]) -> Option<()> {
         let start = self.text.len();
-        while let Some(at) = text.iter().position(|&byte| classes[usize::from(byte)] != Byte::Plain) {
+        while let Some(at) = first_to_escape(text, classes) {
             self.text.extend_from_slice(&text[..at]);
             match text[at] {
                 byte if classes[usize::from(byte)] == Byte::Odd => {
@@ -232,6 +281,14 @@ impl Writer {
     }
 }
 
+fn first_to_escape(text: &[u8], classes: &[Byte; 256]) -> Option<usize> {
+    // Folding has no early exit, and so takes a whole block at a step.
+    let is_suspect = |byte: u8| (byte < b' ') | (byte == b'&') | (byte == b'<') | (byte == b'>');
+    let is_plain = |block: &&[u8; 16]| !block.iter().fold(false, |found, &byte| found | is_suspect(byte));
+    let blocks = if ptr::eq(classes, &IN_TEXT) { text.as_chunks().0.iter().take_while(is_plain).count() } else { 0 };
+    text[blocks * 16..].iter().position(|&byte| classes[usize::from(byte)] != Byte::Plain).map(|at| blocks * 16 + at)
+}
+
 /// What a text node holds, unless that is long, or is to be written with no escaping.
 ///
 /// # Safety
@@ -240,7 +297,7 @@ impl Writer {
 unsafe fn plain_text<'a>(node: xmlNodePtr) -> Option<&'a [u8]> {
     // SAFETY: the caller's promise. The type tells which fields there are.
     unsafe {
-        let is_plain = (*node).type_ == xmlElementType_XML_TEXT_NODE && borrowed((*node).name) == Some(b"text");
+        let is_plain = (*node).type_ == xmlElementType_XML_TEXT_NODE && (*node).name == library::variables().text;
         is_plain.then(|| borrowed((*node).content))?.filter(|text| text.len() <= LONG)
     }
 }

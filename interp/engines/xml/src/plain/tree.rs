@@ -8,8 +8,9 @@ use libxml::bindings::*;
 use memchr::{memchr, memmem};
 
 use super::text;
+use crate::arena::Maker;
 use crate::strings::borrowed;
-use crate::{Node, brake};
+use crate::{Node, brake, library};
 
 /// Each is compared with all the others.
 const MAX_ATTRIBUTES: usize = 64;
@@ -17,11 +18,12 @@ const MAX_ATTRIBUTES: usize = 64;
 /// Gives an empty root the nodes of `content`, which is normalized. If it gives up, the document is fit only to be freed.
 pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
     c_int::try_from(content.len()).ok()?;
+    let maker = Maker(Some(&root.document().0.arena));
     let (document, root) = (root.document().raw(), root.raw());
     // SAFETY: nothing else has the document yet. A node joins it as soon as it is made.
     unsafe {
         let line = (*root).line.into();
-        let mut reader = Reader { document, root, parent: root, rest: content, uncounted: content, line };
+        let mut reader = Reader { maker, document, root, parent: root, rest: content, uncounted: content, line };
         let is_empty = (*root).children.is_null() && !(*document).dict.is_null();
         while is_empty && !reader.rest.is_empty() && !brake::is_pulled() {
             reader.node()?;
@@ -32,6 +34,7 @@ pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
 
 /// Each method needs the three nodes to be alive, and no length to be beyond a `c_int`.
 struct Reader<'x> {
+    maker: Maker<'x>,
     document: xmlDocPtr,
     root: xmlNodePtr,
     /// The innermost element that is open.
@@ -48,7 +51,7 @@ impl<'x> Reader<'x> {
         unsafe {
             if !self.takes(b"<") {
                 let text = self.rest.split_off(..memchr(b'<', self.rest).unwrap_or(self.rest.len()))?;
-                let node = self.add_text(self.parent, &text::content(text)?)?;
+                let node = self.maker.text(self.parent, library::variables().text, &text::content(text)?)?;
                 (*node).line = self.line();
             } else if self.takes(b"/") {
                 self.end_tag()?;
@@ -72,8 +75,8 @@ impl<'x> Reader<'x> {
             let (prefix, name) = self.qualified_name()?;
             let namespace =
                 if prefix.is_some() { self.namespace(prefix)? } else { self.namespace(None).unwrap_or_default() };
-            let name = self.intern(name)?;
-            let element = add(self.parent, xmlNewDocNodeEatName(self.document, namespace, name, ptr::null()))?;
+            let element = self.maker.element(self.parent, self.intern(name)?)?;
+            (*element).ns = namespace;
             for _ in 0..MAX_ATTRIBUTES {
                 let is_spaced = self.skip_space();
                 let is_open = self.takes(b">");
@@ -99,10 +102,10 @@ impl<'x> Reader<'x> {
         unsafe {
             let namespace = if prefix.is_some() { self.namespace(prefix)? } else { ptr::null_mut() };
             let name = self.intern(name)?;
-            let mut others = successors((*element).properties.as_ref(), |other| other.next.as_ref());
-            others.all(|other| other.name != name).then_some(())?;
-            let attribute = NonNull::new(xmlNewNsPropEatName(element, namespace, name, ptr::null()))?;
-            self.add_text(attribute.as_ptr().cast(), &value).map(drop)
+            let mut others = successors(NonNull::new((*element).properties), |other| NonNull::new(other.as_ref().next));
+            let last =
+                others.try_fold(ptr::null_mut(), |_, other| (other.as_ref().name != name).then_some(other.as_ptr()))?;
+            self.maker.attribute(element, last, name, &value).map(|attribute| (*attribute).ns = namespace)
         }
     }
 
@@ -117,20 +120,6 @@ impl<'x> Reader<'x> {
         }
     }
 
-    /// A short text lies in two fields that a text node has no use for, as under `XML_PARSE_COMPACT`.
-    unsafe fn add_text(&self, parent: xmlNodePtr, text: &[u8]) -> Option<xmlNodePtr> {
-        // SAFETY: as for every method. The fields lie side by side, and are zero in a new node.
-        unsafe {
-            if text.len() >= 2 * size_of::<usize>() {
-                return add(parent, xmlNewDocTextLen(self.document, text.as_ptr(), text.len() as c_int));
-            }
-            let node = add(parent, xmlNewDocText(self.document, ptr::null()))?;
-            (*node).content = (&raw mut (*node).properties).cast();
-            (*node).content.copy_from_nonoverlapping(text.as_ptr(), text.len());
-            Some(node)
-        }
-    }
-
     /// One that the root declares.
     unsafe fn namespace(&self, prefix: Option<&[u8]>) -> Option<xmlNsPtr> {
         // SAFETY: as for every method. The strings of a namespace are null or alive.
@@ -141,10 +130,10 @@ impl<'x> Reader<'x> {
         }
     }
 
-    unsafe fn intern(&self, name: &[u8]) -> Option<*mut u8> {
+    unsafe fn intern(&self, name: &[u8]) -> Option<*const u8> {
         // SAFETY: as for every method. The library copies the name.
         let name = unsafe { xmlDictLookup((*self.document).dict, name.as_ptr(), name.len() as c_int) };
-        (!name.is_null()).then_some(name.cast_mut())
+        (!name.is_null()).then_some(name)
     }
 
     fn qualified_name(&mut self) -> Option<(Option<&'x [u8]>, &'x [u8])> {
@@ -176,7 +165,7 @@ impl<'x> Reader<'x> {
 
 /// # Safety
 ///
-/// `parent` is an element or an attribute, and `child` is null or a new node of its document.
+/// `parent` is an element, and `child` is null or a new node of its document.
 unsafe fn add(parent: xmlNodePtr, child: xmlNodePtr) -> Option<xmlNodePtr> {
     let child = NonNull::new(child)?.as_ptr();
     // SAFETY: the caller's promise.

@@ -11,15 +11,16 @@ use std::ffi::{CStr, c_int};
 use std::{ptr, slice};
 
 use libxml::bindings::*;
-use libxslt_sys::{xsltElemPreCompPtr, xsltStylePreComp, xsltStyleType_XSLT_FUNC_EXTENSION, xsltStylesheet};
+use libxslt_sys::{xsltStylePreComp, xsltStylesheet};
 pub(crate) use rewrite::rewrite;
 
-use crate::strings::{XmlString, borrowed};
+use crate::compiled::{expression_of, instructions_of};
+use crate::strings::XmlString;
 
 pub(crate) const FUNCTION: &CStr = c"parser3-union";
 
 /// Up to this many comparisons, libxml2's own way is as quick.
-const FEW_PAIRS: usize = 1 << 20;
+pub(crate) const FEW_PAIRS: usize = 1 << 20;
 
 /// For each instruction of a stylesheet that has a union, the form of its expression that is not in use.
 pub(crate) struct Substitutes {
@@ -32,16 +33,12 @@ impl Substitutes {
     ///
     /// The stylesheets outlive the result.
     pub unsafe fn for_stylesheets<'s>(styles: impl Iterator<Item = &'s xsltStylesheet>) -> Self {
-        let present = |link: xsltElemPreCompPtr| (!link.is_null()).then_some(link);
-        // SAFETY: the list is the stylesheet's. All but its extensions are the larger structure.
+        // SAFETY: the caller's promise.
         let instructions = unsafe {
             styles
-                .flat_map(|style| std::iter::successors(present(style.preComps), move |&link| present((*link).next)))
-                .filter(|&link| (*link).type_ != xsltStyleType_XSLT_FUNC_EXTENSION)
-                .map(<*mut _>::cast::<xsltStylePreComp>)
-                .filter(|&instruction| !(*instruction).comp.is_null())
+                .flat_map(instructions_of)
                 .filter_map(|instruction| {
-                    let rewritten = rewrite(borrowed((*instruction).test).or(borrowed((*instruction).select))?)?;
+                    let rewritten = rewrite(expression_of(&*instruction)?)?;
                     let compiled = xmlXPathCompile(XmlString::new(&rewritten).as_ptr());
                     (!compiled.is_null()).then_some((instruction, Cell::new(compiled)))
                 })
@@ -68,7 +65,7 @@ impl Drop for Substitutes {
     }
 }
 
-unsafe fn members<'a>(set: xmlNodeSetPtr) -> &'a mut [xmlNodePtr] {
+pub(crate) unsafe fn members<'a>(set: xmlNodeSetPtr) -> &'a mut [xmlNodePtr] {
     // SAFETY: a set is null, or has this many members.
     unsafe {
         set.as_ref()

@@ -1,0 +1,233 @@
+//! Memory for the nodes that we make ourselves. It is handed out in a row, and goes back with its document.
+//!
+//! libxml2 may free or resize any part of a tree. Its hooks tell a piece of an arena from a block by its address: a
+//! piece follows a word that holds its size, so it lies 8 bytes past the alignment of a block.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::c_void;
+use std::ptr::{self, NonNull};
+
+use libxml::bindings::*;
+use parser3_memory::foreign;
+
+use crate::{allocator, node};
+
+const HEADER: usize = size_of::<u64>();
+const ALIGNMENT: usize = 16;
+const FIRST_CHUNK: usize = 2 << 10;
+const DOUBLINGS: usize = 4;
+/// A longer text is a block of its own.
+const LARGEST_PIECE: usize = FIRST_CHUNK / 2;
+
+#[derive(Default)]
+pub(crate) struct Arena {
+    last: Cell<*mut u8>,
+    next: Cell<*mut u8>,
+    left: Cell<usize>,
+    chunks: RefCell<Vec<NonNull<c_void>>>,
+}
+
+/// `block` is one of our allocator's.
+#[inline(always)]
+pub(crate) fn is_piece<T>(block: *const T) -> bool {
+    block.addr() % ALIGNMENT == HEADER
+}
+
+/// # Safety
+///
+/// `piece` is a piece of an arena that is alive.
+pub(crate) unsafe fn size_of_piece<T>(piece: *const T) -> usize {
+    // SAFETY: the caller's promise.
+    unsafe { piece.byte_sub(HEADER).cast::<usize>().read() }
+}
+
+fn is_in_arena<T>(block: *const T) -> bool {
+    is_piece(block) && foreign::is_ours(block.cast())
+}
+
+fn room_for(size: usize) -> usize {
+    (HEADER + size).next_multiple_of(ALIGNMENT)
+}
+
+impl Arena {
+    #[inline(always)]
+    fn piece(&self, size: usize) -> Option<NonNull<u8>> {
+        if size > LARGEST_PIECE || room_for(size) > self.left.get() && !self.add_chunk() {
+            return None;
+        }
+        let header = self.next.get();
+        self.take(room_for(size));
+        // SAFETY: the chunk has this much room.
+        unsafe {
+            header.cast::<usize>().write(size);
+            self.last.set(header.add(HEADER));
+            Some(NonNull::new_unchecked(self.last.get()))
+        }
+    }
+
+    fn take(&self, room: usize) {
+        self.next.update(|next| next.wrapping_add(room));
+        self.left.update(|left| left - room);
+    }
+
+    /// Outside a request there is none, since the hooks know only our allocator's blocks.
+    #[cold]
+    fn add_chunk(&self) -> bool {
+        let mut chunks = self.chunks.borrow_mut();
+        let size = FIRST_CHUNK << chunks.len().min(DOUBLINGS);
+        let Some(chunk) = allocator::allocate_ours(size).and_then(NonNull::new) else { return false };
+        chunks.push(chunk);
+        self.next.set(chunk.as_ptr().cast());
+        self.left.set(size);
+        true
+    }
+
+    /// Adds to a string if it is the last piece, and there is room after it.
+    ///
+    /// # Safety
+    ///
+    /// `string` is null or the content of a text node.
+    pub unsafe fn extend(&self, string: *mut u8, more: &[u8]) -> bool {
+        if string != self.last.get() || string.is_null() {
+            return false;
+        }
+        // SAFETY: it is a piece, and the chunk has the room that it grows by.
+        unsafe {
+            let size = size_of_piece(string);
+            let growth = room_for(size + more.len()) - room_for(size);
+            let fits = growth <= self.left.get();
+            if fits {
+                self.take(growth);
+                string.sub(HEADER).cast::<usize>().write(size + more.len());
+                fill(string.add(size - 1), more);
+            }
+            fits
+        }
+    }
+
+    /// Frees the elements of a document that has pieces of this arena, at a fraction of what libxml2 would take to find
+    /// that a piece needs no freeing.
+    ///
+    /// # Safety
+    ///
+    /// Nothing else refers to the document, which is freed next.
+    pub unsafe fn empty(&self, document: xmlDocPtr) {
+        if self.chunks.borrow().is_empty() {
+            return;
+        }
+        // SAFETY: the type tells which fields a node has. Each is freed when it has no children left.
+        unsafe {
+            let mut node = (*document).children;
+            while !node.is_null() {
+                let is_element = (*node).type_ == xmlElementType_XML_ELEMENT_NODE;
+                if is_element && !(*node).children.is_null() {
+                    node = (&raw mut (*node).children).replace(ptr::null_mut());
+                    continue;
+                }
+                let (next, parent) = ((*node).next, (*node).parent);
+                let is_top = parent == document.cast();
+                if !is_top && !is_all_pieces(node) {
+                    xmlFreeNode(node);
+                }
+                node = if next.is_null() && !is_top { parent } else { next };
+            }
+        }
+    }
+}
+
+impl Drop for Arena {
+    fn drop(&mut self) {
+        // SAFETY: the chunks are ours.
+        self.chunks.get_mut().iter().for_each(|chunk| unsafe { foreign::free(chunk.as_ptr()) });
+    }
+}
+
+/// # Safety
+///
+/// `node` is a node with no children.
+unsafe fn is_all_pieces(node: xmlNodePtr) -> bool {
+    // SAFETY: a piece is an element, an attribute or a text, and its name is the dictionary's or a constant.
+    unsafe {
+        let is_text = |text: xmlNodePtr| is_in_arena(text) && is_in_arena((*text).content);
+        if (*node).type_ != xmlElementType_XML_ELEMENT_NODE {
+            return is_text(node);
+        }
+        let mut attributes = std::iter::successors((*node).properties.as_ref(), |attribute| attribute.next.as_ref());
+        is_in_arena(node)
+            && (*node).nsDef.is_null()
+            && attributes.all(|one| is_in_arena(one) && one.children == one.last && is_text(one.children))
+    }
+}
+
+unsafe fn fill(string: *mut u8, text: &[u8]) {
+    // SAFETY: the caller has room for the text and a zero.
+    unsafe {
+        string.copy_from_nonoverlapping(text.as_ptr(), text.len());
+        string.add(text.len()).write(0);
+    }
+}
+
+/// Adds nodes to the end of their parents, as libxml2 would make them. Without an arena, they are blocks.
+///
+/// Each method takes nodes of one document, and names of its dictionary. It gives `None` if memory is refused.
+#[derive(Clone, Copy)]
+pub(crate) struct Maker<'a>(pub Option<&'a Arena>);
+
+impl Maker<'_> {
+    #[inline(always)]
+    fn allocate(self, size: usize) -> Option<NonNull<u8>> {
+        self.0.and_then(|arena| arena.piece(size)).or_else(|| NonNull::new(allocator::allocate(size).cast()))
+    }
+
+    #[inline(always)]
+    fn place<T>(self, value: T) -> Option<*mut T> {
+        let place = self.allocate(size_of::<T>())?.cast::<T>();
+        // SAFETY: it is large enough, and aligned for a pointer.
+        unsafe { place.write(value) };
+        Some(place.as_ptr())
+    }
+
+    #[inline(always)]
+    unsafe fn node(self, parent: xmlNodePtr, kind: xmlElementType, name: *const u8) -> Option<xmlNodePtr> {
+        // SAFETY: as for every method. A node of zeros has no links.
+        unsafe {
+            let node = self.place(xmlNode { type_: kind, name, doc: (*parent).doc, ..std::mem::zeroed() })?;
+            node::link(parent, node, ptr::null_mut());
+            Some(node)
+        }
+    }
+
+    pub unsafe fn element(self, parent: xmlNodePtr, name: *const u8) -> Option<xmlNodePtr> {
+        // SAFETY: as for every method.
+        unsafe { self.node(parent, xmlElementType_XML_ELEMENT_NODE, name) }
+    }
+
+    /// `kind` is one of the two names that libxml2 has for text.
+    pub unsafe fn text(self, parent: xmlNodePtr, kind: *const u8, text: &[u8]) -> Option<xmlNodePtr> {
+        // SAFETY: as for every method.
+        unsafe {
+            let node = self.node(parent, xmlElementType_XML_TEXT_NODE, kind)?;
+            (*node).content = self.allocate(text.len() + 1)?.as_ptr();
+            fill((*node).content, text);
+            Some(node)
+        }
+    }
+
+    /// `last` is the element's last attribute so far, or null.
+    pub unsafe fn attribute(
+        self,
+        element: xmlNodePtr,
+        last: xmlAttrPtr,
+        name: *const u8,
+        value: &[u8],
+    ) -> Option<xmlAttrPtr> {
+        // SAFETY: as for every method. An attribute has a node's links to its children.
+        unsafe {
+            let (type_, doc) = (xmlElementType_XML_ATTRIBUTE_NODE, (*element).doc);
+            let attribute =
+                self.place(xmlAttr { type_, name, parent: element, prev: last, doc, ..std::mem::zeroed() })?;
+            *(if last.is_null() { &raw mut (*element).properties } else { &raw mut (*last).next }) = attribute;
+            self.text(attribute.cast(), crate::library::variables().text, value).map(|_| attribute)
+        }
+    }
+}
