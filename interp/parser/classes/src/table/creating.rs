@@ -1,9 +1,11 @@
 //! `^table::create`
 
-use parser3_runtime::{Arg, Error, Grid, Methods, Options, Result, Runtime, Table, methods};
+use parser3_runtime::{
+    Arg, Error, Grid, Methods, Options, Result, Runtime, Table, Taint, Text, ThreadCache, message, methods,
+};
 
 use super::parsing::{COMMENTS, FORMAT};
-use super::parsing::{Layout, Origin, parse};
+use super::parsing::{Layout, Origin, parse, weight};
 use super::row_range;
 use crate::foreign_text::{with_plain_line_ends, without_mark};
 
@@ -14,6 +16,31 @@ fn copy(rt: &mut Runtime, source: &Table, options: Option<Arg>) -> Result<Table>
     let positions = row_range::rows(rt, source, options)?;
     let grid = source.grid();
     Ok(Table::new(grid.columns.clone(), positions.filter_map(|position| grid.rows.get(position).cloned()).collect()))
+}
+
+thread_local! {
+    static PARSED: ThreadCache<Grid> = ThreadCache::new(1 << 20);
+}
+
+/// A longer text would take most of the cache.
+const MAX_KEPT_TEXT: usize = 32 << 10;
+
+/// A site writes out the same tables in every request, so those are kept, and share their rows until they change them.
+fn from_text(rt: &mut Runtime, text: Text, layout: Layout) -> Result<Grid> {
+    if text.uniform_taint() != Some(Taint::Clean) || text.len() > MAX_KEPT_TEXT {
+        return parse(rt, &with_plain_line_ends(without_mark(text, rt.charset)?)?, layout);
+    }
+    let key = message!(layout.cache_key(), text);
+    if let Some(grid) = PARSED.with(|parsed| parsed.get(&key)) {
+        return Ok(grid);
+    }
+    if !PARSED.with(|parsed| parsed.has_met(&key)) {
+        return parse(rt, &text, layout);
+    }
+    // The text may be a slice of a far longer one, which the cells would keep.
+    let grid = parse(rt, &Text::clean(&text), layout)?;
+    PARSED.with(|parsed| parsed.insert(&key, grid.clone(), 2 * key.len() + weight(&grid)));
+    Ok(grid)
 }
 
 #[methods]
@@ -66,7 +93,6 @@ pub const METHODS: Methods = {
         let layout = Layout::read(rt, &mut options, Origin::Code, is_named)?;
         options.finish()?;
         let text = body.code("body must be table or code")?.text(rt)?;
-        let text = with_plain_line_ends(without_mark(text, rt.charset)?)?;
-        parse(rt, &text, layout).map(Table::from)
+        from_text(rt, text, layout).map(Table::from)
     }
 };

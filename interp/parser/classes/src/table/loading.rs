@@ -12,7 +12,7 @@ use parser3_runtime::{
 };
 
 use super::parsing::{COMMENTS, FORMAT};
-use super::parsing::{Layout, Origin, parse};
+use super::parsing::{Layout, Origin, parse, weight};
 use crate::file::http;
 
 static DECODED: FileCache<Vec<u8>> = FileCache::new("table files", 32 << 20);
@@ -39,8 +39,7 @@ fn load_file(rt: &mut Runtime, path: &Path, charset: Option<Charset>, layout: La
     rt.reserve(decoded.value.len())?;
     let grid = parse(rt, &Text::tainted(&*decoded.value), layout)?;
     if let Some(stamp) = decoded.stamp {
-        let weight =
-            decoded.value.len() + grid.rows.iter().map(|row| (row.len() + 2) * size_of::<Text>()).sum::<usize>();
+        let weight = decoded.value.len() + weight(&grid);
         if let Some(allowance) = Allowance::take(weight) {
             PARSED.with(|parsed| parsed.insert(&key, (stamp, grid.clone(), Rc::new(allowance)), weight));
         }

@@ -158,3 +158,10 @@ pub fn parse(rt: &mut Runtime, text: &Text, layout: Layout) -> Result<Grid> {
     let columns = is_named.then(|| Columns::new(header.as_deref().unwrap_or(&[Text::EMPTY]).iter().cloned()));
     Ok(Grid { columns, rows: Rc::new(rows.into()) })
 }
+
+/// About how many bytes a parsed table takes besides its text.
+pub fn weight(grid: &Grid) -> usize {
+    const PER_COLUMN: usize = 128;
+    let columns = grid.columns.as_ref().map_or(0, |columns| columns.names().len());
+    PER_COLUMN * columns + grid.rows.iter().map(|row| (row.len() + 2) * size_of::<Text>()).sum::<usize>()
+}
