@@ -103,6 +103,9 @@ impl Method {
 
     #[cold]
     fn link(&self, body: Body, library: &'static Library) -> &Rc<Code> {
+        if body == Body::Forwarding && compile::final_results(&self.tree.body).is_empty() {
+            return self.code[body as usize].get_or_init(|| self.code(Body::Silent, library).clone());
+        }
         let source = Source { tree: self.tree.clone(), file: self.file.clone(), base: self.linkage.base.clone() };
         let chunk = self.routine.chunk(self.is_all_local(), body);
         self.code[body as usize].get_or_init(|| Code::link(chunk, source, library))

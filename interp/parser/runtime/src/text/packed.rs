@@ -24,6 +24,9 @@ pub(super) fn pack(text: &[u8]) -> u128 {
 #[inline(always)]
 pub(super) fn digits(number: u32) -> (u128, u8) {
     const ZEROS: u128 = u128::from_le_bytes([b'0'; CAPACITY]);
+    if number < 10 {
+        return (u128::from(b'0' + number as u8), 1);
+    }
     if number < 100_000_000 {
         let digits = eight_digits(number);
         let leading_zeros = (digits | 1 << 56).trailing_zeros() & !7;

@@ -60,10 +60,11 @@ impl Layout {
 
     /// The same for a name that is no key yet.
     #[inline(always)]
-    pub fn position_of(&self, hash: u32, name: &Text) -> Option<usize> {
+    pub fn position_of(&self, name: &Text) -> Option<usize> {
         match &self.index {
-            None => self.entries.iter().position(|entry| entry.key.is(hash, name) && entry.is_live()),
+            None => self.entries.iter().position(|entry| entry.key.text() == name && entry.is_live()),
             Some(index) => {
+                let hash = Key::hash_of(name);
                 index.find(spread(hash), |&at| self.entries[at as usize].key.is(hash, name)).map(|&at| at as usize)
             }
         }

@@ -114,7 +114,7 @@ impl Map {
 
     #[inline(never)]
     pub(crate) fn position_of(&self, name: &Text) -> Option<usize> {
-        self.layout.as_ref()?.position_of(Key::hash_of(name), name)
+        self.layout.as_ref()?.position_of(name)
     }
 
     #[inline(always)]

@@ -163,6 +163,7 @@ impl Table {
         let position = match &grid.columns {
             Some(columns) if !name.is_symbol("fields") => position_in(columns.positions.get_at(name)?),
             Some(_) => None,
+            None if let [digit @ b'0'..=b'9'] = *name.as_bytes() => Some(usize::from(digit - b'0')),
             None => Array::index(name).ok(),
         };
         look(grid.rows.get(self.current())?.get(position?)?)

@@ -7,9 +7,9 @@ use super::effort::{Effort, Thorough};
 use super::output::Output;
 use super::window::Registers;
 use super::{Config, Slot};
-use crate::Value;
 use crate::bytecode::{Conversion, Form, NameId, Op, Reg};
-use crate::value::{FieldSite, Tag};
+use crate::value::{FieldSite, Tag, number};
+use crate::{Text, Value};
 
 /// An operand has been used. A temporary lets go of it.
 #[inline(always)]
@@ -24,6 +24,10 @@ pub(super) fn done_with(slot: &mut Slot, reg: Reg, code: &Code) {
 pub(super) fn deliver<E: Effort>(value: &Value, form: Form, to: &mut Slot) -> Option<()> {
     #[inline(never)]
     fn deliver_written(value: &Value, to: &mut Slot) -> Option<()> {
+        if let Some(whole) = value.as_number().and_then(number::whole) {
+            to.set(Text::of_number(whole).into());
+            return Some(());
+        }
         (value.tag() != Tag::CODE).then(|| to.set(value.text().map_or_else(|| value.clone(), Value::Text)))
     }
     if value.changes_when_read() && (form == Form::Bracketed || value.tag() == Tag::CODE) {
