@@ -15,8 +15,21 @@ const JOIN_OVERHEAD: usize = 128;
 
 #[derive(Clone, Copy)]
 pub(super) struct Run {
-    pub start: usize,
+    /// Narrow, because a page has a run for every few bytes. Longer text is refused before anybody reads its runs.
+    start: u32,
     pub taint: Taint,
+}
+
+impl Run {
+    #[inline(always)]
+    pub fn new(start: usize, taint: Taint) -> Self {
+        Self { start: start as u32, taint }
+    }
+
+    #[inline(always)]
+    pub fn start(&self) -> usize {
+        self.start as usize
+    }
 }
 
 #[derive(Default)]
@@ -89,32 +102,22 @@ impl Buffer {
         pending.reverse();
         while let Some(mut part) = pending.pop() {
             let is_first = joined.is_empty();
-            if let Repr::Shared { taint, start: 0, len, buffer } = &mut part.0
+            if part.unfold(&mut pending) {
+                continue;
+            }
+            if is_first
+                && let Repr::Shared { taint, start: 0, len, buffer } = &mut part.0
                 && *len as usize == buffer.len
+                && let Some(buffer) = Rc::get_mut(buffer)
+                && let Some(mut flat) = buffer.flat.take()
             {
-                if buffer.flat.get().is_none() {
-                    let is_shared = Rc::strong_count(buffer) > 1;
-                    let parts = buffer.long().parts.take();
-                    if is_shared {
-                        buffer.long().parts.set(parts.clone());
-                    }
-                    let taint = *taint;
-                    let inherit = |part: Text| if let Some(taint) = taint { part.with_taint(taint) } else { part };
-                    pending.extend(parts.into_iter().rev().map(inherit));
-                    continue;
+                if let Some(taint) = *taint {
+                    flat.runs = vec![Run::new(0, taint)];
                 }
-                if is_first
-                    && let Some(buffer) = Rc::get_mut(buffer)
-                    && let Some(mut flat) = buffer.flat.take()
-                {
-                    if let Some(taint) = *taint {
-                        flat.runs = vec![Run { start: 0, taint }];
-                    }
-                    flat.bytes.reserve(self.len - flat.bytes.len());
-                    joined = TextBuilder::from_flat(flat);
-                    self.character_counts().swap(buffer.character_counts());
-                    continue;
-                }
+                flat.bytes.reserve(self.len - flat.bytes.len());
+                joined = TextBuilder::from_flat(flat);
+                self.character_counts().swap(buffer.character_counts());
+                continue;
             }
             if is_first {
                 joined = TextBuilder::with_capacity(self.len);
@@ -122,6 +125,41 @@ impl Buffer {
             joined.copy(&part);
         }
         joined.into_flat()
+    }
+}
+
+impl Text {
+    /// Whether it is a list of parts that have not been joined.
+    #[inline]
+    pub(super) fn is_in_parts(&self) -> bool {
+        matches!(&self.0, Repr::Shared { start: 0, len, buffer, .. } if buffer.flat.get().is_none() && *len as usize == buffer.len)
+    }
+
+    /// Goes through the parts, and leaves them unjoined.
+    pub(super) fn try_for_each_part<E>(&self, mut visit: impl FnMut(&Self) -> Result<(), E>) -> Result<(), E> {
+        let mut pending = vec![self.clone()];
+        while let Some(part) = pending.pop() {
+            if !part.unfold(&mut pending) {
+                visit(&part)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the parts, the last one first. False if it has none.
+    fn unfold(&self, pending: &mut Vec<Self>) -> bool {
+        let (Repr::Shared { taint, buffer, .. }, true) = (&self.0, self.is_in_parts()) else { return false };
+        let parts = buffer.long().parts.take();
+        let inherit = |part: Self| if let Some(taint) = *taint { part.with_taint(taint) } else { part };
+        pending.extend(parts.iter().rev().cloned().map(inherit));
+        buffer.long().parts.set(parts);
+        true
+    }
+
+    pub(super) fn last_taint(&self) -> Taint {
+        self.uniform_taint()
+            .or_else(|| self.slice(self.len().saturating_sub(1)..self.len()).uniform_taint())
+            .unwrap_or(Taint::Clean)
     }
 }
 
@@ -146,13 +184,13 @@ impl Flat {
         if offset == 0 {
             return &self.runs;
         }
-        &self.runs[self.runs.partition_point(|run| run.start <= offset).saturating_sub(1)..]
+        &self.runs[self.runs.partition_point(|run| run.start() <= offset).saturating_sub(1)..]
     }
 
     /// The taint of a range that lies within one run.
     pub fn taint_of(&self, range: Range<usize>) -> Option<Taint> {
         match self.runs_from(range.start) {
-            [_, next, ..] if next.start < range.end => None,
+            [_, next, ..] if next.start() < range.end => None,
             runs => Some(runs.first().map_or(Taint::Clean, |run| run.taint)),
         }
     }
@@ -190,8 +228,8 @@ impl<'a> Iterator for Pieces<'a> {
         }
         let (taint, mut len) = (self.taint, self.rest.len());
         if let [next, later @ ..] = self.later {
-            len = len.min(next.start - self.offset);
-            (self.offset, self.taint, self.later) = (next.start, next.taint, later);
+            len = len.min(next.start() - self.offset);
+            (self.offset, self.taint, self.later) = (next.start(), next.taint, later);
         }
         let (piece, rest) = self.rest.split_at(len);
         self.rest = rest;

@@ -23,6 +23,13 @@ impl TextBuilder {
         Self::from_flat(Flat { bytes: Vec::with_capacity(capacity), runs: Vec::new() })
     }
 
+    /// The bytes that it has taken, used or not.
+    pub(crate) fn capacity(&self) -> usize {
+        self.flat.bytes.capacity()
+            + self.flat.runs.capacity() * size_of::<Run>()
+            + self.splices.capacity() * size_of::<(usize, Text)>()
+    }
+
     pub(super) fn from_flat(flat: Flat) -> Self {
         Self { taint: flat.runs.last().map(|run| run.taint), flat, splices: Vec::new() }
     }
@@ -59,7 +66,7 @@ impl TextBuilder {
     fn begin_run(&mut self, taint: Taint) {
         if self.taint != Some(taint) {
             self.taint = Some(taint);
-            self.flat.runs.push(Run { start: self.flat.bytes.len(), taint });
+            self.flat.runs.push(Run::new(self.flat.bytes.len(), taint));
         }
     }
 
@@ -107,7 +114,7 @@ impl TextBuilder {
         let Flat { bytes, runs } = &mut self.flat;
         let start = bytes.len();
         if self.taint != Some(taint) {
-            (runs.len() < runs.capacity()).then(|| runs.push(Run { start, taint }))?;
+            (runs.len() < runs.capacity()).then(|| runs.push(Run::new(start, taint)))?;
             self.taint = Some(taint);
         }
         (bytes.capacity() - bytes.len() >= N).then(|| bytes.extend_from_slice(padded))?;
@@ -178,10 +185,10 @@ impl TextBuilder {
         let count = if range.end == from.bytes.len() {
             later.len()
         } else {
-            later.partition_point(|run| run.start < range.end)
+            later.partition_point(|run| run.start() < range.end)
         };
         let (end, later) = (self.mark(), &later[..count]);
-        self.flat.runs.extend(later.iter().map(|run| Run { start: end + run.start - range.start, ..*run }));
+        self.flat.runs.extend(later.iter().map(|run| Run::new(end + run.start() - range.start, run.taint)));
         self.taint = Some(later.last().unwrap_or(first).taint);
         self.flat.bytes.extend_from_slice(&from.bytes[range]);
     }
@@ -200,7 +207,7 @@ impl TextBuilder {
 
     fn cut(&mut self, mark: usize) {
         self.flat.bytes.truncate(mark);
-        while self.flat.runs.pop_if(|run| run.start >= mark).is_some() {}
+        while self.flat.runs.pop_if(|run| run.start() >= mark).is_some() {}
         while self.splices.pop_if(|(offset, _)| *offset >= mark).is_some() {}
         self.taint = self.flat.runs.last().map(|run| run.taint);
     }
@@ -235,10 +242,10 @@ impl TextBuilder {
             out.overwrite(Value::EMPTY);
             return Some(());
         }
-        let last = *self.flat.runs.last().filter(|last| last.start <= mark && !self.is_spliced(mark))?;
+        let last = *self.flat.runs.last().filter(|last| last.start() <= mark && !self.is_spliced(mark))?;
         out.overwrite(Value::Text(Text::inline(bytes, last.taint)));
         self.flat.bytes.truncate(mark);
-        if last.start == mark {
+        if last.start() == mark {
             self.flat.runs.pop();
             self.taint = self.flat.runs.last().map(|run| run.taint);
         }
@@ -269,7 +276,7 @@ impl TextBuilder {
         let bytes = &self.flat.bytes[start..end];
         match self.flat.runs.last() {
             _ if bytes.is_empty() => Text::EMPTY,
-            Some(last) if last.start <= start && bytes.len() <= INLINE => Text::inline(bytes, last.taint),
+            Some(last) if last.start() <= start && bytes.len() <= INLINE => Text::inline(bytes, last.taint),
             _ => self.long_part(start, end),
         }
     }
@@ -277,11 +284,11 @@ impl TextBuilder {
     fn long_part(&self, start: usize, end: usize) -> Text {
         let bytes = &self.flat.bytes[start..end];
         let runs = &self.flat.runs;
-        let runs = if end == self.mark() { runs } else { &runs[..runs.partition_point(|run| run.start < end)] };
-        match &runs[runs.iter().rposition(|run| run.start <= start).unwrap_or(0)..] {
+        let runs = if end == self.mark() { runs } else { &runs[..runs.partition_point(|run| run.start() < end)] };
+        match &runs[runs.iter().rposition(|run| run.start() <= start).unwrap_or(0)..] {
             [only] => Text::new(bytes, only.taint),
             runs => {
-                let runs = runs.iter().map(|run| Run { start: run.start.saturating_sub(start), ..*run }).collect();
+                let runs = runs.iter().map(|run| Run::new(run.start().saturating_sub(start), run.taint)).collect();
                 Text::shared(Buffer::flat(Flat { bytes: bytes.to_vec(), runs }), None)
             }
         }

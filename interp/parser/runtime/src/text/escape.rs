@@ -110,7 +110,27 @@ impl Escaping<'_> {
     }
 
     pub fn apply_into(&self, text: &Text, out: &mut Vec<u8>) -> Result<()> {
-        let (mut rewriter, mut end) = (Rewriter::new(text, out), 0);
+        // White space that starts the text goes, if it is folded.
+        let mut follows_space = true;
+        if self.can_go_by_parts(text) {
+            text.try_for_each_part(|part| self.apply_to_part(part, out, &mut follows_space))?;
+        } else {
+            self.apply_to_part(text, out, &mut follows_space)?;
+        }
+        Text::check_size(out.len())
+    }
+
+    /// Some languages look beyond one byte, so a piece in them must not be cut where a part ends.
+    fn can_go_by_parts(&self, text: &Text) -> bool {
+        let check = |part: &Text| match self.resolve(part.last_taint()) {
+            Taint::MailHeader | Taint::Uri | Taint::Json | Taint::Sql => Err(()),
+            _ => Ok(()),
+        };
+        text.is_in_parts() && text.try_for_each_part(check).is_ok()
+    }
+
+    fn apply_to_part(&self, text: &Text, out: &mut Vec<u8>, follows_space: &mut bool) -> Result<()> {
+        let (mut rewriter, mut end) = (Rewriter::new(text, out, *follows_space), 0);
         for (taint, bytes) in text.pieces() {
             let (taint, piece) = (self.resolve(taint), end..end + bytes.len());
             end = piece.end;
@@ -127,8 +147,8 @@ impl Escaping<'_> {
                 _ => self.escape(taint, bytes, rewriter.leave_out(piece))?,
             }
         }
-        rewriter.finish();
-        Text::check_size(out.len())
+        *follows_space = rewriter.finish();
+        Ok(())
     }
 
     /// Escaping can make text six times as long. This measures it a part at a time.
@@ -169,7 +189,7 @@ impl Escaping<'_> {
             }
             Taint::Html | Taint::OptimizedHtml => html::push_bytes(text, self.apostrophe, out),
             Taint::Xml | Taint::OptimizedXml => {
-                let mut rewriter = Rewriter::new(text, out);
+                let mut rewriter = Rewriter::new(text, out, false);
                 rewriter.escape(0..text.len(), false, xml_entity);
                 rewriter.finish();
             }

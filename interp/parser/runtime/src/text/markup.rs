@@ -15,7 +15,7 @@ pub(super) struct Rewriter<'a> {
     out: &'a mut Vec<u8>,
     /// All before this offset has been dealt with.
     copied: usize,
-    /// Whether white space that is folded would go now. At the start of a text it does.
+    /// Whether white space that is folded would go now.
     follows_space: bool,
 }
 
@@ -32,8 +32,8 @@ fn suspects_in(block: Block) -> u32 {
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(source: &'a [u8], out: &'a mut Vec<u8>) -> Self {
-        Self { source, out, copied: 0, follows_space: true }
+    pub fn new(source: &'a [u8], out: &'a mut Vec<u8>, follows_space: bool) -> Self {
+        Self { source, out, copied: 0, follows_space }
     }
 
     /// A piece that stays as it is.
@@ -61,8 +61,10 @@ impl<'a> Rewriter<'a> {
         self.out
     }
 
-    pub fn finish(mut self) {
+    /// Says whether what comes next follows white space.
+    pub fn finish(mut self) -> bool {
         self.skip(self.source.len()..self.source.len());
+        self.follows_space
     }
 
     #[inline(always)]
@@ -126,7 +128,7 @@ mod tests {
             let byte = |_| b" \t\n<'\x01\r".get(rng.usize(..7 + letters)).copied().unwrap_or_else(|| rng.u8(..));
             let text: Vec<u8> = (0..90).map(byte).collect();
             let (mut out, mut expected, mut follows_space, mut start) = (Vec::new(), Vec::new(), true, 0);
-            let mut rewriter = Rewriter::new(&text, &mut out);
+            let mut rewriter = Rewriter::new(&text, &mut out, follows_space);
             while start < text.len() {
                 let (piece, folds, escapes) = (start..text.len().min(start + rng.usize(1..40)), rng.bool(), rng.bool());
                 for &byte in &text[piece.clone()] {

@@ -4,6 +4,7 @@
 //! buffer's end and later cuts off what came after. Text that a method passes on to its caller stays where it is.
 //! A sink may instead receive one object, which then counts in place of its text.
 
+use std::cell::Cell;
 use std::hint::cold_path;
 
 use super::{Config, Gave, Slot};
@@ -100,11 +101,27 @@ pub(crate) struct Output {
     operands_hold_numbers: bool,
 }
 
+thread_local! {
+    /// The buffer of the last request. Growing a new one would copy each page about once more.
+    static SPARE: Cell<Option<TextBuilder>> = const { Cell::new(None) };
+}
+
+const MAX_SPARE: usize = 256 << 10;
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        if self.text.capacity() <= MAX_SPARE {
+            self.text.truncate(0);
+            SPARE.set(Some(std::mem::take(&mut self.text)));
+        }
+    }
+}
+
 impl Output {
     pub fn new(operands_hold_numbers: bool) -> Self {
         let sink = Sink::new(Level(0), Level::in_place_of_keys(SinkKind::Discard));
         Self {
-            text: TextBuilder::with_capacity(8 << 10),
+            text: SPARE.take().unwrap_or_else(|| TextBuilder::with_capacity(8 << 10)),
             sink,
             contents: Vec::new(),
             pushed: Vec::new(),
