@@ -79,10 +79,17 @@ impl Compiler {
                 this.argument_scope(0, false, |this| this.scalar(by, operand));
             });
         });
-        if let Some(watched) = watched {
-            self.emit(Op::JumpIfReassigned { variable, watched, target: end });
+        let reassigned = watched.map(|watched| (watched, self.label()));
+        if let Some((watched, target)) = reassigned {
+            self.emit(Op::JumpIfReassigned { variable, watched, target });
         }
         self.emit(Op::Change { change, variable, by: operand });
+        // A number that is no longer in the variable can still fail to be changed.
+        if let Some((watched, target)) = reassigned {
+            self.emit(Op::Jump(end));
+            self.bind(target);
+            self.emit(Op::Change { change, variable: watched, by: operand });
+        }
     }
 
     /// Emits all that goes before the call itself.

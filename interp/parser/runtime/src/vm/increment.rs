@@ -170,7 +170,7 @@ impl Runtime<'_> {
         let (is_changed, before) = (self.numbers_changed != changes, old.as_number());
         let apply = |now: &mut Value| match is_changed || now.as_number() == before {
             true => change.apply(now, by, is_whole),
-            false => Ok(()),
+            false => change.apply(&mut old.clone(), by, is_whole),
         };
         let applied = match &holder {
             Some(holder) => holder.record().and_then(|record| record.with_field_mut(&name, apply)),
@@ -178,8 +178,12 @@ impl Runtime<'_> {
         };
         self.note_change();
         applied.unwrap_or_else(|| {
+            let holder = holder.unwrap_or_else(|| self.scope_holder(&name));
+            if is_changed && !self.has_getter_for(&holder, &name) {
+                old = self.field(&holder, &name).ok().filter(Value::is_number).unwrap_or(old);
+            }
             change.apply(&mut old, by, is_whole)?;
-            self.overwrite_field(&holder.unwrap_or_else(|| self.scope_holder(&name)), &name, old);
+            self.overwrite_field(&holder, &name, old);
             Ok(())
         })
     }
@@ -205,6 +209,8 @@ impl Runtime<'_> {
             let mut new = old.clone();
             change.apply(&mut new, operand, is_whole)?;
             self.overwrite_field(holder, name, new);
+        } else {
+            change.apply(&mut before.clone(), operand, is_whole)?;
         }
         Ok(old)
     }
