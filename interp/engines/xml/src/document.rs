@@ -12,6 +12,7 @@ use parser3_host::limits::Deadline;
 
 use crate::arena::Arena;
 use crate::document_cache::{self, Origin};
+use crate::scope::Recorder;
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
 use crate::{Loader, MAX_DEPTH, Node, OutputOptions, Result, Stylesheet, XmlError, brake, input, plain, scope};
@@ -70,10 +71,12 @@ impl Document {
 
     /// Parses XML, with its DTD loaded and its entities replaced.
     pub fn parse(xml: &[u8], base: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
+        let loader = &mut Recorder::new(loader);
         let shortcut = brake::engaged(loader.deadline(), || {
             Ok(plain::parse(xml, |outline| Self::parse_with_library(outline, trust, loader).ok()))
         })?;
-        let document = shortcut.map_or_else(|| Self::parse_with_library(xml, trust, loader), Self::surveyed)?;
+        let document =
+            shortcut.map_or_else(|| Self::parse_with_library(xml, trust, loader.replay()), Self::surveyed)?;
         document.set_base(base);
         Ok(document)
     }

@@ -22,7 +22,7 @@ deferred_library! {
     xmlValidateNCName xmlValidateName xmlValidateQName
     htmlNodeDumpFormatOutput htmlSetMetaEncoding htmlTagLookup xmlNodeDumpOutput xmlOutputBufferClose xmlOutputBufferCreateIO
 
-    xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
+    xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetDocEntity xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
     xmlNewDoc xmlNewDocComment xmlNewDocFragment xmlNewDocNode xmlNewDocPI xmlNewDocProp xmlNewDocText xmlNewNs
     xmlNewReference xmlDictLookup
     xmlNodeAddContent xmlNodeGetContent xmlNodeSetBase xmlNodeSetContent xmlSearchNs xmlUnlinkNode

@@ -10,6 +10,7 @@ const PROLOGS: &[&str] = &[
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
     "<?xml version='1.0' encoding='utf-8' standalone='yes' ?> <?p?>",
     "<!DOCTYPE html>",
+    "<!DOCTYPE a [<!ENTITY nbsp '&#160;'> <!ENTITY % p '<!ENTITY e \"a\">'> %p;]>",
     "<!DOCTYPE a PUBLIC 'p' 's\"'>",
 ];
 const TAGS: &[&str] = &[

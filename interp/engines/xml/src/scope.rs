@@ -4,6 +4,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::ffi::{c_char, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -36,6 +37,38 @@ pub struct Resource {
     pub content: Vec<u8>,
     /// The file that it came from, if its stamp will show the next edit.
     pub origin: Option<(PathBuf, Stamp)>,
+}
+
+/// Lets a text be parsed again with the answers that it was given, since one may take a request over the network, or run
+/// page code.
+pub(crate) struct Recorder<'l> {
+    loader: &'l mut dyn Loader,
+    answers: VecDeque<(Vec<u8>, Option<Resource>)>,
+    is_recording: bool,
+}
+
+impl<'l> Recorder<'l> {
+    pub fn new(loader: &'l mut dyn Loader) -> Self {
+        Self { loader, answers: VecDeque::new(), is_recording: true }
+    }
+
+    pub fn replay(&mut self) -> &mut Self {
+        self.is_recording = false;
+        self
+    }
+}
+
+impl Loader for Recorder<'_> {
+    fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource> {
+        let known = self.answers.pop_front_if(|(known, _)| !self.is_recording && known == url);
+        let answer = known.map_or_else(|| self.loader.load(url, trust), |(_, answer)| answer);
+        self.answers.extend(self.is_recording.then(|| (url.to_vec(), answer.clone())));
+        answer
+    }
+
+    fn deadline(&self) -> Deadline {
+        self.loader.deadline()
+    }
 }
 
 pub(crate) type Load<'a> = dyn FnMut(&[u8]) -> Option<Resource> + 'a;

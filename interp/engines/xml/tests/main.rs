@@ -211,6 +211,24 @@ fn the_loader_learns_who_asks() {
 }
 
 #[test]
+fn a_doctype_is_loaded_once_whoever_reads_the_rest() {
+    struct Counting(usize);
+
+    impl Loader for Counting {
+        fn load(&mut self, _: &[u8], _: Trust) -> Option<Resource> {
+            self.0 += 1;
+            Some(Resource { content: b"<!ENTITY short '&#x451;'><!ENTITY tag '<b>c</b>'>".into(), origin: None })
+        }
+    }
+
+    for (entity, expected) in [("short", "ё"), ("tag", "c"), ("short", "ё")] {
+        let (xml, mut loader) = (format!("<!DOCTYPE a SYSTEM 'a.dtd'><a>&{entity};{:300}</a>", ""), Counting(0));
+        let document = Document::parse(xml.as_bytes(), b"/", Trust::Site, &mut loader).unwrap();
+        assert_eq!((document.root().unwrap().text().trim_ascii(), loader.0), (expected.as_bytes(), 1));
+    }
+}
+
+#[test]
 fn a_changed_import_is_noticed_by_every_thread() {
     let folder = tempfile::tempdir().unwrap();
     let (main, import) = (folder.path().join("main.xsl"), folder.path().join("import.xsl"));

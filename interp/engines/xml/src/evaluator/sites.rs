@@ -58,8 +58,8 @@ impl Run<'_> {
 
     /// Only the result has the arena. The trees of variables and of `xsl:document` come and go.
     pub unsafe fn maker(&self, context: xsltTransformContextPtr) -> Maker<'_> {
-        // SAFETY: a context that runs has a document to write to.
-        let is_result = unsafe { (*(*context).output).name.is_null() && (*context).outputFile.is_null() };
+        // SAFETY: a context that runs has a node to write to, which has a document.
+        let is_result = unsafe { (*(*(*context).insert).doc).name.is_null() && (*context).outputFile.is_null() };
         Maker(is_result.then_some(self.arena))
     }
 }

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memmem};
 
+/// Finds the text of an entity by its name.
+pub(super) type Entities<'e> = &'e dyn Fn(&[u8]) -> Option<&'e [u8]>;
+
 /// UTF-8 text with its line ends as `\n`, if it holds only characters that XML allows.
 pub(super) fn normalized(content: &[u8]) -> Option<Cow<'_, [u8]>> {
     let is_control = |byte: u8| byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r');
@@ -30,32 +33,41 @@ pub(super) fn name<'x>(rest: &mut &'x [u8]) -> Option<&'x [u8]> {
 }
 
 /// Text between tags.
-pub(super) fn content(text: &[u8]) -> Option<Cow<'_, [u8]>> {
+pub(super) fn content<'x>(text: &'x [u8], entities: Entities<'_>) -> Option<Cow<'x, [u8]>> {
     if memchr::memchr2(b'&', b']', text).is_none() {
         return Some(text.into());
     }
-    memmem::find(text, b"]]>").is_none().then(|| without_references(text))?.map(Cow::from)
+    memmem::find(text, b"]]>").is_none().then(|| without_references(text, entities))?.map(Cow::from)
 }
 
 /// Text between an attribute's quotes.
-pub(super) fn value(text: &[u8]) -> Option<Cow<'_, [u8]>> {
+pub(super) fn value<'x>(text: &'x [u8], entities: Entities<'_>) -> Option<Cow<'x, [u8]>> {
     if !text.iter().any(|byte| matches!(byte, b'&' | b'<' | b'\t' | b'\n')) {
         return Some(text.into());
     }
     let spaced: Vec<_> = text.iter().map(|&byte| byte.max(b' ')).collect();
-    (!text.contains(&b'<')).then(|| without_references(&spaced))?.map(Cow::from)
+    (!text.contains(&b'<')).then(|| without_references(&spaced, entities))?.map(Cow::from)
 }
 
-fn without_references(mut rest: &[u8]) -> Option<Vec<u8>> {
+fn without_references(mut rest: &[u8], entities: Entities<'_>) -> Option<Vec<u8>> {
     let mut text = Vec::with_capacity(rest.len());
     while let Some(start) = memchr(b'&', rest) {
         let end = start + memchr(b';', &rest[start..])?;
         text.extend_from_slice(&rest[..start]);
-        text.extend_from_slice(reference(&rest[start + 1..end])?.encode_utf8(&mut [0; 4]).as_bytes());
+        let name = &rest[start + 1..end];
+        match reference(name) {
+            Some(letter) => text.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes()),
+            None => text.extend_from_slice(entities(name).filter(|entity| is_few_letters(entity))?),
+        }
         rest = &rest[end + 1..];
     }
     text.extend_from_slice(rest);
     Some(text)
+}
+
+/// Such an entity means the same everywhere, and libxml2 never finds that it multiplies a text too much.
+fn is_few_letters(entity: &[u8]) -> bool {
+    (1..=24).contains(&entity.len()) && entity.iter().all(|byte| *byte >= b' ' && !b"<&]".contains(byte))
 }
 
 fn reference(name: &[u8]) -> Option<char> {

@@ -9,7 +9,7 @@ use memchr::{memchr, memmem};
 
 use super::text;
 use crate::arena::Maker;
-use crate::strings::borrowed;
+use crate::strings::{XmlString, borrowed};
 use crate::{Node, brake, library};
 
 /// Each is compared with all the others.
@@ -22,8 +22,15 @@ pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
     let (document, root) = (root.document().raw(), root.raw());
     // SAFETY: nothing else has the document yet. A node joins it as soon as it is made.
     unsafe {
+        let entities = &|name: &[u8]| {
+            // A document that stands alone may not use those of another file.
+            let entity = ((*document).standalone != 1)
+                .then(|| xmlGetDocEntity(document, XmlString::new(name).as_ptr()).as_ref())??;
+            borrowed(entity.content).filter(|_| entity.etype == xmlEntityType_XML_INTERNAL_GENERAL_ENTITY)
+        };
         let line = (*root).line.into();
-        let mut reader = Reader { maker, document, root, parent: root, rest: content, uncounted: content, line };
+        let mut reader =
+            Reader { maker, entities, document, root, parent: root, rest: content, uncounted: content, line };
         let is_empty = (*root).children.is_null() && !(*document).dict.is_null();
         while is_empty && !reader.rest.is_empty() && !brake::is_pulled() {
             reader.node()?;
@@ -35,6 +42,7 @@ pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
 /// Each method needs the three nodes to be alive, and no length to be beyond a `c_int`.
 struct Reader<'x> {
     maker: Maker<'x>,
+    entities: text::Entities<'x>,
     document: xmlDocPtr,
     root: xmlNodePtr,
     /// The innermost element that is open.
@@ -51,7 +59,8 @@ impl<'x> Reader<'x> {
         unsafe {
             if !self.takes(b"<") {
                 let text = self.rest.split_off(..memchr(b'<', self.rest).unwrap_or(self.rest.len()))?;
-                let node = self.maker.text(self.parent, library::variables().text, &text::content(text)?)?;
+                let node =
+                    self.maker.text(self.parent, library::variables().text, &text::content(text, self.entities)?)?;
                 (*node).line = self.line();
             } else if self.takes(b"/") {
                 self.end_tag()?;
@@ -96,7 +105,7 @@ impl<'x> Reader<'x> {
         self.skip_space();
         self.takes(b"=").then(|| self.skip_space())?;
         let &quote = self.rest.split_off_first().filter(|quote| b"\"'".contains(quote))?;
-        let value = text::value(self.rest.split_off(..memchr(quote, self.rest)?)?)?;
+        let value = text::value(self.rest.split_off(..memchr(quote, self.rest)?)?, self.entities)?;
         self.rest = &self.rest[1..];
         // SAFETY: as for every method. Names of one dictionary are equal only if their addresses are.
         unsafe {
