@@ -1,5 +1,6 @@
 //! MD5-crypt, under the prefix that `htpasswd` gives it.
 
+use md5::block_api::compress;
 use md5::{Digest, Md5};
 
 use crate::ALPHABET;
@@ -14,11 +15,19 @@ pub(crate) fn hash(password: &[u8], salt: &[u8]) -> Vec<u8> {
     let length_bits = (0..usize::BITS - password.len().leading_zeros()).map(|bit| password.len() >> bit & 1);
     start.extend(length_bits.map(|bit| if bit == 1 { 0 } else { password[0] }));
 
-    let digest = (0..1000).fold(Md5::digest(start), |digest, round| {
-        let (first, last) = if round % 2 == 1 { (password, &digest[..]) } else { (&digest[..], password) };
-        let unless_multiple = |of, part| if round % of == 0 { &[][..] } else { part };
-        let parts = [first, unless_multiple(3, salt), unless_multiple(7, password), last];
-        parts.into_iter().fold(Md5::new(), Md5::chain_update).finalize()
+    // Each round digests the last one's digest within one of these messages.
+    let mut messages: [_; 8] = std::array::from_fn(|kind| {
+        let part_if = |bit: usize, part| if kind & bit == 0 { &[][..] } else { part };
+        let (first, last) = if kind & 1 == 0 { (&[0; 16][..], password) } else { (password, &[0; 16][..]) };
+        let message = [first, part_if(2, salt), part_if(4, password), last].concat();
+        (if kind & 1 == 0 { 0 } else { message.len() - 16 }, padded(message))
+    });
+    let digest = (0..1000).fold(Md5::digest(start).into(), |digest: [u8; 16], round: usize| {
+        let (at, message) = &mut messages[round % 2 + 2 * (round % 3).min(1) + 4 * (round % 7).min(1)];
+        message[*at..][..16].copy_from_slice(&digest);
+        let mut state = [0x6745_2301, 0xEFCD_AB89, 0x98BA_DCFE, 0x1032_5476];
+        compress(&mut state, message.as_chunks().0);
+        std::array::from_fn(|byte| state[byte / 4].to_le_bytes()[byte % 4])
     });
 
     let mut out = [PREFIX, salt, b"$"].concat();
@@ -27,4 +36,13 @@ pub(crate) fn hash(password: &[u8], salt: &[u8]) -> Vec<u8> {
         out.extend((0..=group.len()).map(|digit| ALPHABET[bits >> (6 * digit) & 63]));
     }
     out
+}
+
+/// In whole blocks, as MD5 takes it.
+fn padded(mut message: Vec<u8>) -> Vec<u8> {
+    let bits = message.len() as u64 * 8;
+    message.push(0x80);
+    message.resize((message.len() + 8).next_multiple_of(64) - 8, 0);
+    message.extend(bits.to_le_bytes());
+    message
 }

@@ -9,6 +9,22 @@ fn a_hash_is_its_own_setting() {
     assert_eq!(crypt(b"a", b"$9$unknown"), None);
 }
 
+/// The hashes are those of `openssl passwd -apr1`.
+#[test]
+fn apr1_takes_passwords_on_both_sides_of_a_block() {
+    for (length, hash) in [
+        (15, "//ymEvfNw22OXV2m3OZ/y/"),
+        (16, "q55DDk4cTu/tgOQg5MGDu."),
+        (20, "/gMHM6D5u3byUCyhxzjLM."),
+        (39, "memnWffa03bmSBxWrNzQf1"),
+        (40, "Iipf0Mlpj86Tx3fhJ.st01"),
+        (100, "H2vk3TRU9PuGoARuyKT14/"),
+    ] {
+        let made = crypt(&b"p".repeat(length), b"$apr1$saltsalt").unwrap();
+        assert_eq!(made, format!("$apr1$saltsalt${hash}").as_bytes());
+    }
+}
+
 #[test]
 fn usual_settings_are_cheap_and_huge_ones_are_not() {
     let cost = |setting: &str| parser3_crypt::cost(b"password", setting.as_bytes());
