@@ -3,7 +3,6 @@
 //! The bits of the directory are a binary tree. A set bit says that a page was split by one more bit of the hash.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::fs::{self, File};
 use std::io;
@@ -13,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
+use foldhash::HashMap;
 use parser3_host::cache::Stamp;
 use parser3_host::files::{self, Access, LockKind};
 use rustix::fs::OFlags;
@@ -41,8 +41,9 @@ pub(crate) struct Database {
 struct Known {
     directory_blocks: HashMap<u64, Box<[u8]>>,
     pages: HashMap<u32, Rc<Page>>,
-    /// It outlasts the lock only while the files have these.
+    /// It outlasts the lock only while the files have these, and only if any change is sure to give others.
     stamps: Option<[Stamp; 2]>,
+    is_settled: bool,
 }
 
 /// A place in the tree: the page of all hashes whose lowest `depth` bits are `page`.
@@ -78,13 +79,21 @@ impl Unlocked {
     pub fn try_lock(self, path: &Path) -> Option<Database> {
         self.0.directory.try_lock_shared().ok()?;
         let moment = SystemTime::now();
-        let [Ok(directory), Ok(pages)] = paths(path).map(fs::metadata) else { return None };
-        let stamps = [&directory, &pages].map(Stamp::from);
-        if self.0.known.borrow().stamps != Some(stamps) {
-            let stamps = Some(stamps).filter(|stamps| stamps.iter().all(|stamp| stamp.is_settled_at(moment)));
-            self.0.known.replace(Known { stamps, ..Known::default() });
+        let Database { directory, pages, known, .. } = &self.0;
+        let [directory, pages] = [directory, pages].map(|file| file.metadata().ok().filter(|now| now.nlink() > 0));
+        let (stamps, mut known) = ([&directory?, &pages?].map(Stamp::from), known.borrow_mut());
+        // Moving a file changes its stamp too.
+        if known.stamps != Some(stamps) {
+            let inodes = paths(path).map(|path| fs::metadata(path).ok().map(|named| named.ino()));
+            (inodes == self.0.inodes.map(Some)).then_some(())?;
         }
-        ([directory.ino(), pages.ino()] == self.0.inodes).then_some(self.0)
+        if known.stamps != Some(stamps) || !known.is_settled {
+            known.directory_blocks.clear();
+            known.pages.clear();
+            (known.stamps, known.is_settled) = (Some(stamps), stamps.iter().all(|stamp| stamp.is_settled_at(moment)));
+        }
+        drop(known);
+        Some(self.0)
     }
 }
 

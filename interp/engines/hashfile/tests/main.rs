@@ -129,3 +129,18 @@ fn a_reader_sees_later_writes_and_new_files() {
         assert_eq!(reader.get(&[round], access).unwrap().unwrap(), [round; 2000]);
     }
 }
+
+#[test]
+fn a_reader_follows_the_name_when_its_files_are_moved() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, access) = (folder.path().join("data"), &Access::default());
+    let reader = Hashfile::new(path.clone());
+    for value in [b"old", b"new"] {
+        Hashfile::new(path.clone()).put(b"key", value, 0, access).unwrap();
+        thread::sleep(std::time::Duration::from_millis(20));
+        (0..3).for_each(|_| assert_eq!(reader.get(b"key", access).unwrap().unwrap(), value));
+        for part in ["dir", "pag"] {
+            std::fs::rename(path.with_extension(part), folder.path().join(part)).unwrap();
+        }
+    }
+}
