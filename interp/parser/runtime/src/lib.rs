@@ -51,7 +51,7 @@ pub use spelling::closest;
 pub use text::{Escaping, SqlQuoting, Taint, Text, TextBuilder};
 pub use value::{
     Array, BoundMethod, Callable, Casting, Closure, Columns, Grid, Hash, HashWalk, Items, Key, Map, Mold, Native,
-    Object, Row, Table, Value, Walk, format_number,
+    Object, Ring, Row, Rows, Table, Value, Walk, format_number,
 };
 pub use vm::{
     Arg, Args, Caller, Change, CodeArg, Config, Delimiter, FromArg, Options, Runtime, StackFrame, Subject, Variable,

@@ -34,7 +34,7 @@ fn nth(array: &Array, ordinal: usize) -> Option<(usize, Value)> {
 pub fn part(array: &Array, skipped: usize, count: usize) -> Items {
     let items = array.items();
     if array.count() == items.len() {
-        return items.range(skipped.min(items.len())..).take(count).cloned().collect();
+        return Array::copies((skipped..items.len()).take(count).map(|index| &items[index]));
     }
     items.iter().filter(|item| item.is_some()).skip(skipped).take(count).cloned().collect()
 }
@@ -189,6 +189,6 @@ pub const METHODS: Methods = {
     /// zyx
     /// ```
     fn reverse(this: &Array) -> Array {
-        Array::from(this.items().iter().rev().cloned().collect::<Vec<_>>())
+        Array::from(Array::copies(this.items().iter().rev()))
     }
 };

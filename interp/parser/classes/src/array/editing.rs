@@ -44,8 +44,8 @@ fn source(rt: &mut Runtime, argument: Arg) -> Result<Source> {
 
 fn add_indexed(rt: &mut Runtime, target: &Array, argument: Arg) -> Result<()> {
     let items: Items = match source(rt, argument)? {
-        Source::Array(array) => array.items().clone(),
-        Source::Hash(hash) => from_indexed(rt, &hash)?.items().clone(),
+        Source::Array(array) => Array::copies(array.items().iter()),
+        Source::Hash(hash) => Array::copies(from_indexed(rt, &hash)?.items().iter()),
     };
     if target.extent() == 0 && items.back().is_some_and(Option::is_some) {
         return extend(rt, target, items);
@@ -280,7 +280,7 @@ pub const METHODS: Methods = {
             }
             return Ok(());
         }
-        let (items, mut kept) = (this.items().clone(), Items::new());
+        let (items, mut kept) = (Array::copies(this.items().iter()), Items::new());
         for item in items.into_iter().flatten() {
             if item.is_defined(rt)? {
                 kept.push_back(Some(item));

@@ -130,9 +130,7 @@ pub const METHODS: Methods = {
     /// ```
     fn intersects(rt: &mut Runtime, this: &Hash, other: Arg) -> Result<bool> {
         let other = entries_of(rt, other)?;
-        let (own, other) = (this.map(), other.map());
-        let (fewer, more) = if own.len() < other.len() { (&*own, &*other) } else { (&*other, &*own) };
-        Ok(fewer.keys().any(|key| more.contains(key)))
+        Ok(this.map().shares_a_key_with(&other.map()))
     }
 
     /// A new hash with the entries in the opposite order.

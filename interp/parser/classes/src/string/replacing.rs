@@ -1,9 +1,7 @@
 //! `^string.replace`
 
-use std::collections::VecDeque;
-
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
-use parser3_runtime::{Arg, Error, Methods, Result, Row, Runtime, Text, TextBuilder, methods};
+use parser3_runtime::{Arg, Error, Methods, Result, Rows, Runtime, Text, TextBuilder, methods};
 
 /// Trying each row at each place is quickest, unless the text is long and that could take this many steps.
 const MANY_STEPS: usize = 1 << 24;
@@ -36,9 +34,9 @@ fn replaced<'a>(
     result.finish()
 }
 
-fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &VecDeque<Row>) -> Result<Text> {
+fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &Rows) -> Result<Text> {
     let (mut may_start, mut size) = ([false; 256], 0);
-    for row in rows {
+    for row in rows.iter() {
         let first = row.first().and_then(|from| from.first());
         let first = first.ok_or_else(|| Error::runtime("dictionary table 'from' column elements must not be empty"))?;
         may_start[usize::from(*first)] = true;
@@ -59,7 +57,7 @@ fn replace_by_rows(rt: &mut Runtime, text: &Text, rows: &VecDeque<Row>) -> Resul
     replaced(rt, text, matches)
 }
 
-fn replace_by_automaton(rt: &mut Runtime, text: &Text, rows: &VecDeque<Row>) -> Result<Text> {
+fn replace_by_automaton(rt: &mut Runtime, text: &Text, rows: &Rows) -> Result<Text> {
     let automaton = AhoCorasick::builder()
         .match_kind(MatchKind::LeftmostFirst)
         .kind(Some(AhoCorasickKind::NoncontiguousNFA))

@@ -1,8 +1,8 @@
 //! Finding, selecting and sorting rows.
 
-use std::collections::VecDeque;
-
-use parser3_runtime::{Arg, CodeArg, Error, Key, Methods, Options, Result, Runtime, Table, Terms, methods, terms};
+use parser3_runtime::{
+    Arg, CodeArg, Error, Key, Methods, Options, Result, Rows, Runtime, Table, Terms, methods, terms,
+};
 
 use super::navigating::visiting;
 use super::row_range;
@@ -152,7 +152,7 @@ pub const METHODS: Methods = {
             Ok(())
         };
         let order = sorting::order(rt, rows.len(), select, key, direction)?;
-        this.edit().rows = order.into_iter().map(|position| rows[position].clone()).collect::<VecDeque<_>>().into();
+        this.edit().rows = order.into_iter().map(|position| rows[position].clone()).collect::<Rows>().into();
         this.set_current(0);
         Ok(())
     }

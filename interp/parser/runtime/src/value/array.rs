@@ -6,15 +6,15 @@ use std::rc::Rc;
 
 use parser3_syntax::numeral;
 
-use super::{Value, cycles};
+use super::{Ring, Value, cycles};
 use crate::{Error, Result, Text};
 
-/// `None` is a hole. Pages use an array as a queue, so its front is as cheap to change as its end.
+/// `None` is a hole.
 pub type Items = VecDeque<Option<Value>>;
 
 #[derive(Default)]
 pub(crate) struct Elements {
-    pub items: RefCell<Items>,
+    pub items: RefCell<Ring<Option<Value>>>,
     /// How many items are not holes, while that is known.
     count: Cell<Option<usize>>,
     pub is_watched: Cell<bool>,
@@ -22,10 +22,13 @@ pub(crate) struct Elements {
 
 impl Drop for Elements {
     fn drop(&mut self) {
-        let items = self.items.get_mut();
+        let items = self.items.get_mut().in_order();
         if items.iter().flatten().any(Value::is_container) {
-            cycles::drop_without_recursion(std::mem::take(items));
+            return cycles::drop_without_recursion(std::mem::take(items));
         }
+        // Most items own nothing, and this spends no call on those.
+        items.iter_mut().flatten().for_each(Value::let_go);
+        items.drain(..).for_each(std::mem::forget);
     }
 }
 
@@ -39,7 +42,7 @@ impl Array {
 
     /// No page code may run while this is held.
     #[inline]
-    pub fn items(&self) -> Ref<'_, Items> {
+    pub fn items(&self) -> Ref<'_, Ring<Option<Value>>> {
         self.0.items.borrow()
     }
 
@@ -47,7 +50,18 @@ impl Array {
     pub fn edit(&self) -> RefMut<'_, Items> {
         cycles::watch_array(&self.0);
         self.0.count.set(None);
-        self.0.items.borrow_mut()
+        RefMut::map(self.0.items.borrow_mut(), Ring::in_order)
+    }
+
+    /// Clones items in their new places, which takes a third of the time of moving clones there.
+    pub fn copies<'a>(items: impl ExactSizeIterator<Item = &'a Option<Value>>) -> Items {
+        let mut copies = Vec::new();
+        copies.resize_with(items.len(), || Some(Value::Void));
+        copies.iter_mut().zip(items).for_each(|(copy, item)| match (copy, item) {
+            (Some(copy), Some(value)) => copy.fill_with_copy(value),
+            (hole, _) => *hole = None,
+        });
+        copies.into()
     }
 
     /// Holes included.
@@ -76,7 +90,7 @@ impl Array {
         }
         let mut items = self.0.items.borrow_mut();
         if index >= items.len() {
-            items.resize_with(index + 1, || None);
+            items.in_order().resize_with(index + 1, || None);
         }
         if items[index].replace(value).is_none() {
             self.0.count.set(self.0.count.get().map(|count| count + 1));
@@ -112,10 +126,12 @@ impl Array {
         self.take_out(|items| items.get_mut(index)?.take());
     }
 
-    fn take_out(&self, take: impl FnOnce(&mut Items) -> Option<Value>) -> Option<Value> {
+    fn take_out(&self, take: impl FnOnce(&mut Ring<Option<Value>>) -> Option<Value>) -> Option<Value> {
         let mut items = self.0.items.borrow_mut();
         let removed = take(&mut items);
-        while items.pop_back_if(|last| last.is_none()).is_some() {}
+        while items.back().is_some_and(Option::is_none) {
+            items.in_order().pop_back();
+        }
         self.0.count.set(self.0.count.get().map(|count| count - usize::from(removed.is_some())));
         removed
     }
@@ -140,7 +156,11 @@ impl Array {
 
 impl From<Items> for Array {
     fn from(items: Items) -> Self {
-        Self(Rc::new(Elements { items: items.into(), count: Cell::new(None), is_watched: Cell::new(false) }))
+        Self(Rc::new(Elements {
+            items: Ring::from(items).into(),
+            count: Cell::new(None),
+            is_watched: Cell::new(false),
+        }))
     }
 }
 

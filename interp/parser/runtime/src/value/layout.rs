@@ -75,6 +75,16 @@ impl Layout {
         index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).map(|&at| at as usize)
     }
 
+    pub fn has_any_of(&self, other: &Self) -> bool {
+        let mut keys = other.entries.iter().filter(|entry| entry.is_live()).map(|entry| &entry.key);
+        match &self.index {
+            None => keys.any(|key| self.position(key).is_some()),
+            Some(index) => {
+                keys.any(|key| index.find(key.table_hash(), |&at| self.entries[at as usize].key == *key).is_some())
+            }
+        }
+    }
+
     /// Adds a key that is known to be absent, building the entry in its place.
     #[inline]
     pub fn push_with(&mut self, key: impl FnOnce() -> Key) {

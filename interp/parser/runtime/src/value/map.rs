@@ -146,6 +146,11 @@ impl Map {
         self.position(key).is_some()
     }
 
+    pub fn shares_a_key_with(&self, other: &Self) -> bool {
+        let (fewer, more) = if self.len() < other.len() { (self, other) } else { (other, self) };
+        more.layout().has_any_of(fewer.layout())
+    }
+
     /// A key that is already there keeps its place. Returns the value that it had.
     #[inline]
     pub fn insert(&mut self, key: impl Into<Key>, value: impl Into<Value>) -> Option<Value> {

@@ -14,6 +14,7 @@ mod moves;
 mod native;
 pub(crate) mod number;
 mod printf;
+mod ring;
 mod site;
 mod table;
 mod tag;
@@ -31,8 +32,9 @@ pub(crate) use moves::{Register, drop_shared};
 pub use native::Native;
 use parser3_syntax::numeral;
 pub use printf::format_number;
+pub use ring::Ring;
 pub(crate) use site::FieldSite;
-pub use table::{Columns, Grid, Row, Table};
+pub use table::{Columns, Grid, Row, Rows, Table};
 pub(crate) use tag::Tag;
 pub use walk::HashWalk;
 

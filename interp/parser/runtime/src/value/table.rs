@@ -1,14 +1,15 @@
 //! Tables: rows of strings, with a current row.
 
 use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
-use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-use super::{Array, FieldSite, Hash, Key, Map, Value};
+use super::{Array, FieldSite, Hash, Key, Map, Ring, Value};
 use crate::{Error, Result, Text};
 
 /// Shared between tables. It may have fewer or more cells than there are columns.
 pub type Row = Rc<[Text]>;
+
+pub type Rows = Ring<Row>;
 
 pub struct Columns {
     names: Vec<Key>,
@@ -43,11 +44,11 @@ fn position_in(entry: &Value) -> Option<usize> {
 pub struct Grid {
     /// `None` in a nameless table.
     pub columns: Option<Rc<Columns>>,
-    pub rows: Rc<VecDeque<Row>>,
+    pub rows: Rc<Rows>,
 }
 
 impl Grid {
-    pub fn rows_mut(&mut self) -> &mut VecDeque<Row> {
+    pub fn rows_mut(&mut self) -> &mut Rows {
         Rc::make_mut(&mut self.rows)
     }
 
