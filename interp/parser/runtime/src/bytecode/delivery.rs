@@ -64,6 +64,14 @@ impl Delivery {
         Self { gives, known, sink, body, has_brackets: false, destination: Destination::OUTPUT }
     }
 
+    /// Whether it is a constructor's, and nothing but the new object comes of it.
+    pub fn puts_object_in_register(self) -> bool {
+        self.gives == Gives::Object
+            && self.known == Returns::Output
+            && !self.has_brackets
+            && self.destination.form != Form::Output
+    }
+
     /// For a call site, by what is known of the method. `{code}` among its arguments may set keys of the brackets.
     pub fn for_site(destination: Destination, is_constructor: bool, passes_block: bool) -> [Self; 3] {
         [Returns::Unsettled, Returns::Result, Returns::Output].map(|known| {

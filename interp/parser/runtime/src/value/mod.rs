@@ -116,6 +116,12 @@ impl Value {
         self.tag().is_within(Tag::INT, Tag::DOUBLE)
     }
 
+    /// A number or a truth.
+    #[inline(always)]
+    pub(crate) fn is_scalar(&self) -> bool {
+        self.is_number() || self.tag() == Tag::BOOL
+    }
+
     /// Built in, or written in Parser.
     #[inline(always)]
     pub(crate) fn is_class(&self) -> bool {

@@ -187,6 +187,28 @@ impl Map {
         self.push_value(Value::Void)
     }
 
+    /// Gives an empty map one name after another, each of which its site has added to just such a map before. `fill`
+    /// gives each its value, in a place that owns nothing. If anything is otherwise, the map stays empty.
+    #[inline(always)]
+    pub(crate) fn grow_all_as_before<'s, T>(
+        &mut self,
+        entries: impl ExactSizeIterator<Item = T>,
+        mut fill: impl FnMut(T, &mut Value) -> Option<&'s FieldSite>,
+    ) -> Option<()> {
+        let (mut id, mut layout) = (Some(self.id).filter(|&id| id == LayoutId::EMPTY)?, None);
+        self.values.resize_with(entries.len(), Register::new);
+        let grown = self.values.iter_mut().zip(entries).try_for_each(|(place, entry)| {
+            let growth = fill(entry, place)?.growths().find(|growth| growth.from == id)?;
+            (id, layout) = (growth.to, Some(&growth.layout));
+            Some(())
+        });
+        match grown {
+            Some(()) => (self.id, self.layout) = (id, layout.cloned()),
+            None => self.values.clear(),
+        }
+        grown
+    }
+
     /// A map whose keys all its copies will share, with void for each.
     pub(crate) fn pattern(keys: impl Iterator<Item = Key>) -> Self {
         let map: Self = keys.map(|key| (key, Value::Void)).collect();

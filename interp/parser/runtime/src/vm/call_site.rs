@@ -88,7 +88,8 @@ impl Runtime<'_> {
             return self.find_and_call(cursor, call);
         };
         match self.start_planned_call(code, site, lookups, ManuallyDrop::new(method)) {
-            Ok((frame, start)) => frame.go_from(cursor, start),
+            Ok(Some((frame, start))) => frame.go_from(cursor, start),
+            Ok(None) => {}
             Err(NotPlain { method, passed }) => {
                 cold_path();
                 return self.start_call(cursor, call, method, passed);

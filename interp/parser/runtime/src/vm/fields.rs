@@ -116,7 +116,10 @@ impl Runtime<'_> {
                 Ok(owner.and_then(|owner| owner.statics().map().value_at(position).cloned()).unwrap_or_default())
             }
             Member::Getter(getter) if let Some(getter) = getter.upgrade() => {
-                self.call_accessor(this, &getter, [], "getter method must have no parameters")
+                match self.get_without_frame(this, &getter) {
+                    Some(value) => Ok(value),
+                    None => self.call_accessor(this, &getter, [], "getter method must have no parameters"),
+                }
             }
             Member::Nothing => Ok(Value::Void),
             _ => self.other_member(this, class, name),

@@ -20,6 +20,7 @@ mod effort;
 mod fields;
 mod formula;
 mod frame;
+mod frameless;
 mod increment;
 mod limits;
 mod loops;

@@ -68,6 +68,8 @@ pub(super) struct Plan {
     /// The first that no argument fills.
     first_blank: usize,
     checks_kind: bool,
+    /// Whether it is a constructor that may [do without a frame](super::frameless).
+    only_stores: bool,
 }
 
 impl Plan {
@@ -98,6 +100,7 @@ impl Lookups {
             registers: code.chunk.ops.registers(),
             first_blank,
             checks_kind: method.kind != CallKind::Any,
+            only_stores: start.delivery.puts_object_in_register() && code.chunk.only_stores(first_blank),
         }));
     }
 }
@@ -110,7 +113,8 @@ pub(super) struct NotPlain {
 }
 
 impl Runtime<'_> {
-    /// Starts a call whose `$self` stands above the top of the stack already. Gives its frame, and where its code starts.
+    /// Starts a call whose `$self` stands above the top of the stack already. Gives its frame, and where its code starts,
+    /// unless it is over already.
     ///
     /// A value that a panic would have to drop is kept in memory, so the method and the cursor would be leaked instead.
     #[inline(always)]
@@ -120,7 +124,7 @@ impl Runtime<'_> {
         site: &CallSite,
         lookups: &Lookups,
         method: ManuallyDrop<Rc<Method>>,
-    ) -> Result<(&mut Frame, ManuallyDrop<Cursor>), NotPlain> {
+    ) -> Result<Option<(&mut Frame, ManuallyDrop<Cursor>)>, NotPlain> {
         let give_up = |method, passed| Err(NotPlain { method: ManuallyDrop::into_inner(method), passed });
         let Ok(plan) = lookups.plan.try_borrow() else { return give_up(method, 0) };
         let Some(plan) = plan.as_deref() else { return give_up(method, 0) };
@@ -146,14 +150,22 @@ impl Runtime<'_> {
             }
             return give_up(method, passed);
         }
+        let start = ManuallyDrop::new(plan.entrance.cursor().expect("a method keeps its code"));
+        if plan.only_stores
+            && self
+                .construct_without_frame(start.code(), caller, plan.first_blank, plan.start.delivery.destination)
+                .is_some()
+        {
+            drop((ManuallyDrop::into_inner(method), ManuallyDrop::into_inner(start)));
+            return Ok(None);
+        }
         if plan.first_blank < plan.start.variables_end {
             cold_path();
             plan.shape.start_variables(&mut self.slots[self.slots_used..], plan.first_blank);
         }
         let base = self.slots_used;
         self.slots_used = base + plan.registers;
-        let start = ManuallyDrop::new(plan.entrance.cursor().expect("a method keeps its code"));
-        Ok((self.push_frame(method, base, &plan.start), start))
+        Ok(Some((self.push_frame(method, base, &plan.start), start)))
     }
 
     #[inline(always)]
