@@ -35,7 +35,7 @@ deferred_library! {
     xmlFreePropList xmlGetNsList xmlHashLookup2 xmlStrndup xmlXPathCastNumberToString xmlXPathCompiledEval
     xmlXPathFunctionLookup xmlXPathNewBoolean xmlXPathNewFloat xmlXPathNodeSetCreate xmlXPathNodeSetSort xmlXPathNsLookup
     xmlXPathStringEvalNumber xmlXPathWrapNodeSet xmlXPathWrapString xsltApplyOneTemplate xsltAttrListTemplateProcess
-    xsltAttribute xsltChoose xsltCopyNamespaceList xsltCopyTextString xsltElement xsltGetKey xsltGetNamespace
+    xsltAttribute xsltChoose xsltCopyNamespaceList xsltCopyTextString xsltElement xsltGetKey
     xsltGetSpecialNamespace xsltIf xsltLocalVariablePop xsltParseStylesheetVariable xsltValueOf
 
     exsltRegisterAll xsltApplyStylesheetUser xsltFreeSecurityPrefs xsltFreeStylesheet xsltFreeTransformContext xsltInit

@@ -25,6 +25,8 @@ pub(super) struct Literal {
     /// libxslt looks for an extension only in an element that has a namespace. This one has no address.
     pub no_namespace: xmlNs,
     pub in_scope: Vec<xmlNsPtr>,
+    /// Those that its template hands to its outermost elements.
+    pub inherited: Vec<xmlNsPtr>,
 }
 
 pub(super) unsafe extern "C" fn literal(
@@ -112,10 +114,24 @@ unsafe fn open(context: xsltTransformContextPtr, literal: &Literal) -> Option<xm
         if !(*element).nsDef.is_null() {
             xsltCopyNamespaceList(context, copy, (*element).nsDef);
         }
-        if !literal.namespace.is_null() {
-            (*copy).ns = xsltGetNamespace(context, element, literal.namespace, copy);
+        let find =
+            move |namespace: &xmlNs| xsltGetSpecialNamespace(context, element, namespace.href, namespace.prefix, copy);
+        if let Some(own) = literal.namespace.as_ref() {
+            (*copy).ns = find(own);
         } else if (*parent).type_ == xmlElementType_XML_ELEMENT_NODE && !(*parent).ns.is_null() {
             xsltGetSpecialNamespace(context, element, ptr::null(), ptr::null(), copy);
+        }
+        for &namespace in &literal.inherited {
+            let xmlNs { prefix, href, .. } = *namespace;
+            if xmlSearchNs((*copy).doc, copy, prefix)
+                .as_ref()
+                .is_none_or(|found| borrowed(found.href) != borrowed(href))
+            {
+                xmlNewNs(copy, href, prefix);
+            }
+        }
+        if let Some(own) = (*copy).ns.as_ref().filter(|_| !literal.inherited.is_empty()) {
+            (*copy).ns = find(own);
         }
         if !(*element).properties.is_null() && add_attributes(context, literal, copy).is_none() {
             xmlFreePropList(mem::take(&mut (*copy).properties));

@@ -65,8 +65,8 @@ impl Run<'_> {
 }
 
 impl Sites {
-    /// `None` for a stylesheet that writes CDATA, and for one with no address, to which `document('')` would show our
-    /// marks on its tree.
+    /// `None` for a stylesheet that writes CDATA or has aliases of namespaces, and for one with no address, to which
+    /// `document('')` would show our marks on its tree.
     ///
     /// # Safety
     ///
@@ -76,13 +76,14 @@ impl Sites {
         let main = styles.first()?;
         // SAFETY: a stylesheet has a document.
         (main.cdataSection.is_null() && unsafe { !(*main.doc).URL.is_null() }).then_some(())?;
+        styles.iter().all(|style| style.nsAliases.is_null()).then_some(())?;
         let mut finder = Finder { sites: Vec::new(), plain: HashSet::new(), dictionary: main.dict };
         // SAFETY: the caller's promise.
         unsafe {
             for style in styles {
                 for template in successors(style.templates.as_ref(), |template| template.next.as_ref()) {
-                    // libxslt gives the outermost elements the namespaces that their template inherits.
-                    finder.take_literals(template.content, template.inheritedNs.is_null());
+                    let inherited = (0..template.inheritedNsNr as usize).map(|at| *template.inheritedNs.add(at));
+                    finder.take_literals(template.content, &inherited.collect::<Vec<_>>());
                 }
                 instructions_of(style).for_each(|instruction| _ = finder.take_instruction(&mut *instruction));
             }
@@ -124,7 +125,7 @@ struct Finder {
 impl Finder {
     /// Tells whether a list of nodes is *plain*: text, instructions that have a function, variables, and literal
     /// elements that hold only such nodes.
-    unsafe fn take_literals(&mut self, first: xmlNodePtr, may_take: bool) -> bool {
+    unsafe fn take_literals(&mut self, first: xmlNodePtr, inherited: &[xmlNsPtr]) -> bool {
         let mut is_plain = true;
         // SAFETY: as for every method. An element of XSLT points to its instruction, or to nothing.
         unsafe {
@@ -134,12 +135,12 @@ impl Finder {
                     is_plain &= [names.text, names.raw_text].contains(&(*node).name) && !(*node).content.is_null();
                     continue;
                 }
-                let holds_plain = self.take_literals((*node).children, true);
+                let holds_plain = self.take_literals((*node).children, &[]);
                 self.plain.extend(holds_plain.then_some(node));
                 is_plain &= match (is_xslt(node), (*node).psvi.cast::<xsltElemPreComp>().as_ref()) {
                     (true, Some(instruction)) if instruction.type_ == xsltStyleType_XSLT_FUNC_VARIABLE => true,
                     (true, Some(instruction)) => instruction.func.is_some(),
-                    (false, None) => holds_plain && may_take && self.take_literal(&mut *node).is_some(),
+                    (false, None) => holds_plain && self.take_literal(&mut *node, inherited).is_some(),
                     _ => false,
                 };
             }
@@ -147,7 +148,7 @@ impl Finder {
         is_plain
     }
 
-    unsafe fn take_literal(&mut self, element: &mut xmlNode) -> Option<()> {
+    unsafe fn take_literal(&mut self, element: &mut xmlNode, inherited: &[xmlNsPtr]) -> Option<()> {
         // SAFETY: as for every method. The list of namespaces is ours, and ends with null.
         unsafe {
             let intern = |name| Some(xmlDictLookup(self.dictionary, name, -1)).filter(|name| !name.is_null());
@@ -165,6 +166,7 @@ impl Finder {
                 namespace: element.ns,
                 no_namespace: xmlNs { type_: xmlElementType_XML_NAMESPACE_DECL, ..mem::zeroed() },
                 in_scope,
+                inherited: inherited.into(),
             });
             element.psvi = (&raw mut *literal).cast();
             if element.ns.is_null() {

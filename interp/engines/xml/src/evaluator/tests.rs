@@ -97,12 +97,14 @@ const BODIES: &[&str] = &[
     "<b><x:variable name='text'>BODY</x:variable><x:copy-of select='$text'/><x:value-of select='$text'/></b>",
     "<b><i><x:variable name='truth' select='.'/><x:value-of select='$truth'/></i><x:value-of select='$truth'/></b>",
     "<x:call-template name='inherits'/>",
+    "<x:call-template name='default'/>",
 ];
 
 const STYLESHEET: &str = "<x:stylesheet version='1.0' xmlns:x='http://www.w3.org/1999/XSL/Transform' xmlns:p='urn:p'
         xmlns:q=\"http://q.example/'\" xmlns:e='http://exslt.org/common'>
     {OUTPUT}
-    <x:template name='inherits' xmlns:r='urn:r'><a><r:b/></a></x:template>
+    <x:template name='inherits' xmlns:r='urn:r'><a><r:b/></a><p:a xmlns:r='urn:s'/></x:template>
+    <x:template name='default' xmlns='urn:d' xmlns:p='urn:other'><a b='{.}'><b/></a><p:a/><c xmlns=''/></x:template>
     <x:key name='k' match='*' use='@id | text()'/>
     <x:variable name='all' select='//node() | //@id'/>
     <x:variable name='text' select='\"a word\"'/>
