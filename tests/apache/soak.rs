@@ -10,6 +10,7 @@ use parser3_testkit::{MariaDb, Memcached, Postgres};
 use crate::site::{Site, in_parallel};
 
 const CLIENTS: usize = 16;
+const PARTS: u32 = 10;
 
 /// A page, and what it answers to `?n=NUMBER`. In Parser pages that is `$n`, and `$odd` is its last bit.
 type Case = (&'static str, String, fn(usize) -> String);
@@ -155,23 +156,23 @@ fn every_request_gets_its_own_answer() {
     std::os::unix::fs::symlink("/bin/echo", httpd.folder().join("site/echo")).unwrap();
 
     let seconds = env::var("SOAK_SECONDS").map_or(4, |seconds| seconds.parse().unwrap());
-    let (end, requests) = (Instant::now() + Duration::from_secs(seconds), AtomicUsize::new(0));
-    in_parallel(CLIENTS, 1, |_| {
-        loop {
-            // Many requests in a row are for one page, so that they meet in it.
-            let n = requests.fetch_add(1, Ordering::Relaxed) + 1;
-            let (round, (name, _, answer)) = (n / 64 / cases.len(), &cases[n / 64 % cases.len()]);
-            if round > 0 && Instant::now() > end {
-                break;
+    let requests = AtomicUsize::new(0);
+    // The child's size after each part shows whether it levels off.
+    for _ in 0..PARTS {
+        let end = Instant::now() + Duration::from_secs(seconds) / PARTS;
+        in_parallel(CLIENTS, 1, |_| {
+            loop {
+                // Many requests in a row are for one page, so that they meet in it.
+                let n = requests.fetch_add(1, Ordering::Relaxed) + 1;
+                let (round, (name, _, answer)) = (n / 64 / cases.len(), &cases[n / 64 % cases.len()]);
+                if round > 0 && Instant::now() > end {
+                    break;
+                }
+                let reply = httpd.get(&format!("/{name}?n={n}&port={}", httpd.port()));
+                assert_eq!((reply.status, reply.text()), (200, answer(n)), "{name}?n={n}");
             }
-            let reply = httpd.get(&format!("/{name}?n={n}&port={}", httpd.port()));
-            assert_eq!((reply.status, reply.text()), (200, answer(n)), "{name}?n={n}");
-        }
-    });
-    println!(
-        "{} requests to {} pages; the child holds {} MB",
-        requests.into_inner(),
-        cases.len(),
-        httpd.megabytes("VmRSS")
-    );
+        });
+        let (count, size) = (requests.load(Ordering::Relaxed), httpd.megabytes("VmRSS"));
+        println!("{count} requests to {} pages; the child holds {size} MB", cases.len());
+    }
 }
