@@ -70,7 +70,7 @@ fn declare(function: &mut ItemFn) -> Result<Vec<TokenStream>> {
             }
             "this" if is_optional => {
                 kind = quote!(Any);
-                quote!(::parser3_runtime::Receiver::from_this(this).ok())
+                quote!(::parser3_runtime::Receiver::of(this))
             }
             "this" => {
                 kind = quote!(Dynamic);

@@ -89,8 +89,11 @@ impl Array {
             cycles::watch_array(&self.0);
         }
         let mut items = self.0.items.borrow_mut();
-        if index >= items.len() {
-            items.in_order().resize_with(index + 1, || None);
+        if index > items.len() {
+            items.in_order().resize_with(index, || None);
+        }
+        if index == items.len() {
+            items.push_back(None);
         }
         if items[index].replace(value).is_none() {
             self.0.count.set(self.0.count.get().map(|count| count + 1));
