@@ -3,6 +3,7 @@
 mod bad_requests;
 mod browser;
 mod cached_blocks;
+mod class_path;
 mod compatibility;
 mod concurrent_files;
 mod directives;

@@ -1,15 +1,16 @@
 //! Bringing code into a request: files, `^use` and `^process`.
 
+mod absent;
 mod install;
 mod program;
 mod thread_cache;
 
 use std::borrow::Cow;
-use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+pub(crate) use absent::Folders;
 use install::Installation;
 use parser3_host::cache::{Cache, FileCache, Stamp};
 use parser3_host::files::decode_text;
@@ -158,7 +159,11 @@ impl Runtime<'_> {
 
     /// `^use[name]`. A relative name is looked for beside `origin`, and then along `$CLASS_PATH`.
     pub fn use_file(&mut self, name: &Text, origin: Option<&Text>, options: UseOptions) -> Result<()> {
-        let (path, stamp) = self.find_used(name, origin)?;
+        let (path, stamp) = self.find_used(name, origin).or_else(|_| {
+            // Another program may have made the file for this request.
+            self.folders.forget();
+            self.find_used(name, origin)
+        })?;
         if options.as_page { self.load(&path, options) } else { self.load_stamped(&path, stamp, options.replace) }
     }
 
@@ -168,11 +173,11 @@ impl Runtime<'_> {
             if rt.used.contains(&path_text(&path).into()) {
                 return Some((path, None));
             }
-            let metadata = rt.on_disk(&path).metadata().ok().filter(Metadata::is_file)?;
+            let metadata = rt.folders.look_for(&rt.on_disk(&path))?;
             Some((path, Some(Stamp::from(&metadata))))
         };
         if name.starts_with(b"/") {
-            return Ok((self.path(name)?, None));
+            return Ok((self.path_from(&self.page_folder, name)?, None));
         }
         if let Some(origin) = origin
             && let Some(beside) = look(self, self.path_from(&folder_of(origin), name)?)
@@ -198,7 +203,7 @@ impl Runtime<'_> {
         };
         for folder in folders {
             let separator = if folder.ends_with(b"/") { "" } else { "/" };
-            let path = self.path(&Text::tainted(message!(folder, separator, name)))?;
+            let path = self.path_from(&self.page_folder, &message!(folder, separator, name))?;
             if let Some((path, stamp)) = look(self, path) {
                 self.found_along_path.insert(key, path_text(&path));
                 return Ok((path, stamp));

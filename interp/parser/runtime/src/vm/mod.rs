@@ -77,6 +77,7 @@ pub use variable::Variable;
 
 use crate::bytecode::{Id, Operators, Reg};
 use crate::class::{Class, ClassOptions, Library};
+use crate::load::Folders;
 use crate::value::cycles;
 use crate::{Callable, Legacy, Map, SqlQuoting, Text, Value};
 
@@ -127,6 +128,7 @@ pub struct Runtime<'x> {
     pub(crate) used: Map,
     /// The files that `$CLASS_PATH` has led to, by the names that `^use` was given.
     pub(crate) found_along_path: Map,
+    pub(crate) folders: Folders,
 
     exchange: &'x mut dyn Exchange,
     pub(crate) compatibility: Compatibility,
@@ -208,6 +210,7 @@ impl<'x> Runtime<'x> {
             serial,
             used: Map::new(),
             found_along_path: Map::new(),
+            folders: Folders::default(),
             compatibility: exchange.compatibility(),
             config: Config::default(),
             charset: Charset::utf8(),

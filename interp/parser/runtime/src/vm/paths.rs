@@ -18,6 +18,7 @@ pub(crate) fn folder_of(path: &Text) -> Text {
 impl Runtime<'_> {
     /// Where a file is that a page names: `/` is the document root, and the rest start from the page's folder.
     pub fn path(&self, name: &Text) -> Result<PathBuf> {
+        self.folders.forget();
         self.path_from(&self.page_folder, name)
     }
 
