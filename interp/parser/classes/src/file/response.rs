@@ -54,7 +54,7 @@ impl Answer {
                 _ => {}
             }
             match tables.get(&name) {
-                Some(Value::Table(table)) => table.edit().rows_mut().push_back([value.clone()].into()),
+                Some(Value::Table(table)) => table.edit().rows_mut().push([value.clone()].into()),
                 _ => drop(tables.insert(name.clone(), Table::of_column("value", [value.clone()]))),
             }
             file.more.insert(name, value);

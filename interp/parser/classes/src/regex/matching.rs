@@ -80,7 +80,7 @@ fn replace(
                 let mut grid = found.edit();
                 let rows = grid.rows_mut();
                 rows.clear();
-                rows.push_back(matches.row(text));
+                rows.push(matches.row(text));
             }
             replaced.push(&replacement.evaluate(rt)?.into_text()?);
             if !matches.advance(rt)? {

@@ -190,7 +190,7 @@ impl<'a> Values<'a> {
     fn repeat(&self, earlier: &Value, row: usize, is_allowed: bool) -> Result<()> {
         self.answer.require(is_allowed, "duplicate key")?;
         if let Value::Table(table) = earlier {
-            table.edit().rows_mut().push_back(self.answer.row(row));
+            table.edit().rows_mut().push(self.answer.row(row));
         }
         Ok(())
     }

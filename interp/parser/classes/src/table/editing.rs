@@ -140,7 +140,7 @@ pub const METHODS: Methods = {
         for row in positions.filter_map(|position| source.rows.get(position)) {
             rt.tick()?;
             let cell = |origin: &Option<usize>| origin.and_then(|origin| row.get(origin)).cloned().unwrap_or_default();
-            this.edit().rows_mut().push_back(match &origins {
+            this.edit().rows_mut().push(match &origins {
                 Some(origins) if !origins.iter().copied().eq((0..row.len()).map(Some)) => {
                     origins.iter().map(cell).collect()
                 }

@@ -125,7 +125,7 @@ fn index(rt: &mut Runtime, table: &Table, key: Arg, item: &Item, allows_duplicat
             (Some(_), _) if !allows_duplicates => {
                 return Err(Error::runtime("duplicate key").source_text(key.text().clone()));
             }
-            (Some(Value::Table(rows)), Item::Rows) => rows.edit().rows_mut().push_back(row),
+            (Some(Value::Table(rows)), Item::Rows) => rows.edit().rows_mut().push(row),
             (Some(_), Item::Code(code)) => drop(code.evaluate(rt)?),
             (Some(_), _) => {}
         }

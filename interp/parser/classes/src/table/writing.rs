@@ -60,7 +60,7 @@ impl Writer {
 
     /// The header and the rest.
     fn table(mut self, rt: &mut Runtime, grid: &Grid) -> Result<(Text, usize)> {
-        match (&grid.columns, grid.rows.front()) {
+        match (&grid.columns, grid.rows.first()) {
             (Some(columns), _) => {
                 self.row(rt, &columns.names().iter().map(|name| name.text().clone()).collect::<Vec<_>>())?
             }

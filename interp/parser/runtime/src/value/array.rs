@@ -93,7 +93,7 @@ impl Array {
             items.in_order().resize_with(index, || None);
         }
         if index == items.len() {
-            items.push_back(None);
+            items.push(None);
         }
         if items[index].replace(value).is_none() {
             self.0.count.set(self.0.count.get().map(|count| count + 1));
@@ -132,8 +132,8 @@ impl Array {
     fn take_out(&self, take: impl FnOnce(&mut Ring<Option<Value>>) -> Option<Value>) -> Option<Value> {
         let mut items = self.0.items.borrow_mut();
         let removed = take(&mut items);
-        while items.back().is_some_and(Option::is_none) {
-            items.in_order().pop_back();
+        while items.last().is_some_and(Option::is_none) {
+            items.pop();
         }
         self.0.count.set(self.0.count.get().map(|count| count - usize::from(removed.is_some())));
         removed

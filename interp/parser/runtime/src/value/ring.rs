@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::{Index, IndexMut};
 
 /// A ring whose free room stays where the last item was inserted or removed. So a change at either end, or beside the
-/// last change, moves no other items.
+/// last change, moves no other items. Its methods are named as those of a `Vec`.
 #[derive(Clone)]
 pub struct Ring<T> {
     deque: VecDeque<T>,
@@ -43,11 +43,11 @@ impl<T> Ring<T> {
         self.deque.get_mut(self.place(position))
     }
 
-    pub fn front(&self) -> Option<&T> {
+    pub fn first(&self) -> Option<&T> {
         self.get(0)
     }
 
-    pub fn back(&self) -> Option<&T> {
+    pub fn last(&self) -> Option<&T> {
         self.get(self.len().checked_sub(1)?)
     }
 
@@ -56,8 +56,12 @@ impl<T> Ring<T> {
     }
 
     #[inline]
-    pub fn push_back(&mut self, item: T) {
+    pub fn push(&mut self, item: T) {
         self.in_order().push_back(item);
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        self.in_order().pop_back()
     }
 
     /// `position` is at most the number of items.
