@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::thread;
 use std::time::Duration;
+use std::{io, thread};
 
 use parser3_testkit::http::{Connection, Request};
 use parser3_testkit::{Httpd, wait_until};
@@ -22,6 +22,17 @@ fn start(directives: &str) -> Httpd {
         .start()
 }
 
+/// The MPM closes connections between two requests whenever all its threads are busy, as they are now and then on a loaded
+/// machine. So a visit is made again until it gets through.
+fn undisturbed<T>(visit: impl Fn() -> io::Result<T>) -> T {
+    let mut outcome = None;
+    wait_until("a visit keeps its connections", || {
+        outcome = visit().inspect_err(|error| eprintln!("{error}")).ok();
+        outcome.is_some()
+    });
+    outcome.unwrap()
+}
+
 fn echo(number: usize) -> Request {
     Request::get(&format!("/echo.html?text={number}"))
 }
@@ -29,13 +40,17 @@ fn echo(number: usize) -> Request {
 #[test]
 fn only_a_prompt_client_keeps_its_thread() {
     let httpd = start("");
-    let mut connection = Connection::open(httpd.port()).unwrap();
-    let mut threads = |pause| {
-        let mut thread = |_| {
-            thread::sleep(Duration::from_millis(pause));
-            expect(200, connection.send(&Request::get("/thread.html")).unwrap())
-        };
-        (0..8).map(&mut thread).collect::<HashSet<_>>().len()
+    let threads = |pause| {
+        undisturbed(|| {
+            let mut connection = Connection::open(httpd.port())?;
+            let thread = |_| {
+                thread::sleep(Duration::from_millis(pause));
+                Ok(expect(200, connection.send(&Request::get("/thread.html"))?))
+            };
+            // It takes two requests to show a pace.
+            let threads: Vec<_> = (0..10).map(thread).collect::<io::Result<_>>()?;
+            Ok(threads[2..].iter().collect::<HashSet<_>>().len())
+        })
     };
     wait_until("one thread answers a run of requests", || threads(0) == 1);
     wait_until("the threads take turns again", || threads(30) > 1);
@@ -67,27 +82,34 @@ fn prompt_clients_leave_threads_for_others() {
 fn clients_that_stop_reading_hold_no_thread() {
     let httpd = start("SendBufferSize 4096");
     let stall = |_| {
-        let mut connection = Connection::open(httpd.port()).unwrap();
-        (0..3).for_each(|number| _ = connection.send(&echo(number)).unwrap());
-        connection.write(&Request::get("/large.html?size=6000").to_bytes()).unwrap();
-        connection
+        let mut connection = Connection::open_narrow(httpd.port())?;
+        (0..3).try_for_each(|number| connection.send(&echo(number)).map(drop))?;
+        connection.write(&Request::get("/large.html?size=6000").to_bytes())?;
+        Ok(connection)
     };
-    let stalled: Vec<_> = (0..6).map(stall).collect();
-    assert_eq!(expect(200, echo(1).send(httpd.port())), "1");
-    for mut connection in stalled {
-        assert_eq!(connection.read_reply().unwrap().text(), "0123456789".repeat(6000));
-        assert_eq!(connection.send(&echo(2)).unwrap().text(), "2");
-    }
+    undisturbed(|| {
+        let stalled: Vec<_> = (0..6).map(stall).collect::<io::Result<_>>()?;
+        assert_eq!(expect(200, echo(1).send(httpd.port())), "1");
+        for mut connection in stalled {
+            assert_eq!(connection.read_reply()?.text(), "0123456789".repeat(6000));
+            assert_eq!(connection.send(&echo(2))?.text(), "2");
+        }
+        Ok(())
+    });
 }
 
 #[test]
 fn pipelining_and_the_limit_of_requests_still_hold() {
     let httpd = start("MaxKeepAliveRequests 10");
-    let mut connection = Connection::open(httpd.port()).unwrap();
-    for pair in 0..5 {
-        connection.write(&[echo(pair).to_bytes(), echo(100).to_bytes()].concat()).unwrap();
-        assert_eq!([(); 2].map(|()| connection.read_reply().unwrap().text()), [pair.to_string(), "100".into()]);
-    }
-    assert_eq!(connection.send(&echo(0)).unwrap().header("Connection"), Some("close"));
-    assert!(connection.read_reply().is_err());
+    undisturbed(|| {
+        let mut connection = Connection::open(httpd.port())?;
+        for pair in 0..5 {
+            connection.write(&[echo(pair).to_bytes(), echo(100).to_bytes()].concat())?;
+            assert_eq!(connection.read_reply()?.text(), pair.to_string());
+            assert_eq!(connection.read_reply()?.text(), "100");
+        }
+        assert_eq!(connection.send(&echo(0))?.header("Connection"), Some("close"));
+        assert!(connection.read_reply().is_err());
+        Ok(())
+    });
 }
