@@ -1,7 +1,7 @@
 use std::error::Error;
 use std::path::PathBuf;
 
-const HEADERS: [&str; 13] = [
+const HEADERS: [&str; 14] = [
     "libxslt/xslt.h",
     "libxslt/xsltInternals.h",
     "libxslt/documents.h",
@@ -9,6 +9,7 @@ const HEADERS: [&str; 13] = [
     "libxslt/imports.h",
     "libxslt/keys.h",
     "libxslt/namespaces.h",
+    "libxslt/pattern.h",
     "libxslt/security.h",
     "libxslt/templates.h",
     "libxslt/transform.h",

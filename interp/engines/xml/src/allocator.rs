@@ -58,7 +58,7 @@ pub(crate) fn allocate_ours(size: usize) -> Option<*mut c_void> {
     Some(block)
 }
 
-unsafe extern "C" fn resize(block: *mut c_void, size: usize) -> *mut c_void {
+pub(crate) unsafe extern "C" fn resize(block: *mut c_void, size: usize) -> *mut c_void {
     // SAFETY: the block is null or alive, and goes back to the allocator that it came from.
     unsafe {
         if block.is_null() {

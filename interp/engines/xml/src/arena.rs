@@ -1,7 +1,10 @@
 //! Memory for the nodes that we make ourselves. It is handed out in a row, and goes back with its document.
 //!
 //! libxml2 may free or resize any part of a tree. Its hooks tell a piece of an arena from a block by its address: a
-//! piece follows a word that holds its size, so it lies 8 bytes past the alignment of a block.
+//! piece follows a header of one word, so it lies 8 bytes past the alignment of a block.
+//!
+//! An element that is a piece is *pure* as long as it holds only pieces. Nothing need look inside it to measure the
+//! document or to free it. Whoever adds anything else to it, or lets a library do so, calls [`mix`].
 
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
@@ -10,14 +13,25 @@ use std::ptr::{self, NonNull};
 use libxml::bindings::*;
 use parser3_memory::foreign;
 
-use crate::{allocator, node};
+use crate::{MAX_DEPTH, allocator, node};
 
-const HEADER: usize = size_of::<u64>();
+const HEADER: usize = size_of::<Header>();
 const ALIGNMENT: usize = 16;
 const FIRST_CHUNK: usize = 2 << 10;
 const DOUBLINGS: usize = 4;
 /// A longer text is a block of its own.
 const LARGEST_PIECE: usize = FIRST_CHUNK / 2;
+
+/// libxml2 adds or changes a `meta` no deeper than this, when it writes HTML.
+const META_LEVEL: usize = 3;
+
+#[repr(C, align(8))]
+struct Header {
+    size: u32,
+    /// For an element, how many pieces in a row it is below, and itself.
+    level: u16,
+    is_mixed: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Arena {
@@ -25,6 +39,11 @@ pub(crate) struct Arena {
     next: Cell<*mut u8>,
     left: Cell<usize>,
     chunks: RefCell<Vec<NonNull<c_void>>>,
+    size: Cell<usize>,
+    /// The highest level of an element.
+    height: Cell<u16>,
+    /// No element counts as pure any longer.
+    is_mixed: Cell<bool>,
 }
 
 /// `block` is one of our allocator's.
@@ -38,7 +57,28 @@ pub(crate) fn is_piece<T>(block: *const T) -> bool {
 /// `piece` is a piece of an arena that is alive.
 pub(crate) unsafe fn size_of_piece<T>(piece: *const T) -> usize {
     // SAFETY: the caller's promise.
-    unsafe { piece.byte_sub(HEADER).cast::<usize>().read() }
+    unsafe { (*header(piece)).size as usize }
+}
+
+fn header<T>(piece: *const T) -> *mut Header {
+    piece.wrapping_byte_sub(HEADER).cast_mut().cast()
+}
+
+/// Notes that a node may come to hold more than pieces, and so may all that it is in.
+///
+/// # Safety
+///
+/// `node` is a node.
+pub(crate) unsafe fn mix(mut node: xmlNodePtr) {
+    // SAFETY: the caller's promise. What is above a mixed piece is mixed already.
+    unsafe {
+        while !node.is_null() {
+            if is_in_arena(node) && (&raw mut (*header(node)).is_mixed).replace(true) {
+                return;
+            }
+            node = (*node).parent;
+        }
+    }
 }
 
 fn is_in_arena<T>(block: *const T) -> bool {
@@ -59,7 +99,7 @@ impl Arena {
         self.take(room_for(size));
         // SAFETY: the chunk has this much room.
         unsafe {
-            header.cast::<usize>().write(size);
+            header.cast::<Header>().write(Header { size: size as u32, level: 0, is_mixed: false });
             self.last.set(header.add(HEADER));
             Some(NonNull::new_unchecked(self.last.get()))
         }
@@ -77,6 +117,7 @@ impl Arena {
         let size = FIRST_CHUNK << chunks.len().min(DOUBLINGS);
         let Some(chunk) = allocator::allocate_ours(size).and_then(NonNull::new) else { return false };
         chunks.push(chunk);
+        self.size.update(|all| all + size);
         self.next.set(chunk.as_ptr().cast());
         self.left.set(size);
         true
@@ -98,11 +139,36 @@ impl Arena {
             let fits = growth <= self.left.get();
             if fits {
                 self.take(growth);
-                string.sub(HEADER).cast::<usize>().write(size + more.len());
+                (*header(string)).size += more.len() as u32;
                 fill(string.add(size - 1), more);
             }
             fits
         }
+    }
+
+    /// How many bytes it has handed out.
+    pub fn size(&self) -> usize {
+        self.size.get() - self.left.get()
+    }
+
+    /// No pure element has more levels below it.
+    pub fn height(&self) -> usize {
+        self.height.get().into()
+    }
+
+    /// Comes before a change that may be anywhere in the document.
+    pub fn mix_all(&self) {
+        self.is_mixed.set(true);
+    }
+
+    /// # Safety
+    ///
+    /// `node` is a node of the arena's document.
+    pub unsafe fn is_pure(&self, node: xmlNodePtr) -> bool {
+        // SAFETY: the caller's promise. Only an element has a level.
+        !self.is_mixed.get()
+            && is_in_arena(node)
+            && matches!(unsafe { &*header(node) }, Header { level: 1.., is_mixed: false, .. })
     }
 
     /// Frees the elements of a document that has pieces of this arena, at a fraction of what libxml2 would take to find
@@ -117,19 +183,18 @@ impl Arena {
         }
         // SAFETY: the type tells which fields a node has. Each is freed when it has no children left.
         unsafe {
-            let mut node = (*document).children;
+            let (mut node, mut level) = ((*document).children, 1);
             while !node.is_null() {
-                let is_element = (*node).type_ == xmlElementType_XML_ELEMENT_NODE;
-                if is_element && !(*node).children.is_null() {
-                    node = (&raw mut (*node).children).replace(ptr::null_mut());
+                let is_pure = level > META_LEVEL && self.is_pure(node);
+                if !is_pure && (*node).type_ == xmlElementType_XML_ELEMENT_NODE && !(*node).children.is_null() {
+                    (node, level) = ((&raw mut (*node).children).replace(ptr::null_mut()), level + 1);
                     continue;
                 }
                 let (next, parent) = ((*node).next, (*node).parent);
-                let is_top = parent == document.cast();
-                if !is_top && !is_all_pieces(node) {
+                if level > 1 && !is_pure && !is_all_pieces(node) {
                     xmlFreeNode(node);
                 }
-                node = if next.is_null() && !is_top { parent } else { next };
+                (node, level) = if next.is_null() && level > 1 { (parent, level - 1) } else { (next, level) };
             }
         }
     }
@@ -167,6 +232,17 @@ unsafe fn fill(string: *mut u8, text: &[u8]) {
     }
 }
 
+/// A block that libxml2 may free.
+pub(crate) fn block_of<T>(value: T) -> Option<*mut T> {
+    // SAFETY: there is no arena.
+    unsafe { Maker(None).place(ptr::null_mut(), value) }
+}
+
+pub(crate) fn block_of_text(text: &[u8]) -> Option<*mut u8> {
+    // SAFETY: there is no arena.
+    unsafe { Maker(None).string(ptr::null_mut(), text) }
+}
+
 /// Adds nodes to the end of their parents, as libxml2 would make them. Without an arena, they are blocks.
 ///
 /// Each method takes nodes of one document, and names of its dictionary. It gives `None` if memory is refused.
@@ -174,46 +250,69 @@ unsafe fn fill(string: *mut u8, text: &[u8]) {
 pub(crate) struct Maker<'a>(pub Option<&'a Arena>);
 
 impl Maker<'_> {
+    /// For a part of `owner`, which may be null without an arena.
     #[inline(always)]
-    fn allocate(self, size: usize) -> Option<NonNull<u8>> {
-        self.0.and_then(|arena| arena.piece(size)).or_else(|| NonNull::new(allocator::allocate(size).cast()))
+    unsafe fn allocate(self, owner: xmlNodePtr, size: usize) -> Option<NonNull<u8>> {
+        self.0.and_then(|arena| arena.piece(size)).or_else(|| {
+            // SAFETY: the caller has a node.
+            self.0.filter(|arena| arena.size.get() > 0).inspect(|_| unsafe { mix(owner) });
+            NonNull::new(allocator::allocate(size).cast())
+        })
     }
 
     #[inline(always)]
-    fn place<T>(self, value: T) -> Option<*mut T> {
-        let place = self.allocate(size_of::<T>())?.cast::<T>();
-        // SAFETY: it is large enough, and aligned for a pointer.
-        unsafe { place.write(value) };
-        Some(place.as_ptr())
+    unsafe fn place<T>(self, owner: xmlNodePtr, value: T) -> Option<*mut T> {
+        // SAFETY: the caller has a node. The place is large enough, and aligned for a pointer.
+        unsafe {
+            let place = self.allocate(owner, size_of::<T>())?.cast::<T>();
+            place.write(value);
+            Some(place.as_ptr())
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn string(self, owner: xmlNodePtr, text: &[u8]) -> Option<*mut u8> {
+        // SAFETY: the caller has a node. The place is large enough.
+        unsafe { self.allocate(owner, text.len() + 1).map(NonNull::as_ptr).inspect(|&string| fill(string, text)) }
     }
 
     #[inline(always)]
     unsafe fn node(self, parent: xmlNodePtr, kind: xmlElementType, name: *const u8) -> Option<xmlNodePtr> {
         // SAFETY: as for every method. A node of zeros has no links.
         unsafe {
-            let node = self.place(xmlNode { type_: kind, name, doc: (*parent).doc, ..std::mem::zeroed() })?;
+            let node = self.place(parent, xmlNode { type_: kind, name, doc: (*parent).doc, ..std::mem::zeroed() })?;
             node::link(parent, node, ptr::null_mut());
             Some(node)
         }
     }
 
+    #[inline(always)]
     pub unsafe fn element(self, parent: xmlNodePtr, name: *const u8) -> Option<xmlNodePtr> {
         // SAFETY: as for every method.
-        unsafe { self.node(parent, xmlElementType_XML_ELEMENT_NODE, name) }
+        unsafe {
+            let element = self.node(parent, xmlElementType_XML_ELEMENT_NODE, name)?;
+            if let Some(arena) = self.0.filter(|arena| arena.last.get() == element.cast()) {
+                let above = if is_in_arena(parent) { (*header(parent)).level } else { 0 };
+                (*header(element)).level = above.min(MAX_DEPTH as u16) + 1;
+                arena.height.update(|height| height.max((*header(element)).level));
+            }
+            Some(element)
+        }
     }
 
     /// `kind` is one of the two names that libxml2 has for text.
+    #[inline(always)]
     pub unsafe fn text(self, parent: xmlNodePtr, kind: *const u8, text: &[u8]) -> Option<xmlNodePtr> {
         // SAFETY: as for every method.
         unsafe {
             let node = self.node(parent, xmlElementType_XML_TEXT_NODE, kind)?;
-            (*node).content = self.allocate(text.len() + 1)?.as_ptr();
-            fill((*node).content, text);
+            (*node).content = self.string(parent, text)?;
             Some(node)
         }
     }
 
     /// `last` is the element's last attribute so far, or null.
+    #[inline(always)]
     pub unsafe fn attribute(
         self,
         element: xmlNodePtr,
@@ -225,7 +324,7 @@ impl Maker<'_> {
         unsafe {
             let (type_, doc) = (xmlElementType_XML_ATTRIBUTE_NODE, (*element).doc);
             let attribute =
-                self.place(xmlAttr { type_, name, parent: element, prev: last, doc, ..std::mem::zeroed() })?;
+                self.place(element, xmlAttr { type_, name, parent: element, prev: last, doc, ..std::mem::zeroed() })?;
             *(if last.is_null() { &raw mut (*element).properties } else { &raw mut (*last).next }) = attribute;
             self.text(attribute.cast(), crate::library::variables().text, value).map(|_| attribute)
         }

@@ -7,7 +7,7 @@ use libxml::bindings::{xmlCopyDoc, xmlFreeDoc};
 use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
-use crate::evaluator::Sites;
+use crate::evaluator::Program;
 use crate::messages::XsltMessages;
 use crate::scope::Load;
 use crate::side_documents::SideDocuments;
@@ -26,7 +26,7 @@ pub(crate) struct Compiled {
     pub has_run: Cell<bool>,
     pub side_documents: RefCell<SideDocuments>,
     substitutes: OnceCell<Substitutes>,
-    sites: OnceCell<Option<Sites>>,
+    program: OnceCell<Option<Program>>,
 }
 
 // SAFETY: a stylesheet refers to nothing of the thread that compiled it. The documents that read its dictionary hold
@@ -58,7 +58,7 @@ impl Compiled {
     ///
     /// `raw` is null, or a stylesheet that nothing else owns.
     unsafe fn own(raw: xsltStylesheetPtr, trust: Trust) -> Option<Self> {
-        let (has_failed, is_running, has_run, side_documents, substitutes, sites) = Default::default();
+        let (has_failed, is_running, has_run, side_documents, substitutes, program) = Default::default();
         Some(Self {
             raw: NonNull::new(raw)?,
             trust,
@@ -67,20 +67,20 @@ impl Compiled {
             has_run,
             side_documents,
             substitutes,
-            sites,
+            program,
         })
     }
 
-    /// Where our own evaluator serves the transformation that is about to start. The first does without, because
+    /// What our own evaluator runs in the transformation that is about to start. The first does without, because
     /// reading every expression again costs more than one page gains.
-    pub fn sites(&self) -> Option<&Sites> {
+    pub fn program(&self) -> Option<&Program> {
         let install = || {
             self.use_linear_unions(false);
             let styles: Vec<_> = self.with_imports().collect();
-            // SAFETY: nothing runs yet, and the sites are dropped before the stylesheet.
-            library::are_known_releases().then(|| unsafe { Sites::install(&styles) })?
+            // SAFETY: nothing runs yet, and the program is dropped before the stylesheet.
+            library::are_known_releases().then(|| unsafe { Program::install(&styles) })?
         };
-        self.has_run.replace(true).then(|| self.sites.get_or_init(install).as_ref())?
+        self.has_run.replace(true).then(|| self.program.get_or_init(install).as_ref())?
     }
 
     /// Switches between libxml2's own unions and ours, which suit large documents.
@@ -148,7 +148,7 @@ pub(crate) fn expression_of(instruction: &xsltStylePreComp) -> Option<&[u8]> {
 impl Drop for Compiled {
     fn drop(&mut self) {
         self.substitutes.take();
-        self.sites.take();
+        self.program.take();
         self.side_documents.take();
         // SAFETY: it is ours.
         unsafe { xsltFreeStylesheet(self.raw()) };

@@ -183,11 +183,15 @@ impl Document {
         scope::run(|| unsafe { Self::own(xmlCopyDoc(self.raw(), 1), self.0.trust) })?.surveyed()
     }
 
-    /// Takes stock of a tree that the library has built.
+    /// Takes stock of a new tree.
     pub(crate) fn surveyed(self) -> Result<Self> {
-        let extent = self.node().extent();
+        let extent = self.node().rough_extent();
         self.grow(extent.size);
-        if extent.height > MAX_DEPTH { Err(XmlError::TooDeep) } else { Ok(self) }
+        if extent.height > MAX_DEPTH && self.node().extent().height > MAX_DEPTH {
+            Err(XmlError::TooDeep)
+        } else {
+            Ok(self)
+        }
     }
 
     pub(crate) fn grow(&self, bytes: usize) {
@@ -200,6 +204,7 @@ impl Document {
     }
 
     pub(crate) fn before_change(&self) -> Result<()> {
+        self.0.arena.mix_all();
         self.0.compiled.take();
         self.0.origin.take();
         if self.0.is_busy.get() { Err(XmlError::Dom("NO_MODIFICATION_ALLOWED_ERR")) } else { Ok(()) }

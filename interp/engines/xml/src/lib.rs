@@ -28,6 +28,7 @@ mod output;
 mod plain;
 #[cfg(test)]
 mod samples;
+mod scan;
 mod scope;
 mod side_documents;
 mod strings;

@@ -32,11 +32,13 @@ deferred_library! {
     xmlXPathNewContext xmlXPathNewParserContext xmlXPathNodeSetAddUnique xmlXPathNodeSetMerge xmlXPathRegisterFunc
     xmlXPathRegisterFuncLookup xmlXPathRegisterNs xmlXPathRegisteredNsCleanup
 
-    xmlFreePropList xmlGetNsList xmlHashLookup2 xmlStrndup xmlXPathCastNumberToString xmlXPathCompiledEval
-    xmlXPathFunctionLookup xmlXPathNewBoolean xmlXPathNewFloat xmlXPathNodeSetCreate xmlXPathNodeSetSort xmlXPathNsLookup
-    xmlXPathStringEvalNumber xmlXPathWrapNodeSet xmlXPathWrapString xsltApplyOneTemplate xsltAttrListTemplateProcess
-    xsltAttribute xsltChoose xsltCopyNamespaceList xsltCopyTextString xsltElement xsltGetKey
-    xsltGetSpecialNamespace xsltIf xsltLocalVariablePop xsltParseStylesheetVariable xsltValueOf
+    xmlFreePropList xmlGetNsList xmlHashLookup2 xmlSetNsProp xmlXPathCastNumberToString xmlXPathCompiledEval
+    xmlXPathFunctionLookup xmlXPathNodeSetSort xmlXPathNsLookup xmlXPathStringEvalNumber
+
+    xsltApplyOneTemplate xsltAttrListTemplateProcess xsltCopyNamespaceList xsltCopyTextString xsltDecimalFormatGetByQName
+    xsltDoSortFunction xsltFreeStackElemList xsltGetKey xsltGetSpecialNamespace xsltGetTemplate xsltLocalVariablePop
+    xsltLocalVariablePush xsltParseStylesheetCallerParam xsltParseStylesheetParam xsltParseStylesheetVariable
+    xsltProcessOneNode xsltReleaseRVT
 
     exsltRegisterAll xsltApplyStylesheetUser xsltFreeSecurityPrefs xsltFreeStylesheet xsltFreeTransformContext xsltInit
     xsltNewDocument xsltNewSecurityPrefs xsltNewTransformContext xsltNextImport xsltParseStylesheetDoc
@@ -44,7 +46,7 @@ deferred_library! {
     xsltSetSecurityPrefs xsltXPathFunctionLookup
 }
 
-/// The hooks that belong to the whole process, and two constants.
+/// The hooks that belong to the whole process, and some constants.
 pub(crate) struct Variables {
     pub allocate: *mut xmlMallocFunc,
     pub allocate_atomic: *mut xmlMallocFunc,
@@ -54,6 +56,8 @@ pub(crate) struct Variables {
     /// The names of text nodes, which are told by their addresses. Raw text is written with no escaping.
     pub text: *const u8,
     pub raw_text: *const u8,
+    /// What an extension element points to if it has not been compiled.
+    pub extension_mark: *const u8,
 }
 
 // SAFETY: these are the addresses of statics, in libraries that stay loaded.
@@ -108,5 +112,7 @@ fn find() -> std::result::Result<Variables, Missing> {
         report_xslt: LIBRARIES.variable("xsltGenericError")?,
         text: LIBRARIES.variable("xmlStringText")?,
         raw_text: LIBRARIES.variable("xmlStringTextNoenc")?,
+        // SAFETY: the variable is a pointer that never changes.
+        extension_mark: unsafe { *LIBRARIES.variable("xsltExtMarker")? },
     })
 }

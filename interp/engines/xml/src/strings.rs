@@ -1,12 +1,14 @@
 //! Strings across the border with C.
 
 use std::ffi::{CStr, CString, c_int};
+use std::ops::Deref;
 
 use libxml::bindings::{xmlValidateNCName, xmlValidateName, xmlValidateQName};
 
 use crate::library;
 
 /// A string for libxml2. A zero byte ends it.
+#[derive(Clone)]
 pub(crate) struct XmlString(CString);
 
 impl XmlString {
@@ -16,6 +18,14 @@ impl XmlString {
 
     pub fn as_ptr(&self) -> *const u8 {
         self.0.as_ptr().cast()
+    }
+}
+
+impl Deref for XmlString {
+    type Target = CStr;
+
+    fn deref(&self) -> &CStr {
+        &self.0
     }
 }
 
@@ -35,9 +45,9 @@ pub(crate) unsafe fn borrowed<'a>(text: *const u8) -> Option<&'a [u8]> {
 ///
 /// `text` ends with a zero byte.
 #[inline(always)]
-pub(crate) unsafe fn is_same(text: *const u8, other: &XmlString) -> bool {
+pub(crate) unsafe fn is_same(text: *const u8, other: &CStr) -> bool {
     // SAFETY: no byte is read after one that differs, or after the zero.
-    other.0.as_bytes_with_nul().iter().enumerate().all(|(at, &byte)| unsafe { *text.add(at) } == byte)
+    other.to_bytes_with_nul().iter().enumerate().all(|(at, &byte)| unsafe { *text.add(at) } == byte)
 }
 
 /// # Safety

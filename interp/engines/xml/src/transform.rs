@@ -45,7 +45,7 @@ impl Stylesheet {
         source.0.is_busy.set(true);
         // SAFETY: the source cannot be changed while it is busy. The context, the rights and the result are ours.
         let result = scope::run_loading(deadline, load, || unsafe {
-            let (sites, arena) = (style.sites(), Arena::default());
+            let (program, arena) = (style.program(), Arena::default());
             let context = NonNull::new(xsltNewTransformContext(style.raw(), source.raw()))?.as_ptr();
             let largest_text = side_documents.offer(context, &source);
             style.use_linear_unions(source.is_large() || largest_text > LARGE_TEXT);
@@ -62,7 +62,7 @@ impl Stylesheet {
             let (sheet, tree) = (style.raw(), source.raw());
             let apply = move || xsltApplyStylesheetUser(sheet, tree, no_parameters, no_file, no_profile, context);
             let raw = brake::holding([&raw mut (*context).opLimit, &raw mut (*(*context).xpathCtxt).opLimit], || {
-                sites.map_or_else(apply, |sites| sites.serving(context, &arena, apply))
+                program.map_or_else(apply, |program| program.serving(context, &arena, apply))
             });
             side_documents.adopt(context, loads.take());
             xsltFreeTransformContext(context);

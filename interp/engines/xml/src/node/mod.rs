@@ -170,13 +170,25 @@ impl Node {
 
     /// The number of levels below this node, and about how many bytes it takes with them.
     pub(crate) fn extent(&self) -> Extent {
+        self.extent_without(|_| false)
+    }
+
+    /// The same for a document that has just been made, without walking through its arena. It may be too high.
+    pub(crate) fn rough_extent(&self) -> Extent {
+        let arena = &self.document.0.arena;
+        // SAFETY: it is given nodes of this document.
+        let rest = self.extent_without(|node| unsafe { arena.is_pure(node) });
+        Extent { height: rest.height + arena.height(), size: rest.size + arena.size() }
+    }
+
+    fn extent_without(&self, is_closed: impl Fn(xmlNodePtr) -> bool) -> Extent {
         let (mut extent, mut level, mut node) = (Extent { height: 0, size: 0 }, 0, self.raw());
         // SAFETY: the walk stays within the node's subtree, and reads only fields that a node of its type has.
         unsafe {
             loop {
                 extent.height = extent.height.max(level);
                 extent.size += own_size(node);
-                let is_leaf = (*node).children.is_null() || matches!((*node).type_, 5 | 14);
+                let is_leaf = (*node).children.is_null() || matches!((*node).type_, 5 | 14) || is_closed(node);
                 if !is_leaf {
                     (node, level) = ((*node).children, level + 1);
                     continue;

@@ -10,6 +10,7 @@ use libxml::bindings::*;
 
 use super::{buffer_into, has_room};
 use crate::library;
+use crate::scan::Stops;
 use crate::strings::{XmlString, borrowed};
 
 /// A longer text goes to libxml2, whose memory is checked as it grows.
@@ -123,11 +124,30 @@ impl Writer {
                 next = (*node).next;
                 if (*node).type_ == xmlElementType_XML_ELEMENT_NODE {
                     self.element(&*node)?;
-                } else if is_code || plain_text(node).and_then(|text| self.escape(text, &IN_TEXT)).is_none() {
+                } else if self.leaf(node, is_code).is_none() {
                     self.leave_to_library(node)?;
                 }
             }
             has_room(&self.text, 0).then_some(())?;
+        }
+        Some(())
+    }
+
+    /// Writes nothing if it gives `None`.
+    #[inline(always)]
+    unsafe fn leaf(&mut self, node: xmlNodePtr, is_code: bool) -> Option<()> {
+        // SAFETY: the type tells which fields a node has.
+        unsafe {
+            let is_text = (*node).type_ == xmlElementType_XML_TEXT_NODE;
+            let has_content = is_text || (*node).type_ == xmlElementType_XML_COMMENT_NODE;
+            let text = has_content.then(|| borrowed((*node).content))?.filter(|text| text.len() <= LONG)?;
+            if !is_text {
+                [b"<!--", text, b"-->"].iter().for_each(|part| self.text.extend_from_slice(part));
+            } else if is_code || (*node).name == library::variables().raw_text {
+                self.text.extend_from_slice(text);
+            } else {
+                self.escape(text, &IN_TEXT)?;
+            }
         }
         Some(())
     }
@@ -224,7 +244,23 @@ impl Writer {
         has_room(&self.text, 0).then_some(())
     }
 
+    #[inline(always)]
     fn value(&mut self, value: &[u8], is_address: bool) -> Option<()> {
+        let is_plain = match is_address {
+            true => !value.is_empty() && value.iter().all(|&byte| IN_ADDRESS[usize::from(byte)] == Byte::Plain),
+            false => Stops { marks: *b"&<>\"", below: b' ' }.find(value) == value.len(),
+        };
+        if !is_plain {
+            return self.escaped_value(value, is_address);
+        }
+        self.text.extend_from_slice(b"=\"");
+        self.text.extend_from_slice(value);
+        self.text.push(b'"');
+        Some(())
+    }
+
+    #[inline(never)]
+    fn escaped_value(&mut self, value: &[u8], is_address: bool) -> Option<()> {
         // These may start a comment or a macro, which are not escaped, and an address loses the blanks at its start.
         if value.iter().any(|byte| b"<{".contains(byte)) || is_address && value.first() <= Some(&b' ') {
             return None;
@@ -248,6 +284,7 @@ impl Writer {
     }
 
     /// Writes nothing if there is an odd byte.
+    #[inline(always)]
     fn escape(&mut self, mut text: &[u8], classes: &[Byte; 256]) -> Option<()> {
         let start = self.text.len();
         while let Some(at) = first_to_escape(text, classes) {
@@ -281,12 +318,19 @@ impl Writer {
     }
 }
 
+#[inline(always)]
 fn first_to_escape(text: &[u8], classes: &[Byte; 256]) -> Option<usize> {
-    // Folding has no early exit, and so takes a whole block at a step.
-    let is_suspect = |byte: u8| (byte < b' ') | (byte == b'&') | (byte == b'<') | (byte == b'>');
-    let is_plain = |block: &&[u8; 16]| !block.iter().fold(false, |found, &byte| found | is_suspect(byte));
-    let blocks = if ptr::eq(classes, &IN_TEXT) { text.as_chunks().0.iter().take_while(is_plain).count() } else { 0 };
-    text[blocks * 16..].iter().position(|&byte| classes[usize::from(byte)] != Byte::Plain).map(|at| blocks * 16 + at)
+    if !ptr::eq(classes, &IN_TEXT) {
+        return text.iter().position(|&byte| classes[usize::from(byte)] != Byte::Plain);
+    }
+    let mut at = 0;
+    loop {
+        at += Stops { marks: *b"&<>", below: b' ' }.find(&text[at..]);
+        if classes[usize::from(*text.get(at)?)] != Byte::Plain {
+            return Some(at);
+        }
+        at += 1;
+    }
 }
 
 /// What a text node holds, unless that is long, or is to be written with no escaping.

@@ -55,6 +55,8 @@ impl Document {
         let (method, version) = (string(&options.method).unwrap_or(XmlString::new(b"xml")), string(&options.version));
         let encoding = string(&options.encoding).unwrap_or(XmlString::new(b"UTF-8"));
         let _messages = XsltMessages::take();
+        // The writer of XHTML gives values to attributes.
+        self.0.arena.mix_all();
         // SAFETY: the writer reads only these fields of a stylesheet, and the links to its imports, which are null.
         // The buffer is closed before its text is read.
         self.declaring(&encoding, || unsafe {

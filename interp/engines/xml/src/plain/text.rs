@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memmem};
 
+use crate::scan::Stops;
+
 /// Finds the text of an entity by its name.
 pub(super) type Entities<'e> = &'e dyn Fn(&[u8]) -> Option<&'e [u8]>;
 
@@ -25,28 +27,59 @@ pub(super) fn normalized(content: &[u8]) -> Option<Cow<'_, [u8]>> {
     Some(if start == 0 { content.into() } else { [&lines, &content[start..]].concat().into() })
 }
 
-/// Takes a name in ASCII, without a colon, off the start of `rest`.
+/// Whether a byte may be in a name, which is in ASCII and has no colon.
+static IS_IN_NAME: [bool; 256] = {
+    let (mut all, mut byte) = ([false; 256], 0);
+    while byte < all.len() {
+        all[byte] = matches!(byte as u8, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'-' | b'.');
+        byte += 1;
+    }
+    all
+};
+
+/// Takes a name off the start of `rest`.
+#[inline(always)]
 pub(super) fn name<'x>(rest: &mut &'x [u8]) -> Option<&'x [u8]> {
     rest.first().filter(|&&first| first.is_ascii_alphabetic() || first == b'_')?;
-    let is_inside = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
-    rest.split_off(..rest.iter().position(|byte| !is_inside(byte))?)
+    rest.split_off(..rest.iter().position(|&byte| !IS_IN_NAME[usize::from(byte)])?)
 }
 
-/// Text between tags.
-pub(super) fn content<'x>(text: &'x [u8], entities: Entities<'_>) -> Option<Cow<'x, [u8]>> {
-    if memchr::memchr2(b'&', b']', text).is_none() {
+/// Takes the text before the next tag off the start of `rest`, and counts its line ends.
+#[inline(always)]
+pub(super) fn content<'x>(rest: &mut &'x [u8], line: &mut usize, entities: Entities<'_>) -> Option<Cow<'x, [u8]>> {
+    let (mut length, mut is_plain) = (0, true);
+    loop {
+        length += Stops { marks: *b"<&]\n", below: 0 }.find(&rest[length..]);
+        match rest.get(length) {
+            None | Some(b'<') => break,
+            Some(b'\n') => *line += 1,
+            Some(_) => is_plain = false,
+        }
+        length += 1;
+    }
+    let text = rest.split_off(..length)?;
+    if is_plain {
         return Some(text.into());
     }
     memmem::find(text, b"]]>").is_none().then(|| without_references(text, entities))?.map(Cow::from)
 }
 
-/// Text between an attribute's quotes.
-pub(super) fn value<'x>(text: &'x [u8], entities: Entities<'_>) -> Option<Cow<'x, [u8]>> {
-    if !text.iter().any(|byte| matches!(byte, b'&' | b'<' | b'\t' | b'\n')) {
-        return Some(text.into());
+/// The same for a value in quotes.
+#[inline(always)]
+pub(super) fn value<'x>(rest: &mut &'x [u8], line: &mut usize, entities: Entities<'_>) -> Option<Cow<'x, [u8]>> {
+    let &quote = rest.split_off_first().filter(|&&quote| matches!(quote, b'"' | b'\''))?;
+    let plain = Stops { marks: [quote, b'&', b'<'], below: b' ' }.find(rest);
+    if rest.get(plain) == Some(&quote) {
+        return rest.split_off(..=plain).map(|text| text[..plain].into());
     }
+    let (_, text) = rest.split_off(..=memchr(quote, rest)?)?.split_last()?;
+    *line += lines_in(text);
     let spaced: Vec<_> = text.iter().map(|&byte| byte.max(b' ')).collect();
     (!text.contains(&b'<')).then(|| without_references(&spaced, entities))?.map(Cow::from)
+}
+
+pub(super) fn lines_in(text: &[u8]) -> usize {
+    memchr_iter(b'\n', text).count()
 }
 
 fn without_references(mut rest: &[u8], entities: Entities<'_>) -> Option<Vec<u8>> {

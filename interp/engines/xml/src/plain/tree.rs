@@ -5,15 +5,20 @@ use std::iter::successors;
 use std::ptr::{self, NonNull};
 
 use libxml::bindings::*;
-use memchr::{memchr, memmem};
+use memchr::memmem;
 
 use super::text;
-use crate::arena::Maker;
+use crate::arena::{self, Maker};
 use crate::strings::{XmlString, borrowed};
-use crate::{Node, brake, library};
+use crate::{MAX_DEPTH, Node, brake, library};
 
 /// Each is compared with all the others.
 const MAX_ATTRIBUTES: usize = 64;
+
+/// The brake is looked at after so many tags.
+const STRIDE: usize = 64;
+
+const NAMES: usize = 64;
 
 /// Gives an empty root the nodes of `content`, which is normalized. If it gives up, the document is fit only to be freed.
 pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
@@ -28,12 +33,25 @@ pub(super) fn fill(root: &Node, content: &[u8]) -> Option<()> {
                 .then(|| xmlGetDocEntity(document, XmlString::new(name).as_ptr()).as_ref())??;
             borrowed(entity.content).filter(|_| entity.etype == xmlEntityType_XML_INTERNAL_GENERAL_ENTITY)
         };
-        let line = (*root).line.into();
-        let mut reader =
-            Reader { maker, entities, document, root, parent: root, rest: content, uncounted: content, line };
+        let (line, names, open) = ((*root).line.into(), [(&[][..], ptr::null()); NAMES], Vec::new());
+        let mut reader = Reader {
+            maker,
+            entities,
+            document,
+            root,
+            parent: root,
+            open,
+            names,
+            usual_namespace: ptr::null_mut(),
+            rest: content,
+            line,
+        };
+        reader.usual_namespace = reader.namespace(None).unwrap_or_default();
         let is_empty = (*root).children.is_null() && !(*document).dict.is_null();
         while is_empty && !reader.rest.is_empty() && !brake::is_pulled() {
-            reader.node()?;
+            for _ in 0..STRIDE {
+                reader.nodes()?;
+            }
         }
         (reader.rest.is_empty() && reader.parent == root).then_some(())
     }
@@ -47,22 +65,29 @@ struct Reader<'x> {
     root: xmlNodePtr,
     /// The innermost element that is open.
     parent: xmlNodePtr,
+    /// The names in the start tags of those that are open.
+    open: Vec<&'x [u8]>,
+    /// Some of the names that the dictionary has been asked for.
+    names: [(&'x [u8], *const u8); NAMES],
+    /// That of an element with no prefix, or null.
+    usual_namespace: xmlNsPtr,
     rest: &'x [u8],
-    /// The text from where `line` was last worked out.
-    uncounted: &'x [u8],
     line: usize,
 }
 
 impl<'x> Reader<'x> {
-    unsafe fn node(&mut self) -> Option<()> {
+    /// Reads a text and the tag after it, as far as there are any.
+    unsafe fn nodes(&mut self) -> Option<()> {
         // SAFETY: as for every method. The library copies the strings.
         unsafe {
+            if self.rest.first().is_some_and(|&first| first != b'<') {
+                let text = text::content(&mut self.rest, &mut self.line, self.entities)?;
+                (*self.maker.text(self.parent, library::variables().text, &text)?).line = self.line();
+            }
             if !self.takes(b"<") {
-                let text = self.rest.split_off(..memchr(b'<', self.rest).unwrap_or(self.rest.len()))?;
-                let node =
-                    self.maker.text(self.parent, library::variables().text, &text::content(text, self.entities)?)?;
-                (*node).line = self.line();
-            } else if self.takes(b"/") {
+                return Some(());
+            }
+            if self.takes(b"/") {
                 self.end_tag()?;
             } else if self.takes(b"!--") {
                 let text = [self.up_to(b"--")?, b"\0"].concat();
@@ -81,9 +106,9 @@ impl<'x> Reader<'x> {
     unsafe fn start_tag(&mut self) -> Option<()> {
         // SAFETY: as for every method. The name is the dictionary's.
         unsafe {
-            let (prefix, name) = self.qualified_name()?;
-            let namespace =
-                if prefix.is_some() { self.namespace(prefix)? } else { self.namespace(None).unwrap_or_default() };
+            let (start, (prefix, name)) = (self.rest, self.qualified_name()?);
+            let written = &start[..start.len() - self.rest.len()];
+            let namespace = if prefix.is_some() { self.namespace(prefix)? } else { self.usual_namespace };
             let element = self.maker.element(self.parent, self.intern(name)?)?;
             (*element).ns = namespace;
             for _ in 0..MAX_ATTRIBUTES {
@@ -91,8 +116,11 @@ impl<'x> Reader<'x> {
                 let is_open = self.takes(b">");
                 if is_open || self.takes(b"/>") {
                     (*element).line = self.line();
-                    self.parent = if is_open { element } else { self.parent };
-                    return Some(());
+                    if is_open {
+                        self.parent = element;
+                        self.open.push(written);
+                    }
+                    return (self.open.len() < MAX_DEPTH).then_some(());
                 }
                 is_spaced.then(|| self.attribute(element))??;
             }
@@ -104,9 +132,7 @@ impl<'x> Reader<'x> {
         let (prefix, name) = self.qualified_name().filter(|&(_, name)| name != b"xmlns")?;
         self.skip_space();
         self.takes(b"=").then(|| self.skip_space())?;
-        let &quote = self.rest.split_off_first().filter(|quote| b"\"'".contains(quote))?;
-        let value = text::value(self.rest.split_off(..memchr(quote, self.rest)?)?, self.entities)?;
-        self.rest = &self.rest[1..];
+        let value = text::value(&mut self.rest, &mut self.line, self.entities)?;
         // SAFETY: as for every method. Names of one dictionary are equal only if their addresses are.
         unsafe {
             let namespace = if prefix.is_some() { self.namespace(prefix)? } else { ptr::null_mut() };
@@ -119,14 +145,10 @@ impl<'x> Reader<'x> {
     }
 
     unsafe fn end_tag(&mut self) -> Option<()> {
-        let name = self.qualified_name()?;
+        self.rest = self.rest.strip_prefix(self.open.pop()?)?;
         self.skip_space();
-        // SAFETY: as for every method. An element's namespace is null or alive.
-        unsafe {
-            let open = &*self.parent;
-            let open_name = (open.ns.as_ref().and_then(|namespace| borrowed(namespace.prefix)), borrowed(open.name)?);
-            (self.parent != self.root && name == open_name && self.takes(b">")).then(|| self.parent = open.parent)
-        }
+        // SAFETY: as for every method.
+        self.takes(b">").then(|| self.parent = unsafe { (*self.parent).parent })
     }
 
     /// One that the root declares.
@@ -139,12 +161,18 @@ impl<'x> Reader<'x> {
         }
     }
 
-    unsafe fn intern(&self, name: &[u8]) -> Option<*const u8> {
-        // SAFETY: as for every method. The library copies the name.
-        let name = unsafe { xmlDictLookup((*self.document).dict, name.as_ptr(), name.len() as c_int) };
-        (!name.is_null()).then_some(name)
+    #[inline(always)]
+    unsafe fn intern(&mut self, name: &'x [u8]) -> Option<*const u8> {
+        let hash = usize::from(*name.first()?) * 5 + usize::from(*name.last()?) * 3 + name.len() * 7;
+        let known = &mut self.names[hash % NAMES];
+        if known.0 != name {
+            // SAFETY: as for every method. The library copies the name.
+            *known = (name, unsafe { xmlDictLookup((*self.document).dict, name.as_ptr(), name.len() as c_int) });
+        }
+        (!known.1.is_null()).then_some(known.1)
     }
 
+    #[inline(always)]
     fn qualified_name(&mut self) -> Option<(Option<&'x [u8]>, &'x [u8])> {
         let first = text::name(&mut self.rest)?;
         Some(if self.takes(b":") { (Some(first), text::name(&mut self.rest)?) } else { (None, first) })
@@ -155,19 +183,21 @@ impl<'x> Reader<'x> {
     }
 
     fn up_to(&mut self, mark: &[u8]) -> Option<&'x [u8]> {
-        let text = self.rest.split_off(..memmem::find(self.rest, mark)?);
-        self.rest = &self.rest[mark.len()..];
-        text
+        let text = self.rest.split_off(..memmem::find(self.rest, mark)?)?;
+        (self.rest, self.line) = (&self.rest[mark.len()..], self.line + text::lines_in(text));
+        Some(text)
     }
 
+    #[inline(always)]
     fn skip_space(&mut self) -> bool {
-        let rest = self.rest.trim_ascii_start();
-        std::mem::replace(&mut self.rest, rest).len() > rest.len()
+        let length = self.rest.len();
+        while let [space @ (b' ' | b'\t' | b'\n'), rest @ ..] = self.rest {
+            (self.rest, self.line) = (rest, self.line + usize::from(*space == b'\n'));
+        }
+        self.rest.len() < length
     }
 
-    fn line(&mut self) -> u16 {
-        let passed = &self.uncounted[..self.uncounted.len() - self.rest.len()];
-        (self.line, self.uncounted) = (self.line + memchr::memchr_iter(b'\n', passed).count(), self.rest);
+    fn line(&self) -> u16 {
         self.line.try_into().unwrap_or(u16::MAX)
     }
 }
@@ -178,6 +208,9 @@ impl<'x> Reader<'x> {
 unsafe fn add(parent: xmlNodePtr, child: xmlNodePtr) -> Option<xmlNodePtr> {
     let child = NonNull::new(child)?.as_ptr();
     // SAFETY: the caller's promise.
-    unsafe { crate::node::link(parent, child, ptr::null_mut()) };
+    unsafe {
+        arena::mix(parent);
+        crate::node::link(parent, child, ptr::null_mut());
+    }
     Some(child)
 }

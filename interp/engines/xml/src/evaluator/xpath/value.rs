@@ -8,7 +8,7 @@ use libxml::bindings::{xmlXPathCastNumberToString, xmlXPathStringEvalNumber};
 use super::syntax::Operator;
 use crate::strings::{XmlString, taken};
 
-pub(super) enum Value<'t> {
+pub(crate) enum Value<'t> {
     Boolean(bool),
     Number(f64),
     Text(Cow<'t, [u8]>),
@@ -18,15 +18,18 @@ pub(super) enum Value<'t> {
     Fragment(usize),
 }
 
-pub(super) fn to_number(text: &[u8]) -> f64 {
+pub(crate) fn to_number(text: &[u8]) -> f64 {
     if (1..10).contains(&text.len()) && text.iter().all(u8::is_ascii_digit) {
         return text.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0')).into();
+    }
+    if text.is_empty() {
+        return f64::NAN;
     }
     // SAFETY: the call only reads the string.
     unsafe { xmlXPathStringEvalNumber(XmlString::new(text).as_ptr()) }
 }
 
-pub(super) fn to_text(number: f64) -> Option<Vec<u8>> {
+pub(crate) fn to_text(number: f64) -> Option<Vec<u8>> {
     if number.abs() < 1e9 && f64::from(number as i32) == number {
         return Some(itoa::Buffer::new().format(number as i32).into());
     }
@@ -37,6 +40,21 @@ pub(super) fn to_text(number: f64) -> Option<Vec<u8>> {
 impl Operator {
     pub fn is_equality(self) -> bool {
         matches!(self, Self::Equal | Self::NotEqual)
+    }
+
+    pub fn is_comparison(self) -> bool {
+        self.is_equality() || self.mirrored() != self
+    }
+
+    /// The comparison that holds with the operands swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            _ => self,
+        }
     }
 
     /// Whether a comparison holds. `None` is the order of what is not a number.

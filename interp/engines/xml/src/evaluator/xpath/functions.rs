@@ -6,14 +6,14 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::MAX_TEXT;
+use super::context::Argument;
 use super::evaluation::Evaluation;
 use super::item::Item;
 use super::syntax::Expression;
 use super::value::{Value, to_number};
 
 #[derive(Clone, Copy)]
-pub(super) enum Function {
+pub(crate) enum Function {
     Boolean,
     Ceiling,
     Concat,
@@ -38,13 +38,13 @@ pub(super) enum Function {
     SubstringBefore,
     Sum,
     Translate,
-    /// One that libxml2 or libxslt carries out.
+    /// One that libxml2 or libxslt carries out, but for its usual cases.
     Library(&'static &'static CStr),
 }
 
 /// To call one of these again does no harm, as happens when the expression is then left to libxml2.
-static OF_LIBRARY: [&CStr; 7] =
-    [c"document", c"format-number", c"generate-id", c"id", c"key", c"lang", c"namespace-uri"];
+static OF_LIBRARY: [&CStr; 7] = [DOCUMENT, c"format-number", c"generate-id", c"id", c"key", c"lang", c"namespace-uri"];
+pub(super) const DOCUMENT: &CStr = c"document";
 
 impl Function {
     /// Also tells whether the context node stands for the missing argument.
@@ -82,7 +82,8 @@ impl Function {
 }
 
 impl<'t> Evaluation<'t> {
-    pub fn call(&mut self, function: Function, arguments: &'t [Expression]) -> Option<Value<'t>> {
+    #[inline(never)]
+    pub(super) fn call(&mut self, function: Function, arguments: &'t [Expression]) -> Option<Value<'t>> {
         use Function::*;
         Some(match (function, arguments) {
             (Boolean, [value]) => Value::Boolean(self.truth(value)?),
@@ -106,11 +107,7 @@ impl<'t> Evaluation<'t> {
             (String, [value]) => Value::Text(self.text(value)?),
             (Concat, _) => {
                 let mut text = Vec::with_capacity(64);
-                for part in arguments {
-                    text.extend_from_slice(&self.text(part)?);
-                    (text.len() <= MAX_TEXT).then_some(())?;
-                }
-                Value::Text(text.into())
+                self.write(arguments, &mut text).map(|()| Value::Text(text.into()))?
             }
             (LocalName, [set]) => {
                 Value::Text(self.members(set)?.next().map(Item::local_name).unwrap_or_default().into())
@@ -147,6 +144,61 @@ impl<'t> Evaluation<'t> {
         })
     }
 
+    #[inline(never)]
+    fn call_library(&mut self, name: &'static CStr, arguments: &'t [Expression]) -> Option<Value<'t>> {
+        let document = self.focus.item.document()?;
+        let has_tables = !self.context.scratch.keys.is_empty() && document.is_lasting();
+        let usual = match (name.to_bytes(), arguments) {
+            (b"document", [Expression::Text(_)]) => return self.document(arguments),
+            (b"key", [Expression::Text(key), value])
+                if !key.contains(&b':') && (has_tables || self.context.has_keys_of(document)) =>
+            {
+                return self.key(key, value);
+            }
+            (b"generate-id", [] | [_]) => return self.id(name, arguments.first()),
+            (b"format-number", [number, Expression::Text(pattern)]) => self.format(number, pattern, None),
+            (b"format-number", [number, Expression::Text(pattern), Expression::Text(format)])
+                if !format.contains(&b':') =>
+            {
+                self.format(number, pattern, Some(format))
+            }
+            _ => None,
+        };
+        usual.or_else(|| self.call_anew(name, arguments.iter().map(Argument::Expression)))
+    }
+
+    /// libxslt is asked once about a node.
+    fn id(&mut self, name: &'static CStr, argument: Option<&'t Expression>) -> Option<Value<'t>> {
+        let start = self.nodes.len();
+        match argument {
+            Some(set) => _ = self.set(set)?,
+            None => self.nodes.push(self.focus.item),
+        }
+        let only = <[_; 1]>::try_from(&self.nodes[start..]).ok().map(|[only]| only);
+        let only = only.filter(|only| only.document().is_some_and(Item::is_lasting));
+        let ids = &self.context.scratch.ids;
+        if let Some(id) = only.and_then(|only| ids.borrow().get(&only).cloned()) {
+            self.nodes.truncate(start);
+            return Some(Value::Text(id.into()));
+        }
+        let id = self.call_anew(name, [Argument::Value(Value::Nodes(start))].into_iter())?;
+        if let (Some(only), Value::Text(id)) = (only, &id) {
+            ids.borrow_mut().insert(only, id.to_vec());
+        }
+        Some(id)
+    }
+
+    /// Where it gives up, it leaves the evaluation as it was.
+    fn format(&mut self, number: &'t Expression, pattern: &[u8], format: Option<&[u8]>) -> Option<Value<'t>> {
+        let (symbols, pattern) = (self.context.symbols(format)?, in_utf8(pattern)?);
+        let shape = symbols.shape(pattern)?;
+        let (focus, start) = (self.focus, self.nodes.len());
+        let text = self.number(number).and_then(|number| symbols.format(number, &shape));
+        self.focus = focus;
+        self.nodes.truncate(start);
+        text.map(|text| Value::Text(text.into_bytes().into()))
+    }
+
     fn members(&mut self, set: &'t Expression) -> Option<impl ExactSizeIterator<Item = Item<'t>>> {
         self.set(set).map(|start| self.nodes.drain(start..))
     }
@@ -168,7 +220,11 @@ fn round(number: f64) -> f64 {
 
 /// The bytes of the letters from `start` to before `end`, where the first is number 1.
 fn letters(text: &str, start: f64, end: f64) -> Range<usize> {
-    let offset = |letter: f64| text.char_indices().nth((letter - 1.0) as usize).map_or(text.len(), |(at, _)| at);
+    let is_ascii = text.is_ascii();
+    let offset = |letter: f64| match (letter - 1.0) as usize {
+        before if is_ascii => before.min(text.len()),
+        before => text.char_indices().nth(before).map_or(text.len(), |(at, _)| at),
+    };
     if start < end { offset(start)..offset(end) } else { 0..0 }
 }
 

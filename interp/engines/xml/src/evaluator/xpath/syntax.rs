@@ -1,6 +1,7 @@
 //! Reading an expression that libxml2 has found sound. Each function gives `None` for what it does not take.
 
 use super::functions::Function;
+use super::route::Route;
 use super::value::to_number;
 use crate::strings::XmlString;
 
@@ -8,7 +9,7 @@ use crate::strings::XmlString;
 const MAX_LENGTH: usize = 2000;
 const MAX_NESTING: usize = 24;
 
-pub(super) enum Expression {
+pub(crate) enum Expression {
     Text(Box<[u8]>),
     Number(f64),
     Variable(XmlString),
@@ -18,10 +19,19 @@ pub(super) enum Expression {
     Call(Function, Vec<Expression>),
     Filter(Box<Expression>, Vec<Expression>),
     Path(Start, Vec<Step>),
+    Route(Route),
+}
+
+/// One alternative of a template's `match`.
+pub(crate) struct Pattern {
+    /// How many slashes it starts with.
+    pub slashes: usize,
+    /// Each with whether `//` comes after it.
+    pub steps: Vec<(Step, bool)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Or,
     And,
     Equal,
@@ -51,13 +61,13 @@ const OPERATORS: [&[(&str, Operator)]; 6] = {
     ]
 };
 
-pub(super) enum Start {
+pub(crate) enum Start {
     Context,
     Root,
     Nodes(Box<Expression>),
 }
 
-pub(super) struct Step {
+pub(crate) struct Step {
     pub axis: Axis,
     pub test: Test,
     pub prefix: Option<XmlString>,
@@ -65,7 +75,7 @@ pub(super) struct Step {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Axis {
+pub(crate) enum Axis {
     Ancestor,
     AncestorOrSelf,
     Attribute,
@@ -78,12 +88,13 @@ pub(super) enum Axis {
     Itself,
 }
 
-pub(super) enum Test {
+pub(crate) enum Test {
     Name(XmlString),
     AnyName,
     Node,
     Text,
     Comment,
+    Instruction,
 }
 
 impl Expression {
@@ -113,21 +124,75 @@ impl Expression {
         match self {
             Self::Binary(Operator::Union, operands) => operands.iter().any(|operand| operand.is_odd_pattern(true)),
             Self::Path(Start::Context | Start::Root, steps) => {
-                steps.iter().any(|step| step.axis == Axis::DescendantOrSelf) || is_in_union && steps.is_empty()
+                steps.iter().any(|step| step.axis == Axis::DescendantOrSelf)
+            }
+            Self::Route(route) => is_in_union && route.has_no_steps(),
+            _ => false,
+        }
+    }
+
+    /// Whether it has the same value for every node of a predicate, and no effect.
+    pub(super) fn is_steady(&self) -> bool {
+        match self {
+            Self::Text(_) | Self::Number(_) | Self::Variable(_) | Self::Call(Function::Current, _) => true,
+            Self::Path(Start::Nodes(start), steps) => {
+                start.is_steady() && steps.iter().all(|step| step.predicates.is_empty())
             }
             _ => false,
         }
     }
 
+    /// The arguments, if it is a `concat()`.
+    pub fn concatenated(&self) -> Option<&[Self]> {
+        if let Self::Call(Function::Concat, parts) = self { Some(parts) } else { None }
+    }
+
+    /// Whether it asks where the context node is among others.
+    pub fn is_positional(&self) -> bool {
+        self.has_part(false, &|part| matches!(part, Self::Call(Function::Position | Function::Last, _)))
+    }
+
+    pub(super) fn has_part(&self, in_predicates: bool, is_sought: &dyn Fn(&Self) -> bool) -> bool {
+        let has = |part: &Self| part.has_part(in_predicates, is_sought);
+        let filters_with = |predicates: &[Self]| in_predicates && predicates.iter().any(has);
+        is_sought(self)
+            || match self {
+                Self::Text(_) | Self::Number(_) | Self::Variable(_) | Self::Route(_) => false,
+                Self::Binary(_, operands) => operands.iter().any(has),
+                Self::Sorted(inner) => has(inner),
+                Self::Call(_, arguments) => arguments.iter().any(has),
+                Self::Filter(inner, predicates) => has(inner) || filters_with(predicates),
+                Self::Path(start, steps) => {
+                    matches!(start, Start::Nodes(start) if has(start))
+                        || steps.iter().any(|step| filters_with(&step.predicates))
+                }
+            }
+    }
+
+    fn path(start: Start, steps: Vec<Step>) -> Self {
+        Route::of(&start, &steps).map_or_else(|| Self::Path(start, steps), Self::Route)
+    }
+
     pub fn sorted(self) -> Self {
         let is_single = |step: &Step| matches!(step.axis, Axis::Parent | Axis::Itself);
         match &self {
-            Self::Text(_) | Self::Number(_) => self,
+            Self::Text(_) | Self::Number(_) | Self::Route(_) => self,
             Self::Binary(operator, _) if *operator != Operator::Union => self,
             Self::Call(function, _) if !matches!(function, Function::Library(_)) => self,
             Self::Path(Start::Context, steps) if steps.iter().all(is_single) => self,
             _ => Self::Sorted(Box::new(self)),
         }
+    }
+}
+
+impl Pattern {
+    pub fn parse_all(text: &[u8]) -> Option<Vec<Self>> {
+        let mut reader = Reader::new(text)?;
+        let mut all = vec![reader.pattern()?];
+        while reader.takes("|") {
+            all.push(reader.pattern()?);
+        }
+        reader.rest.is_empty().then_some(all)
     }
 }
 
@@ -196,7 +261,7 @@ impl<'x> Reader<'x> {
         } else if self.sees("/") {
             let is_step = |&first: &u8| is_name_start(first) || b".@*/".contains(&first);
             if !self.rest[1..].trim_ascii_start().first().is_some_and(is_step) {
-                return self.takes("/").then_some(Expression::Path(Start::Root, Vec::new()));
+                return self.takes("/").then_some(Expression::path(Start::Root, Vec::new()));
             }
             Start::Root
         } else {
@@ -212,7 +277,27 @@ impl<'x> Reader<'x> {
             }
             self.step(&mut steps)?;
         }
-        Some(Expression::Path(start, with_descents_joined(steps)))
+        Some(Expression::path(start, with_descents_joined(steps)))
+    }
+
+    fn pattern(&mut self) -> Option<Pattern> {
+        let (slashes, mut steps) = (self.slashes(), Vec::new());
+        let mut goes_on = slashes != 1 || !(self.sees("|") || self.rest.is_empty());
+        while goes_on {
+            let (axis, (prefix, test), mut predicates) = (self.axis()?, self.test()?, Vec::new());
+            // libxslt compiles each of these on its own.
+            while self.takes("[") {
+                predicates.push(self.whole().filter(|_| self.takes("]"))?);
+            }
+            let after = self.slashes();
+            steps.push((Step { axis, test, prefix, predicates }, after == 2));
+            goes_on = after > 0;
+        }
+        Some(Pattern { slashes, steps })
+    }
+
+    fn slashes(&mut self) -> usize {
+        if self.takes("//") { 2 } else { self.takes("/").into() }
     }
 
     /// Whether what comes is a value and not a step.
@@ -258,7 +343,7 @@ impl<'x> Reader<'x> {
             arguments.push(if name == b"count" { argument } else { argument.sorted() });
         }
         let (function, takes_context) = Function::find(name, arguments.len())?;
-        arguments.extend(takes_context.then(|| Expression::Path(Start::Context, Vec::new())));
+        arguments.extend(takes_context.then(|| Expression::path(Start::Context, Vec::new())));
         Some(Expression::Call(function, arguments))
     }
 
@@ -356,6 +441,7 @@ fn kind_test(name: &[u8]) -> Option<Test> {
         b"node" => Some(Test::Node),
         b"text" => Some(Test::Text),
         b"comment" => Some(Test::Comment),
+        b"processing-instruction" => Some(Test::Instruction),
         _ => None,
     }
 }

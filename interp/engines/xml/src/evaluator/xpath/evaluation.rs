@@ -4,22 +4,24 @@
 
 use std::borrow::Cow;
 
-use super::MAX_NODES;
+use super::comparison::Criterion;
 use super::context::Context;
 use super::item::{Item, sort};
-use super::syntax::{Axis, Expression, Operator, Start, Step};
+use super::route::Route;
+use super::syntax::{Axis, Expression, Operator, Start, Step, Test};
 use super::value::{Value, to_number, to_text};
+use super::{MAX_NODES, MAX_TEXT};
 use crate::unions::FEW_PAIRS;
 
 #[derive(Clone, Copy)]
-pub(super) struct Focus<'t> {
+pub(crate) struct Focus<'t> {
     pub item: Item<'t>,
     pub document: Item<'t>,
     pub position: usize,
     pub size: usize,
 }
 
-pub(super) struct Evaluation<'t> {
+pub(crate) struct Evaluation<'t> {
     pub context: Context<'t>,
     pub focus: Focus<'t>,
     /// The members of the node sets in use, one set after another. Converting a set takes it off.
@@ -32,6 +34,13 @@ impl<'t> Evaluation<'t> {
             Expression::Text(text) => Value::Text(Cow::Borrowed(text)),
             Expression::Number(number) => Value::Number(*number),
             Expression::Variable(name) => self.context.variable(name, &mut self.nodes)?,
+            Expression::Route(route) => {
+                let start = self.nodes.len();
+                route.any(&self.focus, |item| {
+                    (self.nodes.len() < MAX_NODES).then(|| self.nodes.push(item)).map(|()| false)
+                })?;
+                Value::Nodes(start)
+            }
             Expression::Binary(operator, operands) => self.binary(*operator, operands)?,
             Expression::Sorted(inner) => {
                 let value = self.value(inner)?;
@@ -54,17 +63,36 @@ impl<'t> Evaluation<'t> {
     }
 
     pub fn text(&mut self, expression: &'t Expression) -> Option<Cow<'t, [u8]>> {
-        let value = self.value(expression)?;
-        self.convert_to_text(value)
+        match expression {
+            Expression::Text(text) => Some(Cow::Borrowed(text)),
+            Expression::Route(route) => route.first(&self.focus)?.map_or(Some(Cow::Borrowed(b"")), Item::text),
+            _ => self.value(expression).and_then(|value| self.convert_to_text(value)),
+        }
+    }
+
+    /// Adds the text of each part.
+    pub fn write(&mut self, parts: &'t [Expression], text: &mut Vec<u8>) -> Option<()> {
+        for part in parts {
+            text.extend_from_slice(&self.text(part)?);
+            (text.len() <= MAX_TEXT).then_some(())?;
+        }
+        Some(())
     }
 
     pub fn number(&mut self, expression: &'t Expression) -> Option<f64> {
-        let value = self.value(expression)?;
-        self.convert_to_number(value)
+        match expression {
+            Expression::Number(number) => Some(*number),
+            Expression::Route(_) => self.text(expression).map(|text| to_number(&text)),
+            _ => self.value(expression).and_then(|value| self.convert_to_number(value)),
+        }
     }
 
     pub fn truth(&mut self, expression: &'t Expression) -> Option<bool> {
-        self.value(expression).map(|value| self.convert_to_truth(value))
+        match expression {
+            Expression::Route(route) => route.any(&self.focus, |_| Some(true)),
+            Expression::Binary(operator, operands) if operator.is_comparison() => self.comparison(*operator, operands),
+            _ => self.value(expression).map(|value| self.convert_to_truth(value)),
+        }
     }
 
     /// For a whole test or predicate, where a path may end at its first node.
@@ -72,6 +100,7 @@ impl<'t> Evaluation<'t> {
         match expression {
             Expression::Sorted(inner) => self.test(inner),
             Expression::Path(start, steps) => self.path(start, steps, true).map(Value::Nodes),
+            Expression::Route(_) => self.truth(expression).map(Value::Boolean),
             _ => self.value(expression),
         }
     }
@@ -97,7 +126,7 @@ impl<'t> Evaluation<'t> {
         }
     }
 
-    fn convert_to_number(&mut self, value: Value<'t>) -> Option<f64> {
+    pub(super) fn convert_to_number(&mut self, value: Value<'t>) -> Option<f64> {
         match value {
             Value::Boolean(truth) => Some(truth.into()),
             Value::Number(number) => Some(number),
@@ -110,11 +139,17 @@ impl<'t> Evaluation<'t> {
             Value::Boolean(truth) => truth,
             Value::Number(number) => number != 0.0 && !number.is_nan(),
             Value::Text(text) => !text.is_empty(),
-            Value::Nodes(start) | Value::Fragment(start) => self.nodes.drain(start..).len() > 0,
+            Value::Nodes(start) | Value::Fragment(start) => {
+                let has_any = self.nodes.len() > start;
+                self.nodes.truncate(start);
+                has_any
+            }
         }
     }
 
-    fn binary(&mut self, operator: Operator, [left, right]: &'t [Expression; 2]) -> Option<Value<'t>> {
+    #[inline(never)]
+    fn binary(&mut self, operator: Operator, operands: &'t [Expression; 2]) -> Option<Value<'t>> {
+        let [left, right] = operands;
         Some(match operator {
             Operator::Or => Value::Boolean(self.truth(left)? || self.truth(right)?),
             Operator::And => Value::Boolean(self.truth(left)? && self.truth(right)?),
@@ -127,66 +162,15 @@ impl<'t> Evaluation<'t> {
                 let (start, middle) = (self.set(left)?, self.set(right)?);
                 self.has_few_pairs(start, middle).then(|| self.drop_repeats(start)).map(|()| Value::Nodes(start))?
             }
-            _ => {
-                let (start, left, right) = (self.nodes.len(), self.value(left)?, self.value(right)?);
-                let holds = self.compare(operator, left, right)?;
-                self.nodes.truncate(start);
-                Value::Boolean(holds)
-            }
+            _ => Value::Boolean(self.comparison(operator, operands)?),
         })
     }
 
-    fn has_few_pairs(&self, start: usize, middle: usize) -> bool {
+    pub(super) fn has_few_pairs(&self, start: usize, middle: usize) -> bool {
         (middle - start).saturating_mul(self.nodes.len() - middle) <= FEW_PAIRS
     }
 
-    fn compare(&mut self, operator: Operator, left: Value<'t>, right: Value<'t>) -> Option<bool> {
-        use Value::{Boolean, Fragment, Nodes, Text};
-        Some(match (left, right) {
-            (Nodes(start) | Fragment(start), Nodes(middle) | Fragment(middle)) => {
-                self.has_few_pairs(start, middle).then_some(())?;
-                let (lefts, rights) = self.nodes[start..].split_at(middle - start);
-                any(rights, |right| self.compare_each(lefts, operator, &Text(right.text_to_compare()?), false))?
-            }
-            (set @ (Nodes(_) | Fragment(_)), Boolean(right)) => {
-                operator.admits(self.convert_to_truth(set).partial_cmp(&right))
-            }
-            (Boolean(left), set @ (Nodes(_) | Fragment(_))) => {
-                operator.admits(left.partial_cmp(&self.convert_to_truth(set)))
-            }
-            (Nodes(start) | Fragment(start), other) => {
-                self.compare_each(&self.nodes[start..], operator, &other, false)?
-            }
-            (other, Nodes(start) | Fragment(start)) => {
-                self.compare_each(&self.nodes[start..], operator, &other, true)?
-            }
-            (Text(left), Text(right)) if operator.is_equality() => (left == right) == (operator == Operator::Equal),
-            (Boolean(truth), other) | (other, Boolean(truth)) if operator.is_equality() => {
-                operator.admits(self.convert_to_truth(other).partial_cmp(&truth))
-            }
-            (left, right) => {
-                operator.admits(self.convert_to_number(left)?.partial_cmp(&self.convert_to_number(right)?))
-            }
-        })
-    }
-
-    /// `other` is text or a number.
-    fn compare_each(&self, set: &[Item<'t>], operator: Operator, other: &Value<'t>, is_reversed: bool) -> Option<bool> {
-        self.context.may_go_on()?;
-        let number = match other {
-            Value::Text(text) if operator.is_equality() => {
-                return any(set, |item| Some((item.text_to_compare()? == *text) == (operator == Operator::Equal)));
-            }
-            Value::Text(text) => to_number(text),
-            Value::Number(number) => *number,
-            _ => return None,
-        };
-        any(set, |item| {
-            let order = to_number(&item.text()?).partial_cmp(&number);
-            Some(operator.admits(order.map(|order| if is_reversed { order.reverse() } else { order })))
-        })
-    }
-
+    #[inline(never)]
     fn path(&mut self, start: &'t Start, steps: &'t [Step], is_test: bool) -> Option<usize> {
         let first = self.nodes.len();
         match start {
@@ -221,19 +205,31 @@ impl<'t> Evaluation<'t> {
         let start = self.nodes.len();
         let enough = match step.predicates[..] {
             [] if needs_one => 1,
-            [Expression::Number(position), ..] => position as usize,
+            [Expression::Number(position), ..] => (position as usize).max(1),
             _ => usize::MAX,
         };
-        from.walk(step.axis, |item| {
-            if item.passes(&step.test, uri, step.axis) {
-                self.nodes.push(item);
-            }
+        let mut add = |item| {
+            self.nodes.push(item);
             self.nodes.len() - start < enough
-        })?;
+        };
+        // The usual steps have loops of their own.
+        match (step.axis, &step.test, uri) {
+            (Axis::Child, Test::Name(name), None) => {
+                _ = from.children().all(|item| !item.is_element_named(name) || add(item))
+            }
+            (Axis::Descendant, Test::Name(name), None) => {
+                from.walk(Axis::Descendant, |item| !item.is_element_named(name) || add(item))?
+            }
+            (Axis::Attribute, Test::Name(name), None) => {
+                _ = from.attributes().all(|item| !item.is_attribute_named(name) || add(item))
+            }
+            (axis, test, _) => from.walk(axis, |item| !item.passes(test, uri, axis) || add(item))?,
+        }
         if step.predicates.is_empty() { Some(()) } else { self.filter(start, &step.predicates, |_| true) }
     }
 
     /// `stops_at` tells whether the predicate before a last one of this position ends when it has found so many.
+    #[inline(never)]
     fn filter(&mut self, start: usize, predicates: &'t [Expression], stops_at: fn(usize) -> bool) -> Option<()> {
         let outer = self.focus;
         for (index, predicate) in predicates.iter().enumerate() {
@@ -245,13 +241,17 @@ impl<'t> Evaluation<'t> {
             };
             let (size, mut kept) = (self.nodes.len() - start, 0);
             let size = if enough != usize::MAX && size < enough { 0 } else { size };
-            for position in 1..=size {
+            let search = if size > 1 { self.search(predicate) } else { Some(None) }?;
+            for position in 1..size + 1 {
                 let item = self.nodes[start + position - 1];
                 self.context.may_go_on()?;
                 self.focus = Focus { item, document: item.document()?, position, size };
-                let is_kept = match self.test(predicate)? {
-                    Value::Number(number) => number == position as f64,
-                    other => self.convert_to_truth(other),
+                let is_kept = match &search {
+                    Some((route, criterion)) => criterion.is_met_on(route, &self.focus)?,
+                    None => match self.test(predicate)? {
+                        Value::Number(number) => number == position as f64,
+                        other => self.convert_to_truth(other),
+                    },
                 };
                 self.nodes[start + kept] = item;
                 kept += usize::from(is_kept);
@@ -263,6 +263,21 @@ impl<'t> Evaluation<'t> {
         }
         self.focus = outer;
         Some(())
+    }
+
+    /// The right side of a predicate such as `[@id = $id]` is worked out once for all nodes.
+    fn search(&mut self, predicate: &'t Expression) -> Option<Option<(&'t Route, Criterion<'t>)>> {
+        if let Expression::Binary(operator, operands) = predicate
+            && let [Expression::Route(route), right] = &**operands
+            && operator.is_comparison()
+            && right.is_steady()
+        {
+            let (start, right) = (self.nodes.len(), self.value(right)?);
+            let criterion = self.criterion(*operator, right).ok();
+            self.nodes.truncate(start);
+            return Some(criterion.map(|criterion| (route, criterion)));
+        }
+        Some(None)
     }
 
     /// Leaves the first of each.
@@ -278,8 +293,4 @@ impl<'t> Evaluation<'t> {
         }
         self.nodes.truncate(kept);
     }
-}
-
-fn any<'t>(set: &[Item<'t>], mut holds: impl FnMut(Item<'t>) -> Option<bool>) -> Option<bool> {
-    set.iter().map(|&item| holds(item)).find(|&holds| holds != Some(false)).unwrap_or(Some(false))
 }
