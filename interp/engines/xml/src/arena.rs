@@ -22,9 +22,6 @@ const DOUBLINGS: usize = 4;
 /// A longer text is a block of its own.
 const LARGEST_PIECE: usize = FIRST_CHUNK / 2;
 
-/// libxml2 adds or changes a `meta` no deeper than this, when it writes HTML.
-const META_LEVEL: usize = 3;
-
 #[repr(C, align(8))]
 struct Header {
     size: u32,
@@ -86,7 +83,7 @@ fn is_in_arena<T>(block: *const T) -> bool {
 }
 
 fn room_for(size: usize) -> usize {
-    (HEADER + size).next_multiple_of(ALIGNMENT)
+    (HEADER + size + ALIGNMENT - 1) & !(ALIGNMENT - 1)
 }
 
 impl Arena {
@@ -185,7 +182,7 @@ impl Arena {
         unsafe {
             let (mut node, mut level) = ((*document).children, 1);
             while !node.is_null() {
-                let is_pure = level > META_LEVEL && self.is_pure(node);
+                let is_pure = level > 1 && self.is_pure(node);
                 if !is_pure && (*node).type_ == xmlElementType_XML_ELEMENT_NODE && !(*node).children.is_null() {
                     (node, level) = ((&raw mut (*node).children).replace(ptr::null_mut()), level + 1);
                     continue;
@@ -253,11 +250,18 @@ impl Maker<'_> {
     /// For a part of `owner`, which may be null without an arena.
     #[inline(always)]
     unsafe fn allocate(self, owner: xmlNodePtr, size: usize) -> Option<NonNull<u8>> {
-        self.0.and_then(|arena| arena.piece(size)).or_else(|| {
+        match self.0 {
+            Some(arena) if let Some(piece) = arena.piece(size) => Some(piece),
             // SAFETY: the caller has a node.
-            self.0.filter(|arena| arena.size.get() > 0).inspect(|_| unsafe { mix(owner) });
-            NonNull::new(allocator::allocate(size).cast())
-        })
+            _ => unsafe { self.allocate_block(owner, size) },
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn allocate_block(self, owner: xmlNodePtr, size: usize) -> Option<NonNull<u8>> {
+        // SAFETY: the caller has a node.
+        self.0.filter(|arena| arena.size.get() > 0).inspect(|_| unsafe { mix(owner) });
+        NonNull::new(allocator::allocate(size).cast())
     }
 
     #[inline(always)]

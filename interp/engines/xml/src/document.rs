@@ -11,7 +11,8 @@ use parser3_host::cache::Stamp;
 use parser3_host::limits::Deadline;
 
 use crate::arena::Arena;
-use crate::document_cache::{self, Origin};
+use crate::document_cache::{self, Origin, Tree};
+use crate::plain::Prolog;
 use crate::scope::Recorder;
 use crate::strings::{XmlString, or_null};
 use crate::xpath::Context;
@@ -42,6 +43,8 @@ pub(crate) struct Shared {
     pub size: Cell<usize>,
     /// Set until the tree is changed.
     pub origin: Cell<Option<Origin>>,
+    /// The same, for a text with a doctype.
+    pub prolog: Cell<Option<Prolog>>,
     /// Nodes that have been without a parent. Those that still are get freed with the document.
     pub loose: RefCell<Vec<xmlNodePtr>>,
     /// Namespaces that no element declares.
@@ -72,9 +75,7 @@ impl Document {
     /// Parses XML, with its DTD loaded and its entities replaced.
     pub fn parse(xml: &[u8], base: &[u8], trust: Trust, loader: &mut dyn Loader) -> Result<Self> {
         let loader = &mut Recorder::new(loader);
-        let shortcut = brake::engaged(loader.deadline(), || {
-            Ok(plain::parse(xml, |outline| Self::parse_with_library(outline, trust, loader).ok()))
-        })?;
+        let shortcut = brake::engaged(loader.deadline(), || Ok(plain::parse(xml, trust, loader)))?;
         let document =
             shortcut.map_or_else(|| Self::parse_with_library(xml, trust, loader.replay()), Self::surveyed)?;
         document.set_base(base);
@@ -143,6 +144,7 @@ impl Document {
             trust,
             size: Cell::new(0),
             origin: Cell::new(None),
+            prolog: Cell::new(None),
             loose: RefCell::default(),
             namespaces: RefCell::default(),
             is_busy: Cell::new(false),
@@ -203,10 +205,16 @@ impl Document {
         self.0.size.get() > 1 << 20
     }
 
+    /// No part of the tree may serve again.
+    pub(crate) fn forget_origin(&self) {
+        self.0.origin.take();
+        self.0.prolog.take();
+    }
+
     pub(crate) fn before_change(&self) -> Result<()> {
         self.0.arena.mix_all();
         self.0.compiled.take();
-        self.0.origin.take();
+        self.forget_origin();
         if self.0.is_busy.get() { Err(XmlError::Dom("NO_MODIFICATION_ALLOWED_ERR")) } else { Ok(()) }
     }
 
@@ -267,7 +275,10 @@ impl Drop for Shared {
             let roots: Vec<_> = self.loose.get_mut().drain(..).filter(|&node| (*node).parent.is_null()).collect();
             roots.into_iter().for_each(|node| xmlFreeNode(node));
             self.arena.empty(self.raw.as_ptr());
-            document_cache::release(self.raw.as_ptr(), origin);
+            match self.prolog.take() {
+                Some(prolog) => prolog.keep(Tree(self.raw.as_ptr())),
+                None => document_cache::release(self.raw.as_ptr(), origin),
+            }
             self.namespaces.get_mut().iter().for_each(|&namespace| xmlFreeNs(namespace));
         }
     }

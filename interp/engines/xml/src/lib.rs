@@ -20,6 +20,7 @@ mod evaluator;
 mod extensions;
 mod fingerprint;
 mod input;
+mod item;
 mod library;
 mod messages;
 mod node;

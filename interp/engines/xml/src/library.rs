@@ -20,11 +20,11 @@ deferred_library! {
     xmlCtxtReadFile xmlCtxtReadIO xmlCtxtReadMemory xmlFreeParserCtxt xmlNewParserCtxt xmlParserInputBufferCreateIO
     xmlParserInputBufferCreateMem xmlSAX2EntityDecl xmlSAX2GetEntity xmlStopParser
     xmlValidateNCName xmlValidateName xmlValidateQName
-    htmlNodeDumpFormatOutput htmlSetMetaEncoding htmlTagLookup xmlNodeDumpOutput xmlOutputBufferClose xmlOutputBufferCreateIO
+    htmlNodeDumpFormatOutput htmlSetMetaEncoding htmlTagLookup xmlIsXHTML xmlNodeDumpOutput xmlOutputBufferClose xmlOutputBufferCreateIO
 
     xmlAddID xmlCopyDoc xmlDocCopyNode xmlFreeDoc xmlFreeNode xmlFreeNs xmlGetDocEntity xmlGetID xmlHasProp xmlIsID xmlNewCDataBlock
     xmlNewDoc xmlNewDocComment xmlNewDocFragment xmlNewDocNode xmlNewDocPI xmlNewDocProp xmlNewDocText xmlNewNs
-    xmlNewReference xmlDictLookup
+    xmlNewReference xmlDictGetUsage xmlDictLookup
     xmlNodeAddContent xmlNodeGetContent xmlNodeSetBase xmlNodeSetContent xmlSearchNs xmlUnlinkNode
 
     valuePop valuePush xmlXPathCompile xmlXPathConvertString xmlXPathCtxtCompile xmlXPathErr xmlXPathEval
@@ -58,6 +58,7 @@ pub(crate) struct Variables {
     pub raw_text: *const u8,
     /// What an extension element points to if it has not been compiled.
     pub extension_mark: *const u8,
+    xslt_release: c_int,
 }
 
 // SAFETY: these are the addresses of statics, in libraries that stay loaded.
@@ -93,9 +94,7 @@ pub(crate) fn is_known_release() -> bool {
 
 /// The same for both libxml2 and libxslt.
 pub(crate) fn are_known_releases() -> bool {
-    // SAFETY: the variable is a constant.
-    is_known_release()
-        && LIBRARIES.variable::<c_int>("xsltLibxsltVersion").is_ok_and(|version| unsafe { *version } == 10135)
+    is_known_release() && variables().xslt_release == 10135
 }
 
 pub(crate) fn variables() -> &'static Variables {
@@ -114,5 +113,7 @@ fn find() -> std::result::Result<Variables, Missing> {
         raw_text: LIBRARIES.variable("xmlStringTextNoenc")?,
         // SAFETY: the variable is a pointer that never changes.
         extension_mark: unsafe { *LIBRARIES.variable("xsltExtMarker")? },
+        // SAFETY: the variable is a constant.
+        xslt_release: unsafe { *LIBRARIES.variable("xsltLibxsltVersion")? },
     })
 }

@@ -4,7 +4,6 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
 use std::ffi::{c_char, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -43,27 +42,34 @@ pub struct Resource {
 /// page code.
 pub(crate) struct Recorder<'l> {
     loader: &'l mut dyn Loader,
-    answers: VecDeque<(Vec<u8>, Option<Resource>)>,
-    is_recording: bool,
+    answers: Vec<(Vec<u8>, Option<Resource>)>,
+    /// How many of them this reading has been given.
+    given: usize,
 }
 
 impl<'l> Recorder<'l> {
     pub fn new(loader: &'l mut dyn Loader) -> Self {
-        Self { loader, answers: VecDeque::new(), is_recording: true }
+        Self { loader, answers: Vec::new(), given: 0 }
     }
 
     pub fn replay(&mut self) -> &mut Self {
-        self.is_recording = false;
+        self.given = 0;
         self
+    }
+
+    /// Those of this reading.
+    pub fn answers(&self) -> impl Iterator<Item = (&[u8], Option<&Resource>)> {
+        self.answers[..self.given].iter().map(|(url, answer)| (&url[..], answer.as_ref()))
     }
 }
 
 impl Loader for Recorder<'_> {
     fn load(&mut self, url: &[u8], trust: Trust) -> Option<Resource> {
-        let known = self.answers.pop_front_if(|(known, _)| !self.is_recording && known == url);
-        let answer = known.map_or_else(|| self.loader.load(url, trust), |(_, answer)| answer);
-        self.answers.extend(self.is_recording.then(|| (url.to_vec(), answer.clone())));
-        answer
+        if self.answers.get(self.given).is_none_or(|(known, _)| known != url) {
+            self.answers.insert(self.given, (url.to_vec(), self.loader.load(url, trust)));
+        }
+        self.given += 1;
+        self.answers[self.given - 1].1.clone()
     }
 
     fn deadline(&self) -> Deadline {

@@ -111,7 +111,7 @@ impl SideDocuments {
 /// # Safety
 ///
 /// `first` is null or a node.
-unsafe fn is_unmarked(first: xmlNodePtr) -> bool {
+pub(crate) unsafe fn is_unmarked(first: xmlNodePtr) -> bool {
     /// A node with no field for libxslt's flags has them from this bit on, in a field of its own.
     const FLAGS: u32 = 27;
     // SAFETY: the type tells which fields a node has.

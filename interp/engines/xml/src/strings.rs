@@ -47,7 +47,16 @@ pub(crate) unsafe fn borrowed<'a>(text: *const u8) -> Option<&'a [u8]> {
 #[inline(always)]
 pub(crate) unsafe fn is_same(text: *const u8, other: &CStr) -> bool {
     // SAFETY: no byte is read after one that differs, or after the zero.
-    other.to_bytes_with_nul().iter().enumerate().all(|(at, &byte)| unsafe { *text.add(at) } == byte)
+    unsafe {
+        let (other, mut at) = (other.as_ptr().cast::<u8>(), 0);
+        while *text.add(at) == *other.add(at) {
+            if *text.add(at) == 0 {
+                return true;
+            }
+            at += 1;
+        }
+    }
+    false
 }
 
 /// # Safety

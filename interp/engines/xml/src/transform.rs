@@ -75,7 +75,7 @@ impl Stylesheet {
         style.has_failed.set(result.is_err());
 
         // A failed transformation may leave its notes in the source.
-        let result = result.inspect_err(|_| drop(source.0.origin.take()))?;
+        let result = result.inspect_err(|_| source.forget_origin())?;
         style.side_documents.replace(side_documents);
         result.0.output.get_or_init(|| style.output_options());
         result.0.maker.get_or_init(|| self.clone());

@@ -129,6 +129,9 @@ fn endless_recursion_fits_a_small_stack() {
         format!("<xsl:if test='.'>{}{call}{}</xsl:if>", "<b>".repeat(50), "</b>".repeat(50)),
         format!("<a><xsl:element name='{{name()}}'><b>{call}</b></xsl:element></a>"),
         format!("<a><xsl:variable name='v'><b>{call}</b></xsl:variable></a>"),
+        format!("<a><xsl:attribute name='b'><xsl:for-each select='.'>{call}</xsl:for-each></xsl:attribute></a>"),
+        (0..9).map(|number| format!("<xsl:param name='p{number}' select='1'/>")).collect::<String>() + call,
+        "<xsl:copy><xsl:apply-templates select='.'/></xsl:copy>".into(),
     ];
     for body in bodies {
         let work = move || {
@@ -141,6 +144,37 @@ fn endless_recursion_fits_a_small_stack() {
         );
         assert_eq!(ours, theirs);
     }
+}
+
+#[test]
+fn built_in_rules_and_extensions_stay_within_bounds() {
+    let deep = parse(&format!("{}<b/>{}", "<a>".repeat(2000), "</a>".repeat(2000))).unwrap();
+    let again = "<xsl:template match='/'><xsl:apply-templates/></xsl:template>
+        <xsl:template match='b'><xsl:apply-templates select='/*'/></xsl:template>";
+    assert_eq!(apply_again(again, &deep, Deadline::NEVER).err(), Some(XmlError::TooDeep));
+
+    let source = parse(&format!("<a>{}</a>", "<b/>".repeat(2000))).unwrap();
+    let tokens = format!(
+        "<xsl:template match='a' xmlns:s='http://exslt.org/strings'><r><xsl:for-each select='b'>
+            <xsl:value-of select='count(s:tokenize(\"{}\"))'/>
+        </xsl:for-each></r></xsl:template>",
+        "a ".repeat(50)
+    );
+    let meter = parser3_memory::Meter::start();
+    meter.set_ceiling(4 << 20, 4 << 20);
+    assert_eq!(apply_again(&tokens, &source, Deadline::NEVER).unwrap().node().text(), b"50".repeat(2000));
+}
+
+#[test]
+fn a_result_may_be_as_deep_as_any_tree_and_no_deeper() {
+    let nested = "<xsl:template match='/'><xsl:apply-templates/></xsl:template>
+        <xsl:template match='a'><b><c><xsl:apply-templates/></c></b></xsl:template>";
+    parser3_memory::Meter::start().set_ceiling(isize::MAX, usize::MAX);
+    let error = |depth| {
+        let source = parse(&("<a>".repeat(depth) + &"</a>".repeat(depth))).unwrap();
+        apply_again(nested, &source, Deadline::NEVER).err()
+    };
+    assert_eq!([error(MAX_DEPTH / 2), error(MAX_DEPTH / 2 + 1)], [None, Some(XmlError::TooDeep)]);
 }
 
 #[test]
@@ -226,6 +260,34 @@ fn a_doctype_is_loaded_once_whoever_reads_the_rest() {
         let document = Document::parse(xml.as_bytes(), b"/", Trust::Site, &mut loader).unwrap();
         assert_eq!((document.root().unwrap().text().trim_ascii(), loader.0), (expected.as_bytes(), 1));
     }
+}
+
+#[test]
+fn a_doctype_that_comes_again_shows_its_files_as_they_are_and_nothing_of_its_last_use() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("entities");
+    let prolog = format!("<!-- first --><!DOCTYPE a SYSTEM '{}' [<!ENTITY i 'in'>]>", file.display());
+    let ids = "<xsl:template match='/'>
+        <r><xsl:value-of select='generate-id(comment()) != generate-id() and generate-id() != generate-id(*)'/></r>
+    </xsl:template>";
+    let (meter, mut held) = (parser3_memory::Meter::start(), Vec::with_capacity(12));
+    meter.set_ceiling(isize::MAX, usize::MAX);
+    for (round, value) in ["one", "one", "one", "two", "two", "two"].repeat(2).into_iter().enumerate() {
+        std::fs::write(&file, format!("<!ENTITY e '{value}'>")).unwrap();
+        // An entity of the doctype in the root's tag is left to libxml2.
+        let [written, read] = if round % 6 == 2 { ["&i;", "in"] } else { ["&lt;", "&lt;"] };
+        let document = parse(&format!("{prolog}<a{round} b='{written}'>&e;<c>&i;</c></a{round}>")).unwrap();
+        let kinds: Vec<_> = document.node().children().map(|node| node.kind()).collect();
+        assert_eq!(kinds, [Kind::Comment, Kind::Dtd, Kind::Element]);
+        assert!(text(&document).ends_with(&format!("]>\n<a{round} b=\"{read}\">{value}<c>in</c></a{round}>")));
+        assert_eq!(text(&apply_again(ids, &document, Deadline::NEVER).unwrap()), "<r>true</r>");
+        if round % 6 == 4 {
+            document.doctype().unwrap().remove().unwrap();
+        }
+        drop((document, kinds));
+        held.push(meter.held());
+    }
+    assert!(held[11] <= held[5] + 256, "{held:?}");
 }
 
 #[test]

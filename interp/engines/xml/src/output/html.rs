@@ -4,22 +4,18 @@
 
 use std::ffi::c_int;
 use std::iter::successors;
-use std::{mem, ptr};
+use std::mem;
+use std::ptr::{self, NonNull};
 
 use libxml::bindings::*;
 
-use super::{buffer_into, has_room};
-use crate::library;
+use super::{BOOLEANS, buffer_into, has_room, is_one_of};
 use crate::scan::Stops;
 use crate::strings::{XmlString, borrowed};
+use crate::{arena, library};
 
 /// A longer text goes to libxml2, whose memory is checked as it grows.
 const LONG: usize = 64 << 10;
-
-const BOOLEANS: [&str; 13] = [
-    "checked", "compact", "declare", "defer", "disabled", "ismap", "multiple", "nohref", "noresize", "noshade",
-    "nowrap", "readonly", "selected",
-];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Byte {
@@ -48,14 +44,16 @@ const fn classes(is_address: bool) -> [Byte; 256] {
     classes
 }
 
+/// `text` is empty.
+///
 /// # Safety
 ///
 /// `document` has a child that is no DTD, and nothing else uses it meanwhile.
-pub(super) unsafe fn write(document: xmlDocPtr, encoding: &XmlString, indents: bool) -> Option<Vec<u8>> {
-    let mut writer = Writer { document, indents, text: Vec::new(), tags: Memo::new(), attributes: Memo::new() };
+pub(super) unsafe fn write(document: xmlDocPtr, text: Vec<u8>, encoding: &XmlString, indents: bool) -> Option<Vec<u8>> {
+    let mut writer = Writer { document, indents, text, tags: Memo::new(), attributes: Memo::new() };
     // SAFETY: the caller's promise. The document gets its children back.
     unsafe {
-        htmlSetMetaEncoding(document, encoding.as_ptr());
+        set_encoding(document, encoding);
         // Without children, a document is its doctype and the line break that ends it.
         let children = mem::replace(&mut (*document).children, ptr::null_mut());
         let doctype = writer.leave_to_library(document.cast());
@@ -64,6 +62,29 @@ pub(super) unsafe fn write(document: xmlDocPtr, encoding: &XmlString, indents: b
         let body = doctype.and_then(|()| writer.nodes(children, false));
         writer.text.extend(ending);
         body.map(|()| writer.text)
+    }
+}
+
+/// libxml2 adds or changes a `meta`, which it looks for in `html` and in `head`.
+unsafe fn set_encoding(document: xmlDocPtr, encoding: &XmlString) {
+    unsafe fn mix_places(parent: xmlNodePtr, levels: u8) {
+        // SAFETY: the caller has a node, and an element has a name.
+        unsafe {
+            for child in successors(NonNull::new((*parent).children), |child| NonNull::new((*child.as_ptr()).next)) {
+                let (type_, name) = ((*child.as_ptr()).type_, (*child.as_ptr()).name);
+                if type_ == xmlElementType_XML_ELEMENT_NODE
+                    && is_one_of(borrowed(name).unwrap_or_default(), &["html", "head", "meta"])
+                {
+                    arena::mix(child.as_ptr());
+                    levels.checked_sub(1).inspect(|&levels| mix_places(child.as_ptr(), levels));
+                }
+            }
+        }
+    }
+    // SAFETY: the caller has a document.
+    unsafe {
+        mix_places(document.cast(), 2);
+        htmlSetMetaEncoding(document, encoding.as_ptr());
     }
 }
 
@@ -195,8 +216,8 @@ impl Writer {
     }
 
     #[inline(always)]
-    unsafe fn name(&mut self, before: &[u8], namespace: xmlNsPtr, name: &[u8]) {
-        self.text.extend_from_slice(before);
+    unsafe fn name<const N: usize>(&mut self, before: &[u8; N], namespace: xmlNsPtr, name: &[u8]) {
+        before.iter().for_each(|&byte| self.text.push(byte));
         // SAFETY: the namespace is null or alive, and so is its prefix.
         if let Some(prefix) = unsafe { namespace.as_ref().and_then(|namespace| borrowed(namespace.prefix)) } {
             self.text.extend_from_slice(prefix);
@@ -344,8 +365,4 @@ unsafe fn plain_text<'a>(node: xmlNodePtr) -> Option<&'a [u8]> {
         let is_plain = (*node).type_ == xmlElementType_XML_TEXT_NODE && (*node).name == library::variables().text;
         is_plain.then(|| borrowed((*node).content))?.filter(|text| text.len() <= LONG)
     }
-}
-
-fn is_one_of(name: &[u8], names: &[&str]) -> bool {
-    names.iter().any(|other| name.eq_ignore_ascii_case(other.as_bytes()))
 }

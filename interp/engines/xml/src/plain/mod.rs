@@ -5,40 +5,40 @@
 //! gives up at a mistake, a processing instruction, a further namespace, a declared attribute or an entity that is more
 //! than a few letters, and the whole text then goes to libxml2.
 
+mod prolog;
 mod text;
 mod tree;
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::ops::Range;
 
 use memchr::{memchr, memmem};
 use parser3_host::charset::{Charset, transcode};
 
+use self::prolog::Outline;
+pub(crate) use self::prolog::Prolog;
+use crate::scope::Recorder;
 use crate::strings::borrowed;
-use crate::{Document, library};
+use crate::{Document, Trust, library};
 
-/// Anything shorter gains nothing.
+/// Anything shorter gains nothing, unless it has a doctype.
 const SHORTEST: usize = 256;
 
-/// Giving up after a doctype means reading its files twice, so the next so many texts with one go straight to libxml2.
-const PAUSE: u8 = 20;
-
-thread_local! {
-    static PAUSED: Cell<u8> = const { Cell::new(0) };
-}
-
-/// `by_library` parses the outline: the text without what is in its root.
-pub(crate) fn parse(xml: &[u8], by_library: impl FnOnce(&[u8]) -> Option<Document>) -> Option<Document> {
-    let ((start, has_doctype), end) = (end_of_root_tag(xml)?, memmem::rfind(xml, b"</")?);
-    let content = xml.get(start..end).filter(|content| content.len() >= SHORTEST)?;
-    if has_doctype && PAUSED.replace(PAUSED.get().saturating_sub(1)) > 0 {
-        return None;
+pub(crate) fn parse(xml: &[u8], trust: Trust, loader: &mut Recorder<'_>) -> Option<Document> {
+    let ((tag, has_doctype), end) = (root_tag(xml)?, memmem::rfind(xml, b"</")?);
+    let content = xml.get(tag.end..end).filter(|content| has_doctype || content.len() >= SHORTEST)?;
+    let by_library = |loader: &mut Recorder<'_>| {
+        Document::parse_with_library(&[&xml[..tag.end], &xml[end..]].concat(), trust, loader.replay()).ok()
+    };
+    if !has_doctype {
+        return by_library(loader).filter(|outline| fill(outline, content).is_some());
     }
-    let filled = by_library(&[&xml[..start], &xml[end..]].concat()).filter(|outline| fill(outline, content).is_some());
-    if has_doctype && filled.is_none() {
-        PAUSED.set(PAUSE);
-    }
-    filled
+    let outline = Outline { prolog: &xml[..tag.start], start_tag: &xml[tag.clone()], end: &xml[end..] };
+    let (reused, prolog) = outline.reuse(trust, loader).unzip();
+    let document = reused.or_else(|| by_library(loader))?;
+    // It is kept even if we give up, so that the next try costs little.
+    document.0.prolog.set(prolog.or_else(|| outline.prolog_of(&document, loader)));
+    fill(&document, content).map(|()| document)
 }
 
 fn fill(outline: &Document, content: &[u8]) -> Option<()> {
@@ -53,7 +53,7 @@ fn fill(outline: &Document, content: &[u8]) -> Option<()> {
 }
 
 /// Also tells whether a doctype comes before it.
-fn end_of_root_tag(xml: &[u8]) -> Option<(usize, bool)> {
+fn root_tag(xml: &[u8]) -> Option<(Range<usize>, bool)> {
     let (mut rest, mut has_doctype) = (xml.trim_ascii_start().strip_prefix(b"<")?, false);
     let after = |text: &[u8], mark: &[u8]| memmem::find(text, mark).map(|at| at + mark.len());
     loop {
@@ -65,7 +65,8 @@ fn end_of_root_tag(xml: &[u8]) -> Option<(usize, bool)> {
                 length_of_tag(rest)?
             }
             [first, ..] if first.is_ascii_alphabetic() => {
-                return Some((xml.len() - rest.len() + length_of_tag(rest)?, has_doctype));
+                let name = xml.len() - rest.len();
+                return Some((name - 1..name + length_of_tag(rest)?, has_doctype));
             }
             _ => return None,
         };
@@ -99,19 +100,22 @@ fn in_utf8<'x>(content: &'x [u8], encoding: Option<&[u8]>) -> Option<Cow<'x, [u8
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::OutputOptions;
     use crate::samples::{NoFiles, Samples};
-    use crate::{OutputOptions, Trust};
 
     /// Whether the shortcut took the text. If it did, it has made the tree that libxml2 makes.
     fn is_taken(xml: &[u8]) -> bool {
         let by_library = |xml: &[u8]| Document::parse_with_library(xml, Trust::Site, &mut NoFiles).ok();
-        PAUSED.set(0);
-        let Some(ours) = parse(xml, by_library) else { return false };
+        let ours = || parse(xml, Trust::Site, &mut Recorder::new(&mut NoFiles));
+        let Some(first) = ours() else { return false };
         let describe = |document: Document| {
             let parts = [document.fingerprint(), document.write(&OutputOptions::default())];
             parts.map(|part| part.unwrap().escape_ascii().to_string())
         };
-        assert_eq!(Some(describe(ours)), by_library(xml).map(describe), "{}", xml.escape_ascii());
+        let theirs = by_library(xml).map(describe);
+        assert_eq!(Some(describe(first)), theirs, "{}", xml.escape_ascii());
+        // This time, a doctype has been kept.
+        assert_eq!(ours().map(describe), theirs, "{}", xml.escape_ascii());
         true
     }
 

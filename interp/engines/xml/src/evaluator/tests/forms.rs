@@ -11,7 +11,10 @@ pub const GRAMMAR: &[(&str, &str)] = &[
         "0;1;2;3;1.5;.5;2.;-0.5;1e2;2147483648;0.1;'';'a';\"word\";' ';'ёж';'2';' 1 ';'-';'ab';(0 div 0);(1 div 0);true()",
     ),
     ("{V}", "$text;$number;$truth;$all;$near;$tree;$mixed;$empty;$near;$all;$none"),
-    ("{S}", "*;.;@*;{P};{P};{P};{P};/{P};//{P};.//{P};/;{S}|{S};{P} | {P};{G};{G}/{P};{G}//{P};{G}{Q};{G}{Q}{Q}/{P}"),
+    (
+        "{S}",
+        "*;.;@*;{P};{P};{P};{P};/{P};//{P};//{N}{Q};//{N}/{P};.//{P};/;{S}|{S};{P} | {P};{G};{G}/{P};{G}//{P};{G}{Q};{G}{Q}{Q}/{P}",
+    ),
     (
         "{G}",
         "$all;$near;current();({S});({S});key('k', {E});key('a', {E});document('side');document('');id({E});{V};$all",

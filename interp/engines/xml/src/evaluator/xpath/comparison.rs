@@ -1,12 +1,14 @@
 //! The operators that compare.
 
+#![forbid(unsafe_code)]
+
 use std::borrow::Cow;
 
 use super::evaluation::{Evaluation, Focus};
-use super::item::Item;
 use super::route::Route;
 use super::syntax::{Expression, Operator};
 use super::value::{Value, to_number};
+use crate::item::Item;
 
 /// What a node is asked, when it stands on the left of a comparison.
 pub(super) enum Criterion<'t> {

@@ -9,13 +9,14 @@ use libxml::bindings::*;
 use libxslt_sys::*;
 
 use super::decimal::Symbols;
+use super::descents::Descent;
 use super::evaluation::{Evaluation, Focus};
-use super::functions::DOCUMENT;
-use super::item::Item;
+use super::functions::{DOCUMENT, FORMAT};
 use super::keys::{Key, Tables};
 use super::objects::{push, to_value};
 use super::syntax::Expression;
 use super::value::Value;
+use crate::item::Item;
 use crate::scope;
 use crate::strings::{XmlString, borrowed, is_same, or_null};
 
@@ -47,6 +48,7 @@ pub(crate) struct Scratch<'t> {
     pub(super) keys: &'t [Key],
     /// By document. `None` leaves its keys to libxslt.
     pub(super) tables: RefCell<Vec<(Item<'t>, Option<Tables<'t>>)>>,
+    pub(super) descents: RefCell<HashMap<Descent<'t>, Box<[Item<'t>]>>>,
     /// What `generate-id()` has given.
     pub(super) ids: RefCell<HashMap<Item<'t>, Vec<u8>>>,
     /// What `document('name')` has given, by the place of the call and the instruction, from which the name starts.
@@ -212,12 +214,12 @@ impl<'t> Evaluation<'t> {
         mut arguments: impl ExactSizeIterator<Item = Argument<'t>>,
     ) -> Option<Value<'t>> {
         let (Context { raw, xpath, scratch, .. }, mut stack) = (self.context, [ptr::null_mut(); 16]);
-        let (name, count) = (name.as_ptr().cast(), arguments.len() as c_int);
+        let (key, count) = (name.as_ptr().cast(), arguments.len() as c_int);
         // SAFETY: the functions that we call use a parser only for its context, its error and its stack, on which they
         // need but a few places. Whatever is left there is ours.
         unsafe {
             let function =
-                (*scratch.functions.borrow_mut().entry(name).or_insert_with(|| xmlXPathFunctionLookup(xpath, name)))?;
+                (*scratch.functions.borrow_mut().entry(key).or_insert_with(|| xmlXPathFunctionLookup(xpath, key)))?;
             let parser = &mut xmlXPathParserContext {
                 context: xpath,
                 valueTab: stack.as_mut_ptr(),
@@ -238,6 +240,8 @@ impl<'t> Evaluation<'t> {
                 self.context.in_namespaces(|| function(parser, count));
                 ((*xpath).node, (*xpath).doc) = outer;
                 let result = parser.value.as_ref().filter(|_| parser.error == 0 && parser.valueNr == 1);
+                // It would complain a second time if we gave up later.
+                let result = result.filter(|_| name != FORMAT || scope::reported() == reported);
                 let value = result.and_then(|result| to_value(result, &mut self.nodes));
                 if value.is_none() {
                     // libxml2 is about to make the same call.

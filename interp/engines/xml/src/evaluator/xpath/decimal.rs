@@ -1,5 +1,7 @@
 //! `format-number()`, for a pattern that has only digits, groups and a point.
 
+#![forbid(unsafe_code)]
+
 /// Within these, the digits that libxslt finds by dividing are those of the whole number.
 const LARGEST: f64 = 1e12;
 const MAX_PLACES: usize = 9;

@@ -2,15 +2,17 @@
 //!
 //! A predicate runs for just the nodes that libxml2 would run it for, because `generate-id()` counts its calls.
 
+#![forbid(unsafe_code)]
+
 use std::borrow::Cow;
 
+use super::MAX_NODES;
 use super::comparison::Criterion;
 use super::context::Context;
-use super::item::{Item, sort};
 use super::route::Route;
 use super::syntax::{Axis, Expression, Operator, Start, Step, Test};
 use super::value::{Value, to_number, to_text};
-use super::{MAX_NODES, MAX_TEXT};
+use crate::item::{Item, MAX_TEXT, sort};
 use crate::unions::FEW_PAIRS;
 
 #[derive(Clone, Copy)]
@@ -183,7 +185,9 @@ impl<'t> Evaluation<'t> {
             let uri = if let Some(prefix) = &step.prefix { Some(self.context.namespace(prefix)?) } else { None };
             if end == first + 1 {
                 let only = self.nodes.pop()?;
-                self.step(only, step, uri, needs_one)?;
+                if !(only.is_lasting() && self.descend(only, &steps[index..])?) {
+                    self.step(only, step, uri, needs_one)?;
+                }
                 continue;
             }
             for at in first..end {

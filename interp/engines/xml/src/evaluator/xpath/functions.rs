@@ -1,5 +1,7 @@
 //! The functions of XPath.
 
+#![forbid(unsafe_code)]
+
 use std::borrow::Cow;
 use std::ffi::CStr;
 use std::ops::Range;
@@ -8,9 +10,9 @@ use memchr::memmem;
 
 use super::context::Argument;
 use super::evaluation::Evaluation;
-use super::item::Item;
 use super::syntax::Expression;
 use super::value::{Value, to_number};
+use crate::item::Item;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Function {
@@ -43,8 +45,9 @@ pub(crate) enum Function {
 }
 
 /// To call one of these again does no harm, as happens when the expression is then left to libxml2.
-static OF_LIBRARY: [&CStr; 7] = [DOCUMENT, c"format-number", c"generate-id", c"id", c"key", c"lang", c"namespace-uri"];
+static OF_LIBRARY: [&CStr; 7] = [DOCUMENT, FORMAT, c"generate-id", c"id", c"key", c"lang", c"namespace-uri"];
 pub(super) const DOCUMENT: &CStr = c"document";
+pub(super) const FORMAT: &CStr = c"format-number";
 
 impl Function {
     /// Also tells whether the context node stands for the missing argument.

@@ -1,5 +1,7 @@
 //! `key()`, from tables of our own where every `xsl:key` of the stylesheet is one that we can read.
 
+#![forbid(unsafe_code)]
+
 use std::borrow::Cow;
 use std::rc::Rc;
 
@@ -9,9 +11,9 @@ use super::MAX_NODES;
 use super::context::{Namespaces, Query};
 use super::evaluation::{Evaluation, Focus};
 use super::functions::Function;
-use super::item::Item;
 use super::syntax::Expression;
 use super::value::Value;
+use crate::item::Item;
 
 pub(crate) struct Key {
     pub name: Box<[u8]>,

@@ -2,12 +2,13 @@
 //!
 //! libxml2 makes an object or two on the heap for each step and each operand, and copies every string that it compares.
 
+mod axes;
 mod comparison;
 mod context;
 mod decimal;
+mod descents;
 mod evaluation;
 mod functions;
-mod item;
 mod keys;
 mod objects;
 mod route;
@@ -16,11 +17,9 @@ mod value;
 
 pub(super) use context::{Namespaces, Query, Scratch};
 pub(super) use evaluation::Evaluation;
-pub(super) use item::{ATTRIBUTE, CDATA, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, Item, TEXT};
 pub(super) use keys::Key;
 pub(super) use syntax::{Axis, Expression, Pattern, Step, Test};
 pub(super) use value::Value;
 
-/// Anything larger goes to libxml2, whose memory is checked as it grows.
-const MAX_TEXT: usize = 256 << 10;
+/// A larger set goes to libxml2, whose memory is checked as it grows.
 const MAX_NODES: usize = 1 << 20;

@@ -5,12 +5,11 @@ use std::{mem, ptr};
 
 use libxml::bindings::*;
 
-use super::MAX_TEXT;
 use super::evaluation::Evaluation;
-use super::item::Item;
 use super::value::Value;
 use crate::allocator;
 use crate::arena::{block_of, block_of_text};
+use crate::item::{Item, MAX_TEXT};
 use crate::strings::borrowed;
 use crate::unions::members;
 

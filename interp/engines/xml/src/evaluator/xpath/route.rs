@@ -2,9 +2,11 @@
 //!
 //! It finds each node once and in the order of the document, so it needs no stack of nodes, and can end at the first.
 
+#![forbid(unsafe_code)]
+
 use super::evaluation::Focus;
-use super::item::Item;
 use super::syntax::{Axis, Start, Step, Test};
+use crate::item::Item;
 use crate::strings::XmlString;
 
 /// This bounds the recursion.

@@ -1,5 +1,7 @@
 //! Reading an expression that libxml2 has found sound. Each function gives `None` for what it does not take.
 
+#![forbid(unsafe_code)]
+
 use super::functions::Function;
 use super::route::Route;
 use super::value::to_number;

@@ -6,7 +6,8 @@ use std::iter::successors;
 
 use super::program::{Body, Escaping};
 use super::transformation::{Subject, Transformation};
-use crate::evaluator::xpath::{ATTRIBUTE, CDATA, COMMENT, DOCUMENT, ELEMENT, Item, Query, TEXT, Value};
+use crate::evaluator::xpath::{Query, Value};
+use crate::item::{ATTRIBUTE, CDATA, COMMENT, DOCUMENT, ELEMENT, Item, TEXT};
 
 impl<'t> Transformation<'t> {
     #[inline(never)]

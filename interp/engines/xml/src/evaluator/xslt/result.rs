@@ -13,7 +13,7 @@ use libxslt_sys::*;
 use super::program::{Escaping, Literal, LiteralNamespaces, Name};
 use super::transformation::{Transformation, field};
 use crate::arena::{self, Maker};
-use crate::evaluator::xpath::{ELEMENT, Item, TEXT};
+use crate::item::{ELEMENT, Item, TEXT};
 use crate::strings::{XmlString, borrowed, is_same, taken};
 use crate::{library, node};
 

@@ -5,9 +5,8 @@
 use foldhash::HashMap;
 
 use super::transformation::{Place, Transformation};
-use crate::evaluator::xpath::{
-    ATTRIBUTE, Axis, CDATA, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, Item, Namespaces, Pattern, Query, Step, TEXT, Test,
-};
+use crate::evaluator::xpath::{Axis, Namespaces, Pattern, Query, Step, Test};
+use crate::item::{ATTRIBUTE, CDATA, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, Item, TEXT};
 use crate::strings::XmlString;
 
 /// One alternative of a pattern.

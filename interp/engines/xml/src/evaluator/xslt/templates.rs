@@ -5,7 +5,8 @@
 use super::program::{Application, Binding, Body, Mode, Selection, Template};
 use super::transformation::{Subject, Transformation};
 use super::variables::Parameters;
-use crate::evaluator::xpath::{CDATA, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, Item, Value};
+use crate::evaluator::xpath::Value;
+use crate::item::{CDATA, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, Item};
 
 impl<'t> Transformation<'t> {
     pub(super) fn for_each(self, subject: Subject<'t>, selection: &'t Selection, body: &'t Body) -> Option<()> {

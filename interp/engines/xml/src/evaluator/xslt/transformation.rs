@@ -10,7 +10,8 @@ use libxslt_sys::*;
 
 use super::program::{Binding, Body, Instruction, Literal, Mode, Program, Selection, Template};
 use crate::arena::Arena;
-use crate::evaluator::xpath::{Evaluation, Expression, Item, Query, Scratch, Value};
+use crate::evaluator::xpath::{Evaluation, Expression, Query, Scratch, Value};
+use crate::item::Item;
 use crate::{MAX_DEPTH, XmlError, allocator, brake};
 
 /// The built-in rules do not count towards libxslt's limit on recursion.

@@ -10,7 +10,7 @@ use libxslt_sys::*;
 use super::program::Binding;
 use super::transformation::{Start, Transformation, field};
 use crate::arena::block_of;
-use crate::evaluator::xpath::Item;
+use crate::item::Item;
 
 /// The level of a parameter that belongs to its caller.
 const BORROWED: c_int = -1;

@@ -2,6 +2,10 @@
 
 #![allow(non_upper_case_globals)]
 
+mod patterns;
+mod tasks;
+mod tree;
+
 use std::ffi::c_int;
 use std::iter::successors;
 use std::ops::Range;
@@ -12,22 +16,18 @@ use foldhash::{HashMap, HashSet};
 use libxml::bindings::*;
 use libxslt_sys::*;
 
+use self::tree::{attributes, compiled, compiled_as, is_xslt, list, query, selected, template_of};
 use super::hooks::{self, STAND_IN};
 use super::program::*;
-use super::rules::{Rank, Rule, Rules};
-use super::transformation::Place;
+use crate::allocator;
 use crate::compiled::{expression_of, instructions_of};
-use crate::evaluator::xpath::{CDATA, ELEMENT, Expression, Key, Namespaces, Pattern, Query, TEXT};
+use crate::evaluator::xpath::{Expression, Namespaces, Query};
+use crate::item::{CDATA, ELEMENT, TEXT};
 use crate::library::variables;
-use crate::strings::{XmlString, borrowed, is_ncname};
-use crate::{allocator, scope};
+use crate::strings::{XmlString, borrowed};
 
 /// This bounds the recursion. What is deeper is compiled as if it stood alone.
 const MAX_NESTING: usize = 128;
-
-/// These are libxslt's.
-const MAX_SORTS: usize = 15;
-const NO_PRIORITY: f32 = -12_345_789.0;
 
 impl Program {
     /// `None` for a stylesheet that writes CDATA or has aliases of namespaces, and for one with no address, to which
@@ -302,237 +302,4 @@ impl<'s> Compiler<'s> {
         }
         None
     }
-
-    /// It compiles no body before it knows that it takes the instruction, so that nothing is compiled twice.
-    unsafe fn task(&mut self, compiled: &xsltStylePreComp) -> Option<Task> {
-        let element = compiled.inst;
-        // SAFETY: as for every method.
-        Some(unsafe {
-            match compiled.type_ {
-                xsltStyleType_XSLT_FUNC_VALUEOF => Task::ValueOf(
-                    if compiled.noescape == 0 { Escaping::Usual } else { Escaping::Disabled },
-                    selected(compiled)?,
-                ),
-                xsltStyleType_XSLT_FUNC_IF => Task::If(selected(compiled)?, self.children(element)),
-                xsltStyleType_XSLT_FUNC_CHOOSE => {
-                    let tests: Vec<_> =
-                        list((*element).children).map(|child| Some((test_of(child)?, child))).collect::<Option<_>>()?;
-                    tests.first()?.0.as_ref()?;
-                    Task::Choose(tests.into_iter().map(|(test, branch)| (test, self.children(branch))).collect())
-                }
-                xsltStyleType_XSLT_FUNC_FOREACH => {
-                    let is_sort = |&child: &_| compiled_as(child, xsltStyleType_XSLT_FUNC_SORT).is_some();
-                    let sorts: Box<[_]> = list((*element).children).take_while(is_sort).collect();
-                    let first = sorts.last().map_or((*element).children, |&last| (*last).next);
-                    let query = Some(selected(compiled).filter(|_| sorts.len() < MAX_SORTS)?);
-                    Task::ForEach(Box::new((Selection { query, sorts }, self.body(first, &[]))))
-                }
-                xsltStyleType_XSLT_FUNC_APPLYTEMPLATES => {
-                    let query = if compiled.select.is_null() { None } else { Some(selected(compiled)?) };
-                    let is_sort = |&child: &_| compiled_as(child, xsltStyleType_XSLT_FUNC_SORT).is_some();
-                    let (sorts, others): (Vec<_>, Vec<_>) = list((*element).children).partition(is_sort);
-                    let parameters = (sorts.len() < MAX_SORTS).then(|| self.parameters(others.into_iter()))??;
-                    let (selection, mode) =
-                        (Selection { query, sorts: sorts.into() }, self.mode(compiled.mode, compiled.modeURI));
-                    Task::ApplyTemplates(Box::new(Application { selection, mode, parameters }))
-                }
-                xsltStyleType_XSLT_FUNC_CALLTEMPLATE => {
-                    let find = |style: &&xsltStylesheet| {
-                        NonNull::new(xmlHashLookup2(style.namedTemplates, compiled.name, compiled.ns))
-                    };
-                    let template = *self.program.numbers.get(&self.styles.iter().find_map(find)?.as_ptr().cast())?;
-                    Task::CallTemplate(template, self.parameters(list((*element).children))?)
-                }
-                xsltStyleType_XSLT_FUNC_ELEMENT => {
-                    let default = xmlSearchNs((*element).doc, element, ptr::null()).as_ref();
-                    let uri = default.and_then(|default| borrowed(default.href)).filter(|uri| !uri.is_empty());
-                    Task::Element(Box::new((self.naming(compiled)?, uri.map(XmlString::new), self.children(element))))
-                }
-                xsltStyleType_XSLT_FUNC_ATTRIBUTE => {
-                    Task::Attribute(Box::new((self.naming(compiled)?, self.children(element))))
-                }
-                xsltStyleType_XSLT_FUNC_COPY if compiled.use_.is_null() => Task::Copy(self.children(element)),
-                xsltStyleType_XSLT_FUNC_COPYOF => Task::CopyOf(selected(compiled)?),
-                _ => return None,
-            }
-        })
-    }
-
-    unsafe fn parameters(&mut self, nodes: impl Iterator<Item = xmlNodePtr>) -> Option<Box<[Binding]>> {
-        // SAFETY: as for every method.
-        unsafe {
-            let all: Vec<_> =
-                nodes.map(|node| compiled_as(node, xsltStyleType_XSLT_FUNC_WITHPARAM)).collect::<Option<_>>()?;
-            Some(all.into_iter().map(|compiled| self.binding(compiled)).collect())
-        }
-    }
-
-    /// For an `xsl:element` or an `xsl:attribute` that has only a name.
-    unsafe fn naming(&mut self, compiled: &xsltStylePreComp) -> Option<Naming> {
-        // SAFETY: as for every method.
-        unsafe {
-            let only =
-                attributes(compiled.inst).next().filter(|first| first.next.is_null() && compiled.has_name != 0)?;
-            match borrowed(compiled.name) {
-                Some(name) => is_ncname(name).then(|| self.intern(compiled.name))?.map(Naming::Fixed),
-                None => {
-                    let expression = template_of(only)
-                        .filter(|_| borrowed((*only.children).content).is_some_and(is_sound_template))?;
-                    Some(Naming::Computed(Query { expression, namespaces: self.scope(compiled.inst) }))
-                }
-            }
-        }
-    }
-
-    unsafe fn mode(&mut self, local: *const u8, uri: *const u8) -> usize {
-        // SAFETY: each is null or a string of the stylesheet.
-        *self.modes.entry(unsafe { [borrowed(local), borrowed(uri)] }).or_insert_with(|| {
-            self.program.modes.push(Mode { name: (local, uri), rules: None });
-            self.program.modes.len() - 1
-        })
-    }
-
-    /// Only for the modes that we apply templates in.
-    unsafe fn take_rules(&mut self, templates: &[(usize, xsltTemplatePtr)]) {
-        // With such a pattern, every search works keys out.
-        if self.styles.iter().any(|style| !style.keyMatch.is_null()) {
-            return;
-        }
-        let mut modes: Vec<_> = self.program.modes.iter().map(|_| Some(Vec::new())).collect();
-        for (number, &(import, template)) in templates.iter().enumerate() {
-            // SAFETY: as for every method.
-            unsafe {
-                let xsltTemplate { match_, mode, modeURI, .. } = *template;
-                if let Some((pattern, &mode)) =
-                    borrowed(match_).zip(self.modes.get(&[borrowed(mode), borrowed(modeURI)]))
-                {
-                    let both = modes[mode].take().zip(self.rules(pattern, &*template, number, import));
-                    modes[mode] = both.map(|(mut all, own)| {
-                        all.extend(own);
-                        all
-                    });
-                }
-            }
-        }
-        self.program.modes.iter_mut().zip(modes).for_each(|(mode, rules)| mode.rules = rules.map(Rules::new));
-    }
-
-    /// The last comes first.
-    unsafe fn rules(
-        &mut self,
-        pattern: &[u8],
-        template: &xsltTemplate,
-        number: usize,
-        import: usize,
-    ) -> Option<Vec<Rule>> {
-        let xsltTemplate { elem: element, priority, position, .. } = *template;
-        let priority =
-            (!priority.is_nan()).then_some(if priority == NO_PRIORITY { f32::NAN } else { priority + 0.0 })?;
-        // SAFETY: as for every method. The template of a simplified stylesheet has its document for an element.
-        unsafe {
-            let owner = (number, Place(element), self.scope(element));
-            let resolve = |prefix: &XmlString| {
-                borrowed(xmlSearchNs((*element).doc, element, prefix.as_ptr()).as_ref()?.href).map(Box::from)
-            };
-            let rule = |pattern| Rule::new(pattern, owner, Rank { import, priority, position }, resolve);
-            Pattern::parse_all(pattern)?.into_iter().rev().map(rule).collect()
-        }
-    }
-
-    unsafe fn keys(&self) -> Option<Vec<Key>> {
-        let mut keys: Vec<Key> = Vec::new();
-        for style in self.styles {
-            // SAFETY: as for every method.
-            unsafe {
-                for key in successors(style.keys.cast::<xsltKeyDef>().as_ref(), |key| key.next.as_ref()) {
-                    // libxslt may skip the second key of a name.
-                    let name = borrowed(key.name)
-                        .filter(|&name| key.nameURI.is_null() && keys.iter().all(|other| *other.name != *name))?;
-                    keys.push(Key::new(
-                        name,
-                        borrowed(key.match_)?,
-                        borrowed(key.use_)?,
-                        Namespaces::new(key.nsList, key.nsNr),
-                    )?);
-                }
-            }
-        }
-        Some(keys)
-    }
-}
-
-unsafe fn query(compiled: &xsltStylePreComp, expression: Expression) -> Query {
-    // SAFETY: the caller has an instruction of the stylesheet.
-    Query { expression, namespaces: unsafe { Namespaces::new(compiled.nsList, compiled.nsNr) } }
-}
-
-/// The `select` or the `test` of an instruction.
-unsafe fn selected(compiled: &xsltStylePreComp) -> Option<Query> {
-    // SAFETY: the caller has an instruction of the stylesheet.
-    Some(unsafe { query(compiled, Expression::parse(expression_of(compiled)?)?.sorted()) })
-}
-
-/// That of an `xsl:when`, or none for an `xsl:otherwise`.
-unsafe fn test_of(branch: xmlNodePtr) -> Option<Option<Query>> {
-    // SAFETY: the caller has a node of the stylesheet.
-    unsafe {
-        match compiled_as(branch, xsltStyleType_XSLT_FUNC_WHEN) {
-            Some(when) => selected(&*when).map(Some),
-            None => (is_xslt(branch) && borrowed((*branch).name) == Some(b"otherwise")).then_some(None),
-        }
-    }
-}
-
-unsafe fn list(first: xmlNodePtr) -> impl Iterator<Item = xmlNodePtr> {
-    // SAFETY: the caller has a node, or null.
-    successors(NonNull::new(first), |node| NonNull::new(unsafe { node.as_ref() }.next)).map(NonNull::as_ptr)
-}
-
-unsafe fn attributes<'a>(element: xmlNodePtr) -> impl Iterator<Item = &'a xmlAttr> {
-    // SAFETY: the caller has an element.
-    unsafe { successors((*element).properties.as_ref(), |attribute| attribute.next.as_ref()) }
-}
-
-unsafe fn is_xslt(node: xmlNodePtr) -> bool {
-    const XSLT: &[u8] = b"http://www.w3.org/1999/XSL/Transform";
-    // SAFETY: the caller has a node. An element's namespace is null or alive.
-    unsafe { (*node).type_ == ELEMENT && (*node).ns.as_ref().is_some_and(|own| borrowed(own.href) == Some(XSLT)) }
-}
-
-unsafe fn compiled(node: xmlNodePtr) -> Option<xsltStylePreCompPtr> {
-    // SAFETY: the caller has a node. An element of XSLT points to its instruction, to nothing, or to libxslt's mark of
-    // an extension, which is a string.
-    unsafe {
-        let compiled: xsltStylePreCompPtr = is_xslt(node).then(|| (*node).psvi.cast())?;
-        let is_instruction = !compiled.is_null() && compiled.cast_const().cast() != variables().extension_mark;
-        (is_instruction && (*compiled).type_ != xsltStyleType_XSLT_FUNC_EXTENSION).then_some(compiled)
-    }
-}
-
-unsafe fn compiled_as(node: xmlNodePtr, kind: xsltStyleType) -> Option<xsltStylePreCompPtr> {
-    // SAFETY: the caller has a node.
-    unsafe { compiled(node).filter(|&compiled| (*compiled).type_ == kind) }
-}
-
-unsafe fn template_of(attribute: &xmlAttr) -> Option<Expression> {
-    // SAFETY: the child is null or a node.
-    unsafe {
-        let text = attribute.children.as_ref().filter(|text| text.type_ == TEXT && text.next.is_null());
-        Expression::parse_template(borrowed(text.filter(|_| attribute.ns.is_null())?.content)?)
-    }
-}
-
-/// libxslt compiles the expressions in a name only when it comes to them.
-fn is_sound_template(text: &[u8]) -> bool {
-    let reported = scope::reported();
-    let is_sound = text.split(|byte| b"{}".contains(byte)).skip(1).step_by(2).all(|expression| {
-        // SAFETY: the result is ours.
-        unsafe {
-            NonNull::new(xmlXPathCompile(XmlString::new(expression).as_ptr()))
-                .map(|one| xmlXPathFreeCompExpr(one.as_ptr()))
-        }
-        .is_some()
-    });
-    scope::retract(reported);
-    is_sound
 }

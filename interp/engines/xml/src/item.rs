@@ -1,4 +1,4 @@
-//! A node as XPath sees it.
+//! A node that is read in place, by XPath, XSLT or a writer.
 
 use std::borrow::Cow;
 use std::ffi::c_int;
@@ -8,10 +8,11 @@ use std::ptr::NonNull;
 
 use libxml::bindings::*;
 
-use super::MAX_TEXT;
-use super::syntax::{Axis, Test};
 use crate::library;
 use crate::strings::{XmlString, borrowed, is_same};
+
+/// Anything longer goes to libxml2, whose memory is checked as it grows.
+pub(crate) const MAX_TEXT: usize = 256 << 10;
 
 pub(crate) const ELEMENT: xmlElementType = xmlElementType_XML_ELEMENT_NODE;
 pub(crate) const ATTRIBUTE: xmlElementType = xmlElementType_XML_ATTRIBUTE_NODE;
@@ -105,9 +106,17 @@ impl<'t> Item<'t> {
         self.namespace().map(|namespace| unsafe { borrowed(namespace.href) }.unwrap_or_default())
     }
 
+    /// The prefix and the address of each namespace that it declares.
+    pub fn declarations(self) -> impl Iterator<Item = (Option<&'t [u8]>, Option<&'t [u8]>)> {
+        // SAFETY: an element has this field. The links and the strings of a namespace are null or alive.
+        unsafe {
+            let first = (self.kind() == ELEMENT).then(|| (*self.raw()).nsDef.as_ref()).flatten();
+            successors(first, |one| one.next.as_ref()).map(|one| (borrowed(one.prefix), borrowed(one.href)))
+        }
+    }
+
     pub fn declares_namespaces(self) -> bool {
-        // SAFETY: an element has this field.
-        self.kind() == ELEMENT && !unsafe { (*self.raw()).nsDef }.is_null()
+        self.declarations().next().is_some()
     }
 
     /// Whether it is text that is written with no escaping.
@@ -127,12 +136,13 @@ impl<'t> Item<'t> {
         is_named.then(|| unsafe { borrowed((*self.raw()).name) }).flatten().unwrap_or_default()
     }
 
-    pub fn name(self) -> Cow<'t, [u8]> {
+    pub fn prefix(self) -> Option<&'t [u8]> {
         // SAFETY: it is a string of the namespace.
-        match self.namespace().and_then(|namespace| unsafe { borrowed(namespace.prefix) }) {
-            Some(prefix) => [prefix, b":", self.local_name()].concat().into(),
-            None => self.local_name().into(),
-        }
+        self.namespace().and_then(|namespace| unsafe { borrowed(namespace.prefix) })
+    }
+
+    pub fn name(self) -> Cow<'t, [u8]> {
+        self.prefix().map_or(self.local_name().into(), |prefix| [prefix, b":", self.local_name()].concat().into())
     }
 
     /// The node that holds all its text, unless that is in several or in none.
@@ -202,48 +212,6 @@ impl<'t> Item<'t> {
         })
     }
 
-    /// Hands `found` the nodes on an axis, until it gives false. Gives `None` at a rare kind of node.
-    #[inline(always)]
-    pub fn walk(self, axis: Axis, mut found: impl FnMut(Self) -> bool) -> Option<()> {
-        let (kind, has_self) =
-            (self.kind(), matches!(axis, Axis::AncestorOrSelf | Axis::DescendantOrSelf | Axis::Itself));
-        if has_self && !found(self) {
-            return Some(());
-        }
-        match axis {
-            Axis::Attribute => visit(self.attributes(), found),
-            Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf if kind != DOCUMENT => {
-                let ancestors = successors(Some(self.parent()?), |item| item.parent());
-                visit(ancestors.take(if axis == Axis::Parent { 1 } else { usize::MAX }), found)
-            }
-            _ if kind == ATTRIBUTE => Some(()),
-            // A doctype is such a child.
-            Axis::Child => visit(self.children().filter(|item| item.is_common()), found),
-            Axis::Descendant | Axis::DescendantOrSelf => visit(self.descendants(), found),
-            // libxslt keeps lists of documents in these links.
-            Axis::FollowingSibling | Axis::PrecedingSibling if kind == DOCUMENT => None,
-            Axis::FollowingSibling => visit(onwards(self.next()), found),
-            Axis::PrecedingSibling => visit(successors(self.previous(), |item| item.previous()), found),
-            _ => Some(()),
-        }
-    }
-
-    /// `uri` is that of the test's prefix.
-    #[inline(always)]
-    pub fn passes(self, test: &Test, uri: Option<&[u8]>, axis: Axis) -> bool {
-        let is_principal = self.kind() == if axis == Axis::Attribute { ATTRIBUTE } else { ELEMENT };
-        let is_in = |uri| self.uri() == Some(uri);
-        let is_in_none = || self.namespace().is_none_or(|own| axis == Axis::Attribute && own.prefix.is_null());
-        match test {
-            Test::Name(name) => is_principal && self.is_named(name) && uri.map_or_else(is_in_none, is_in),
-            Test::AnyName => is_principal && uri.is_none_or(is_in),
-            Test::Node => true,
-            Test::Text => matches!(self.kind(), TEXT | CDATA),
-            Test::Comment => self.kind() == COMMENT,
-            Test::Instruction => self.kind() == INSTRUCTION,
-        }
-    }
-
     /// libxslt numbers the elements of a document downwards from -1, in a field that they have no use for.
     fn number(self) -> Option<isize> {
         // SAFETY: an element has this field.
@@ -253,18 +221,8 @@ impl<'t> Item<'t> {
 
 /// A node and its later siblings.
 #[inline(always)]
-fn onwards(mut coming: Option<Item<'_>>) -> impl Iterator<Item = Item<'_>> {
+pub(crate) fn onwards(mut coming: Option<Item<'_>>) -> impl Iterator<Item = Item<'_>> {
     from_fn(move || coming.inspect(|item| coming = item.next()))
-}
-
-#[inline(always)]
-fn visit<'t>(items: impl Iterator<Item = Item<'t>>, mut found: impl FnMut(Item<'t>) -> bool) -> Option<()> {
-    for item in items {
-        if !item.is_common().then(|| found(item))? {
-            break;
-        }
-    }
-    Some(())
 }
 
 /// libxml2's order of text and attributes is not always the document's, so it sorts whatever is in doubt.
