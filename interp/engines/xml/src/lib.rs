@@ -12,6 +12,7 @@
 
 mod allocator;
 mod arena;
+mod blanks;
 mod brake;
 mod compiled;
 mod document;

@@ -41,7 +41,7 @@ deferred_library! {
     xsltProcessOneNode xsltReleaseRVT
 
     exsltRegisterAll xsltApplyStylesheetUser xsltFreeSecurityPrefs xsltFreeStylesheet xsltFreeTransformContext xsltInit
-    xsltNewDocument xsltNewSecurityPrefs xsltNewTransformContext xsltNextImport xsltParseStylesheetDoc
+    xsltFindElemSpaceHandling xsltNewDocument xsltNewSecurityPrefs xsltNewTransformContext xsltNextImport xsltParseStylesheetDoc
     xsltParseStylesheetFile xsltQuoteUserParams xsltSaveResultTo xsltSecurityForbid xsltSetCtxtSecurityPrefs
     xsltSetSecurityPrefs xsltXPathFunctionLookup
 }

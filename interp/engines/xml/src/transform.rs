@@ -7,6 +7,7 @@ use libxslt_sys::*;
 use parser3_host::limits::Deadline;
 
 use crate::arena::Arena;
+use crate::blanks::HiddenBlanks;
 use crate::messages::XsltMessages;
 use crate::side_documents::Loads;
 use crate::strings::XmlString;
@@ -25,8 +26,9 @@ impl Stylesheet {
         deadline: Deadline,
     ) -> Result<Document> {
         let style = &self.0;
-        // `xsl:strip-space` frees nodes of the source, and a transformation keeps notes in the others.
-        let source = if style.strips_space() || source.0.is_busy.get() { source.copy()? } else { source.clone() };
+        // A transformation keeps notes in the source.
+        let needs_copy = source.0.is_busy.get() || style.strips_space() && !HiddenBlanks::can_hide_all(source);
+        let source = if needs_copy { source.copy()? } else { source.clone() };
         let strings: Vec<_> =
             parameters.iter().flat_map(|(name, value)| [name, value]).map(|text| XmlString::new(text)).collect();
         let mut pointers: Vec<_> = strings.iter().map(|text| text.as_ptr().cast()).chain([ptr::null()]).collect();
@@ -47,6 +49,7 @@ impl Stylesheet {
         let result = scope::run_loading(deadline, load, || unsafe {
             let (program, arena) = (style.program(), Arena::default());
             let context = NonNull::new(xsltNewTransformContext(style.raw(), source.raw()))?.as_ptr();
+            let _blanks = (style.strips_space() && !needs_copy).then(|| HiddenBlanks::of(&source, context));
             let largest_text = side_documents.offer(context, &source);
             style.use_linear_unions(source.is_large() || largest_text > LARGE_TEXT);
             let rights = xsltNewSecurityPrefs();

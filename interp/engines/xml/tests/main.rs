@@ -73,6 +73,19 @@ fn a_node_outlives_its_place_and_its_document() {
 }
 
 #[test]
+fn stripping_leaves_every_root_of_the_source_as_it_was() {
+    let roots = "<xsl:template match='/'><a/><b><xsl:text> </xsl:text></b></xsl:template>";
+    let count = "<xsl:strip-space elements='*'/>
+        <xsl:template match='/'><r><xsl:value-of select='count(//text())'/></r></xsl:template>";
+    let one_root = parse("<a> <b>\n</b> <c/></a>").unwrap();
+    for source in [apply(roots, &one_root, Deadline::NEVER).unwrap(), one_root] {
+        let before = text(&source);
+        assert_eq!(text(&apply_again(count, &source, Deadline::NEVER).unwrap()), "<r>0</r>");
+        assert_eq!(text(&source), before);
+    }
+}
+
+#[test]
 fn any_edits_leave_a_sound_tree() {
     let mut random = fastrand::Rng::with_seed(1);
     let xml = "<!DOCTYPE html [<!ENTITY e '<i/>'><!ATTLIST b id ID #IMPLIED>]><html xmlns:p='u:1' p:x='1'>\

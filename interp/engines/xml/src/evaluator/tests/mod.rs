@@ -74,7 +74,10 @@ impl Writer {
             "",
             "<x:output method='html'/>",
             "<x:output method='html'/>",
-            "<x:output cdata-section-elements='a'/>",
+            "<x:output cdata-section-elements='a one r div p:a'/>",
+            "<x:output method='html' cdata-section-elements='a one r'/>",
+            "<x:strip-space elements='*'/><x:preserve-space elements='p li p:*'/>",
+            "<x:strip-space elements='a b div ul q:div'/>",
         ];
         [self.pick(&outputs), self.pick(KEYS), self.pick(FORMATS)]
     }
@@ -125,7 +128,12 @@ fn apply(stylesheet: &str, imported: &str, xml: &str, is_ours: bool) -> Option<R
     let load = &mut |_: &[u8]| Some(Resource { content: imported.into(), origin: None });
     let compiled = Compiled::of_document(&parse(stylesheet).unwrap(), Deadline::NEVER, load).ok()?;
     compiled.has_run.set(is_ours);
-    let result = Stylesheet::new(compiled, None).transform(&parse(xml)?, &[], &mut Side, Deadline::NEVER);
+    let source = parse(xml)?;
+    let as_it_was = source.root()?.text();
+    // One that is busy is copied, and libxslt strips the copy.
+    source.0.is_busy.set(!is_ours && compiled.strips_space());
+    let result = Stylesheet::new(compiled, None).transform(&source, &[], &mut Side, Deadline::NEVER);
+    assert_eq!(source.root()?.text(), as_it_was);
     let describe = |result: Document| {
         // This shows where each text node starts, and the line of each element.
         let nodes = result.fingerprint()?.escape_ascii().to_string();

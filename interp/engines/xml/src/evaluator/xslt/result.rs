@@ -224,6 +224,7 @@ impl<'t> Transformation<'t> {
         unsafe {
             let is_added =
                 match (self.maker(), (*parent).last.as_ref().filter(|last| last.type_ == TEXT && last.name == kind)) {
+                    _ if self.writes_cdata() => false,
                     (Maker(arena), Some(before)) => arena.is_some_and(|arena| arena.extend(before.content, text)),
                     (maker, None) => {
                         // libxslt remembers the length of a text by its address, which the new one may get.
@@ -235,6 +236,17 @@ impl<'t> Transformation<'t> {
                 self.hand_parent_over();
                 xsltCopyTextString(self.raw, parent, XmlString::new(text).as_ptr(), (kind != names.text).into());
             }
+        }
+    }
+
+    /// Whether the parent is among the `cdata-section-elements`.
+    #[inline(always)]
+    fn writes_cdata(self) -> bool {
+        // SAFETY: the stylesheet and the parent are alive, and an element's namespace is null or alive.
+        unsafe {
+            let (names, parent) = ((*(*self.raw).style).cdataSection, self.parent().0);
+            let uri = || (*parent).ns.as_ref().map_or(ptr::null(), |own| own.href);
+            !names.is_null() && (*parent).type_ == ELEMENT && !xmlHashLookup2(names, (*parent).name, uri()).is_null()
         }
     }
 

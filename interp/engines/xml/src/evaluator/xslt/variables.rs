@@ -35,7 +35,8 @@ impl Parameters<'_> {
 
 impl Drop for Parameters<'_> {
     fn drop(&mut self) {
-        if !self.first.is_null() {
+        // A panic may have left some on the stack.
+        if !self.first.is_null() && !std::thread::panicking() {
             // SAFETY: the list is ours, and has left the stack.
             unsafe { xsltFreeStackElemList(self.first) };
         }

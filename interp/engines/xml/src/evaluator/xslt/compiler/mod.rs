@@ -30,8 +30,8 @@ use crate::strings::{XmlString, borrowed};
 const MAX_NESTING: usize = 128;
 
 impl Program {
-    /// `None` for a stylesheet that writes CDATA or has aliases of namespaces, and for one with no address, to which
-    /// `document('')` would show our marks on its tree.
+    /// `None` for a stylesheet that has aliases of namespaces, and for one with no address, to which `document('')`
+    /// would show our marks on its tree.
     ///
     /// # Safety
     ///
@@ -40,7 +40,7 @@ impl Program {
     pub unsafe fn install(styles: &[&xsltStylesheet]) -> Option<Self> {
         let main = styles.first()?;
         // SAFETY: a stylesheet has a document.
-        (main.cdataSection.is_null() && unsafe { !(*main.doc).URL.is_null() }).then_some(())?;
+        unsafe { !(*main.doc).URL.is_null() }.then_some(())?;
         styles.iter().all(|style| style.nsAliases.is_null()).then_some(())?;
         let mut compiler = Compiler { dictionary: main.dict, styles, ..Compiler::default() };
         // SAFETY: the caller's promise.
