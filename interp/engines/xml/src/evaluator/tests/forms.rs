@@ -200,6 +200,8 @@ pub const STEPS: &[&str] = &[
     "<x:apply-templates select='* | @*' mode='p:m'><x:with-param name='text' select='{E}'/></x:apply-templates>",
     "<x:apply-templates><x:with-param name='near' select='{S}'/><x:sort select='{F}' order='descending'/>\
      <x:with-param name='tree'>BODY</x:with-param><x:sort select='.' data-type='number'/></x:apply-templates>",
+    "<x:apply-templates><x:sort select='{F}'/><x:sort select='.'/><x:with-param name='near' select='{S}'/></x:apply-templates>",
+    "<x:apply-templates><x:with-param name='near' select='{S}'/><x:sort select='{F}' data-type='number'/></x:apply-templates>",
     "<x:apply-templates select='*[{C}]' mode='m'><x:with-param name='tree' select='$tree'/></x:apply-templates>",
     "<x:apply-templates select='s:tokenize(name(), \"a\")' mode='show'/>",
     "<x:apply-imports/><a b='{name()}'><x:value-of select='concat(name(), name(current()))'/></a>",

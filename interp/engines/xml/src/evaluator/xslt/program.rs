@@ -121,6 +121,8 @@ pub(super) struct Application {
     pub selection: Selection,
     pub mode: usize,
     pub parameters: Box<[Binding]>,
+    /// The `xsl:sort` elements stand before the parameters, so libxslt sorts even if one of those fails.
+    pub sorts_first: bool,
 }
 
 /// Neither has a prefix.

@@ -11,17 +11,18 @@ use crate::item::{CDATA, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, Item};
 impl<'t> Transformation<'t> {
     pub(super) fn for_each(self, subject: Subject<'t>, selection: &'t Selection, body: &'t Body) -> Option<()> {
         let items = self.select(subject, selection)?;
-        self.with_rule(None, || self.visit(items, selection, |item| self.run(item.into(), body, None)));
+        self.with_rule(None, || self.visit(items, Some(selection), |item| self.run(item.into(), body, None)));
         Some(())
     }
 
     pub(super) fn apply_templates(self, subject: Subject<'t>, application: &'t Application) -> Option<()> {
-        let Application { selection, mode, parameters } = application;
+        let Application { selection, mode, parameters, sorts_first } = application;
         let (mode, items) =
             (&self.program().modes[*mode], self.has_room_for_variables().then(|| self.select(subject, selection))??);
         self.in_mode(mode, || {
             let parameters = self.parameters(if items.is_empty() { &[] } else { parameters });
-            self.visit(items, selection, |item| self.process(item, mode, &parameters));
+            let order = (*sorts_first || !self.is_stopped()).then_some(selection);
+            self.visit(items, order, |item| self.process(item, mode, &parameters));
         });
         Some(())
     }
@@ -44,11 +45,11 @@ impl<'t> Transformation<'t> {
 
     /// Makes each node the current one in turn.
     #[inline(always)]
-    fn visit(self, mut items: Vec<Item<'t>>, selection: &Selection, mut work: impl FnMut(Item<'t>)) {
+    fn visit(self, mut items: Vec<Item<'t>>, order: Option<&Selection>, mut work: impl FnMut(Item<'t>)) {
         if !items.is_empty() {
             let outer = self.focus();
-            if !selection.sorts.is_empty() {
-                self.sort(&mut items, selection);
+            if let Some(order) = order.filter(|order| !order.sorts.is_empty()) {
+                self.sort(&mut items, order);
             }
             for (at, &item) in items.iter().enumerate().take_while(|_| !self.is_braked()) {
                 self.move_to(item, at + 1, items.len());

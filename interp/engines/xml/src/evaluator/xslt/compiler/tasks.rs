@@ -43,11 +43,15 @@ impl Compiler<'_> {
                 xsltStyleType_XSLT_FUNC_APPLYTEMPLATES => {
                     let query = if compiled.select.is_null() { None } else { Some(selected(compiled)?) };
                     let is_sort = |&child: &_| compiled_as(child, xsltStyleType_XSLT_FUNC_SORT).is_some();
-                    let (sorts, others): (Vec<_>, Vec<_>) = list((*element).children).partition(is_sort);
-                    let parameters = (sorts.len() < MAX_SORTS).then(|| self.parameters(others.into_iter()))??;
+                    let children: Vec<_> = list((*element).children).collect();
+                    let are_apart = children.chunk_by(|one, other| is_sort(one) == is_sort(other)).count() <= 2;
+                    let sorts_first = children.first().is_some_and(is_sort);
+                    let (sorts, others): (Vec<_>, Vec<_>) = children.into_iter().partition(is_sort);
+                    let parameters =
+                        (are_apart && sorts.len() < MAX_SORTS).then(|| self.parameters(others.into_iter()))??;
                     let (selection, mode) =
                         (Selection { query, sorts: sorts.into() }, self.mode(compiled.mode, compiled.modeURI));
-                    Task::ApplyTemplates(Box::new(Application { selection, mode, parameters }))
+                    Task::ApplyTemplates(Box::new(Application { selection, mode, parameters, sorts_first }))
                 }
                 xsltStyleType_XSLT_FUNC_CALLTEMPLATE => {
                     let find = |style: &&xsltStylesheet| {
