@@ -8,14 +8,14 @@ use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
-
 use std::rc::Rc;
 use std::time::SystemTime;
 
 use foldhash::HashMap;
 use parser3_host::cache::Stamp;
 use parser3_host::files::{self, Access, LockKind};
-use rustix::fs::OFlags;
+use rustix::fs::{FallocateFlags, OFlags, fallocate};
+use rustix::io::Errno;
 
 use crate::HashfileError;
 use crate::page::{self, Entry, PAGE_SIZE, Page};
@@ -57,6 +57,10 @@ struct Bucket {
 impl Bucket {
     fn child(self, side: u32) -> Self {
         Self { bit: self.bit * 2 + 1 + u64::from(side), depth: self.depth + 1, page: self.page | side << self.depth }
+    }
+
+    fn offset(self) -> u64 {
+        u64::from(self.page) * PAGE_SIZE as u64
     }
 
     fn holds(self, key: &[u8]) -> bool {
@@ -128,17 +132,19 @@ impl Database {
 
     pub fn get(&self, key: &[u8]) -> io::Result<Option<Vec<u8>>> {
         let page = self.read_page(self.bucket_of(key)?)?;
-        Ok(page::decode(&page)?.into_iter().find(|entry| entry.0 == key).map(|entry| entry.1.to_vec()))
+        Ok(page::entries(&page).find(|entry| entry.0 == key).map(|entry| entry.1.to_vec()))
     }
 
     pub fn put(&self, key: &[u8], value: &[u8]) -> io::Result<()> {
         for _ in 0..=MAX_SPLITS + 1 {
             let bucket = self.bucket_of(key)?;
-            let page = self.read_page(bucket)?;
-            if let Some(page) = page::with(&page, (key, value))? {
-                return self.write_page(bucket, &page);
+            let mut page = self.take_page(bucket)?;
+            let was_empty = page::is_empty(&page);
+            if page::put(Rc::make_mut(&mut page), (key, value)) {
+                return self.write_page(bucket, page, was_empty);
             }
-            let (old, stored) = (entries(&page, bucket)?, page::decode(&page)?.len());
+            self.remember(bucket, Rc::clone(&page));
+            let (old, stored) = (entries(&page, bucket), page::entries(&page).len());
             match bucket.depth {
                 _ if old.len() < stored => self.write_entries(bucket, &old)?,
                 ..MAX_DEPTH => self.split(bucket, &old)?,
@@ -158,13 +164,13 @@ impl Database {
 
     pub fn for_each(&self, mut visit: impl FnMut(&[u8], &[u8]) -> io::Result<()>) -> io::Result<()> {
         self.buckets()?.into_iter().try_for_each(|bucket| {
-            entries(&*self.read_page(bucket)?, bucket)?.into_iter().try_for_each(|(key, value)| visit(key, value))
+            entries(&*self.read_page(bucket)?, bucket).into_iter().try_for_each(|(key, value)| visit(key, value))
         })
     }
 
     fn retain_in(&self, bucket: Bucket, keep: impl Fn(&Entry<'_>) -> bool) -> io::Result<()> {
         let page = self.read_page(bucket)?;
-        let old = entries(&page, bucket)?;
+        let old = entries(&page, bucket);
         let new: Vec<_> = old.iter().copied().filter(keep).collect();
         if new.len() == old.len() { Ok(()) } else { self.write_entries(bucket, &new) }
     }
@@ -223,49 +229,57 @@ impl Database {
         Ok(block[(at % KNOWN_BLOCK) as usize])
     }
 
-    /// A page beyond the end of the file is empty.
     fn read_page(&self, bucket: Bucket) -> io::Result<Rc<Page>> {
         if let Some(page) = self.known.borrow().pages.get(&bucket.page) {
             return Ok(Rc::clone(page));
         }
-        let mut page = [0; PAGE_SIZE];
-        if self.pages.read_at(&mut page, u64::from(bucket.page) * PAGE_SIZE as u64)? < PAGE_SIZE {
-            page.fill(0);
-        }
-        Ok(self.remember(bucket, &page))
+        self.load_page(bucket).inspect(|page| self.remember(bucket, Rc::clone(page)))
     }
 
-    fn remember(&self, bucket: Bucket, page: &Page) -> Rc<Page> {
+    /// For a change in place. The page is known again only once it is written.
+    fn take_page(&self, bucket: Bucket) -> io::Result<Rc<Page>> {
+        self.known.borrow_mut().pages.remove(&bucket.page).map_or_else(|| self.load_page(bucket), Ok)
+    }
+
+    /// A page beyond the end of the file is empty.
+    fn load_page(&self, bucket: Bucket) -> io::Result<Rc<Page>> {
+        let mut page = Rc::new([0; PAGE_SIZE]);
+        let bytes = Rc::make_mut(&mut page);
+        if self.pages.read_at(bytes, bucket.offset())? < PAGE_SIZE {
+            bytes.fill(0);
+        }
+        page::check(&page).map(|()| page)
+    }
+
+    fn remember(&self, bucket: Bucket, page: Rc<Page>) {
         let pages = &mut self.known.borrow_mut().pages;
         if pages.len() >= MAX_KNOWN_PAGES {
             pages.clear();
         }
-        Rc::clone(pages.entry(bucket.page).insert_entry(Rc::new(*page)).get())
+        pages.insert(bucket.page, page);
     }
 
     fn write_entries(&self, bucket: Bucket, entries: &[Entry<'_>]) -> io::Result<()> {
-        self.write_page(bucket, &page::encode(entries).ok_or(io::ErrorKind::InvalidData)?)
+        let page = page::encode(entries).ok_or(io::ErrorKind::InvalidData)?;
+        let old = self.known.borrow_mut().pages.remove(&bucket.page);
+        self.write_page(bucket, Rc::new(page), old.is_none_or(|old| page::is_empty(&old)))
     }
 
-    fn write_page(&self, bucket: Bucket, page: &Page) -> io::Result<()> {
-        let at = u64::from(bucket.page) * PAGE_SIZE as u64;
-        let old = self.known.borrow_mut().pages.remove(&bucket.page);
+    fn write_page(&self, bucket: Bucket, page: Rc<Page>, may_be_hole: bool) -> io::Result<()> {
         // Without this, a full disk could take half of a page that fills a hole.
-        if old.is_none_or(|old| page::is_empty(&old))
-            && let Err(full @ (rustix::io::Errno::NOSPC | rustix::io::Errno::DQUOT)) =
-                rustix::fs::fallocate(&self.pages, rustix::fs::FallocateFlags::KEEP_SIZE, at, PAGE_SIZE as u64)
+        if may_be_hole
+            && let Err(full @ (Errno::NOSPC | Errno::DQUOT)) =
+                fallocate(&self.pages, FallocateFlags::KEEP_SIZE, bucket.offset(), PAGE_SIZE as u64)
         {
             return Err(full.into());
         }
-        self.pages.write_all_at(page, at)?;
+        self.pages.write_all_at(&*page, bucket.offset())?;
         self.remember(bucket, page);
         Ok(())
     }
 }
 
 /// A page's entries, without those that an interrupted split left behind.
-fn entries(page: &Page, bucket: Bucket) -> io::Result<Vec<Entry<'_>>> {
-    let mut entries = page::decode(page)?;
-    entries.retain(|entry| bucket.holds(entry.0));
-    Ok(entries)
+fn entries(page: &Page, bucket: Bucket) -> Vec<Entry<'_>> {
+    page::entries(page).filter(|entry| bucket.holds(entry.0)).collect()
 }
