@@ -1,7 +1,9 @@
 //! Looks at a socket that a client library owns.
 
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
+use std::mem::ManuallyDrop;
+use std::net::TcpStream;
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, RawFd};
 use std::time::Duration;
 
 use parser3_host::limits::Deadline;
@@ -22,6 +24,12 @@ pub(crate) fn wait(socket: RawFd, for_writing: bool, deadline: Deadline) -> bool
         }
     }
     false
+}
+
+/// For reading and writing, while the owner does neither. Those calls are the same for a Unix socket.
+pub(crate) fn borrow(socket: RawFd) -> ManuallyDrop<TcpStream> {
+    // SAFETY: the stream is never dropped, so the descriptor stays its owner's.
+    ManuallyDrop::new(unsafe { TcpStream::from_raw_fd(socket) })
 }
 
 /// Lets reads and writes block for as long as they need.

@@ -79,7 +79,7 @@ fn parsec_signs_the_challenge() {
 }
 
 #[test]
-fn an_answer_that_the_client_panics_on_is_an_error() {
+fn a_garbled_answer_is_an_error() {
     let at_login = Script::serve(|script, _| {
         script.send(b"");
         script.receive().map(drop)
@@ -95,7 +95,10 @@ fn an_answer_that_the_client_panics_on_is_an_error() {
         [b"\x01", &column[..], b"\xfe\0\0\x02\0", b"", b"", b""].iter().for_each(|packet| script.send(packet));
         script.receive().map(drop)
     });
-    assert_eq!(run(&among_rows, &["select rows"]), "Execute: the MySQL client failed on the server's answer");
+    // The second goes through the client library, which panics.
+    for statement in ["select rows", "select infile rows"] {
+        assert_eq!(run(&among_rows, &[statement]), "Execute: the MySQL client failed on the server's answer");
+    }
 }
 
 fn openssl(folder: &Folder, line: &str) {

@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use parser3_sql::Query;
+use parser3_sql::{Query, Rows};
 use parser3_testkit::{Folder, MariaDb, free_port};
 
 use crate::request::{Request, ask, awkward_texts, bind, echo, print, run};
@@ -171,4 +171,56 @@ fn only_blobs_and_bits_are_binary() {
     ask(&mut session, "insert into t values ()").unwrap();
     let rows = session.query(&Query::new(b"select * from t")).unwrap();
     assert_eq!([0, 1, 2, 3].map(|column| rows.is_binary(0, column)), [true, true, false, false]);
+}
+
+/// Compression takes statements through the client library.
+#[test]
+fn our_reading_of_answers_equals_the_client_librarys() {
+    let server = MariaDb::start(&["--max-allowed-packet=64M"]);
+    let wide = format!("select {}", (0..300).map(|column| format!("{column} c{column}")).collect::<Vec<_>>().join(","));
+    // A row of 2^24 - 1 bytes fills a frame, and a cell of 2^24 starts as the end of a table does.
+    let lengths = [0, 250, 251, 65_535, 65_536, (1 << 24) - 5, 1 << 24];
+    let long = lengths.map(|length| format!("select repeat('x', {length}) union all select 'y'"));
+    let statements = [
+        "create table t (id serial, a blob, b bit, c text, d varbinary(3), e point, f json)",
+        "insert into t values (null, 'a', 1, '', x'fbff00', point(1, 2), '{}'), (), ()",
+        "select * from t",
+        "select * from t where id = 0",
+        "update t set c = 'changed'",
+        "select seq, repeat('x', seq % 300), nullif(seq % 3, 0) from seq_1_to_2000",
+        "select seq, (select seq from seq_1_to_2 s where s.seq = 1 or t.seq > 900) from seq_1_to_999 t",
+        "select 1; do 2; select 3, 4; select missing; select 5",
+        "create procedure p() begin select 1; select 2, 3; end",
+        "call p()",
+        "set sql_mode = 'NO_BACKSLASH_ESCAPES'",
+        "nonsense",
+        "",
+        &wide,
+    ];
+    let open = |name, options| {
+        Request::default().open(&format!("{}?multi_statements=1{options}", server.create_database(name))).unwrap()
+    };
+    let mut sessions = [open("ours", ""), open("theirs", "&compress=1")];
+    for statement in statements.into_iter().chain(long.iter().map(String::as_str)) {
+        let [ours, theirs] = sessions.each_mut().map(|session| {
+            let tables = session.query(&Query::new(statement.as_bytes())).map(|mut first| {
+                let later = first.take_later_tables();
+                let describe = |rows: Rows| {
+                    let binary: Vec<_> = (0..rows.columns().len()).map(|column| rows.is_binary(0, column)).collect();
+                    (rows.columns().to_vec(), binary, rows.affected(), print(&rows))
+                };
+                [first].into_iter().chain(later).map(describe).collect::<Vec<_>>()
+            });
+            (tables, echo(session, "select '", b"\\'", "'"))
+        });
+        assert!(ours == theirs, "{statement}");
+    }
+}
+
+#[test]
+fn a_refusal_stays_in_the_connections_charset() {
+    let url = MariaDb::shared().create_database("cyrillic") + "?charset=cp1251";
+    let mut session = Request::default().open(&url).unwrap();
+    let refusal = session.query(&Query::new(b"select \xe8\xec\xff")).unwrap_err();
+    assert!(refusal.message.starts_with(b"Unknown column '\xe8\xec\xff'"), "{refusal}");
 }

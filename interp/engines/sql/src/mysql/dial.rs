@@ -17,7 +17,7 @@ const ACCESS_DENIED: u16 = 1045;
 /// The client cuts a last zero byte off the random challenge of ed25519 and PARSEC, so one login in 256 fails.
 const LOGIN_ATTEMPTS: usize = 3;
 const KILL_TIMEOUT: Duration = Duration::from_millis(500);
-pub(super) const PANICKED: &str = "the MySQL client failed on the server's answer";
+pub(super) const GARBLED: &str = "the MySQL client failed on the server's answer";
 
 /// Tries the hosts in order, and gives the options that reached one. A look-up or a handshake may outlast `deadline`.
 pub(super) fn dial(settings: &Settings, deadline: Deadline) -> Result<(Conn, Opts)> {
@@ -57,11 +57,15 @@ pub(super) fn kill(options: &Opts, connection: u32) {
 
 /// The client panics on some answers that it does not expect.
 pub(super) fn shielded<T>(work: impl FnOnce() -> mysql::Result<T>) -> mysql::Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(io::Error::other(PANICKED).into()))
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(garbled()))
 }
 
-pub(super) fn is_panic(error: &mysql::Error) -> bool {
-    matches!(error, mysql::Error::IoError(error) if error.to_string() == PANICKED)
+pub(super) fn garbled() -> mysql::Error {
+    io::Error::other(GARBLED).into()
+}
+
+pub(super) fn is_garbled(error: &mysql::Error) -> bool {
+    matches!(error, mysql::Error::IoError(error) if error.to_string() == GARBLED)
 }
 
 /// The client gives up at a name's first address, so it is handed each in turn, unless TLS needs the name.
@@ -84,7 +88,7 @@ fn log_in(options: &Opts) -> mysql::Result<Conn> {
     for _ in 1..LOGIN_ATTEMPTS {
         match attempt() {
             Err(mysql::Error::MySqlError(error)) if error.code == ACCESS_DENIED => {}
-            Err(error) if is_panic(&error) => {}
+            Err(error) if is_garbled(&error) => {}
             outcome => return outcome,
         }
     }

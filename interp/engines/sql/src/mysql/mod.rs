@@ -167,13 +167,28 @@ impl Mysql {
     }
 
     fn run(&mut self, statement: &[u8], max_size: usize, deadline: Deadline) -> Result<Rows> {
-        let mut answer = Answer::default();
-        let outcome = self.call(deadline, |client| answer.fetch(client, statement, max_size));
+        let mut answer = Answer::new(self.client.as_raw_fd(), max_size);
+        let (is_direct, max_packet) = (!self.needs_client(statement), self.client_options.get_max_allowed_packet());
+        let outcome = self.call(deadline, |client| match max_packet {
+            Some(max_packet) if is_direct => answer.fetch_directly(statement, max_packet),
+            _ => answer.fetch_through(client, statement),
+        });
         self.has_new_id |= answer.has_new_id;
         self.has_large_buffers |= statement.len().max(answer.rows.size()) > LARGE_MESSAGE;
-        outcome.map_err(|error| if answer.is_too_large { Error::too_large() } else { error })?;
-        self.backslash_escapes = !self.client.no_backslash_escape();
+        outcome.map_err(|error| match answer.complaint {
+            _ if answer.is_too_large => Error::too_large(),
+            Some(complaint) => Error::execute(complaint),
+            None => error,
+        })?;
+        self.backslash_escapes = answer.backslash_escapes;
         Ok(answer.rows)
+    }
+
+    fn needs_client(&self, statement: &[u8]) -> bool {
+        self.client_options.get_ssl_opts().is_some()
+            || self.client_options.get_compress().is_some()
+            || statement.len() > LARGE_MESSAGE
+            || contains_word(statement, "infile")
     }
 
     /// Every exchange with the server goes through here.
@@ -199,7 +214,7 @@ impl Mysql {
                 dial::kill(&self.client_options, self.client.connection_id());
                 Error::out_of_time()
             }
-            _ if dial::is_panic(&error) => Error::execute(dial::PANICKED),
+            _ if dial::is_garbled(&error) => Error::execute(dial::GARBLED),
             _ => Error::execute("Lost connection to server during query"),
         }
     }
