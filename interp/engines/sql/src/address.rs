@@ -33,19 +33,16 @@ pub(crate) fn contains_word(text: &[u8], word: &str) -> bool {
     let is_at = |start: &[u8]| start.eq_ignore_ascii_case(word);
     // A block of places is ruled out at once by the letters that would start and end the word.
     let (first, last) = (word[0] | 0x20, word[word.len() - 1] | 0x20);
-    let mut rest = text;
-    while let (Some(firsts), Some(lasts)) =
-        (rest.first_chunk::<BLOCK>(), rest.get(word.len() - 1..).and_then(<[u8]>::first_chunk::<BLOCK>))
-    {
+    let is_in_block = |start: usize| {
+        let (firsts, lasts) = (&text[start..][..BLOCK], &text[start + word.len() - 1..][..BLOCK]);
         let fits = |at: usize| (firsts[at] | 0x20 == first) & (lasts[at] | 0x20 == last);
-        if (0..BLOCK).fold(false, |any, at| any | fits(at))
-            && (0..BLOCK).any(|at| fits(at) && is_at(&rest[at..][..word.len()]))
-        {
-            return true;
-        }
-        rest = &rest[BLOCK..];
+        (0..BLOCK).fold(false, |any, at| any | fits(at))
+            && (0..BLOCK).any(|at| fits(at) && is_at(&text[start + at..][..word.len()]))
+    };
+    match text.len().checked_sub(word.len() - 1 + BLOCK) {
+        Some(last_block) => (0..last_block).step_by(BLOCK).any(is_in_block) || is_in_block(last_block),
+        None => text.windows(word.len()).any(|start| start[0] | 0x20 == first && is_at(start)),
     }
-    rest.windows(word.len()).any(|start| start[0] | 0x20 == first && is_at(start))
 }
 
 /// `user:password@hosts/database?options`. A password may hold any character.
@@ -178,6 +175,14 @@ mod tests {
             assert_eq!(name(hosts), "localhost:3306");
         }
         assert_eq!(name("b, a:7"), "a:7,b:3306");
+    }
+
+    #[test]
+    fn a_word_is_found_at_any_place_in_a_text_of_any_length() {
+        for (before, after) in (0..40).flat_map(|before| (0..40).map(move |after| (before, after))) {
+            let has = |middle| contains_word(["i".repeat(before), "o".repeat(after)].join(middle).as_bytes(), "into");
+            assert!(has("InTo") && !has("itn"), "{before} {after}");
+        }
     }
 
     #[test]

@@ -104,6 +104,15 @@ impl Rows {
         }
     }
 
+    /// Makes room in the first table for cells of about this many bytes, which saves growing step by step.
+    pub(crate) fn expect(&mut self, bytes: usize) {
+        const USUAL_CELL: usize = 16;
+        if self.later.is_empty() {
+            self.text.reserve(bytes);
+            self.ends.reserve(bytes / USUAL_CELL);
+        }
+    }
+
     #[inline]
     pub(crate) fn push(&mut self, cell: Option<&[u8]>, max_size: usize) -> Result<()> {
         self.append(cell.unwrap_or_default(), if cell.is_none() { NULL } else { 0 }, max_size)

@@ -45,6 +45,7 @@ impl Answer {
             width => {
                 let width = ParseBuf(width).checked_eat_lenenc_int().filter(|&width| width > 0).ok_or_else(garbled)?;
                 let columns = self.read_columns(packets, width)?;
+                self.rows.expect(packets.waiting());
                 self.read_rows(packets, &columns)
             }
         }

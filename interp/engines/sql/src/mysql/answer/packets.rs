@@ -36,6 +36,11 @@ impl<R: Read> Packets<R> {
         Ok(&self.reader.buffer()[..length])
     }
 
+    /// How many bytes have come after the last packet.
+    pub fn waiting(&self) -> usize {
+        self.reader.buffer().len() - self.lent
+    }
+
     #[inline]
     fn frame_length(&mut self) -> mysql::Result<usize> {
         let mut header = [0; 4];
