@@ -5,7 +5,7 @@ export DESTDIR ?=
 
 build:
 	ci/install-packages build
-	cargo build --release --locked
+	ci/build
 
 serve: build
 	ci/install-packages serve

@@ -14,3 +14,4 @@ mod saving;
 mod scripts;
 mod server;
 mod starting;
+mod training;
