@@ -1,5 +1,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 use std::time::{Duration, SystemTime};
 
@@ -41,20 +43,33 @@ fn a_waived_claim_lets_those_who_wait_go_on() {
     let (target, access) = (&folder.path().join("new/file"), Access::default());
     let Turn::Mine(claim) = Claim::take(target, &access) else { panic!("nobody else has it") };
     assert!(matches!(Claim::take(target, &access), Turn::Unguarded));
-    let path = fs::read_dir(target.parent().unwrap()).unwrap().next().unwrap().unwrap().path();
-    let openings = || {
-        let descriptors = fs::read_dir("/proc/self/fd").unwrap().flatten();
-        descriptors.filter(|entry| fs::read_link(entry.path()).is_ok_and(|open| open == path)).count()
+    drop(claim);
+    // A waiter that comes too late takes the claim itself, so this goes on until one has been in time.
+    let is_let_go = |_| {
+        let Turn::Mine(claim) = Claim::take(target, &access) else { panic!("nobody else has it") };
+        thread::scope(|scope| {
+            let waiter = scope.spawn(|| Claim::take(target, &access));
+            thread::sleep(Duration::from_millis(20));
+            claim.waive();
+            matches!(waiter.join().unwrap(), Turn::Unguarded)
+        })
     };
-    thread::scope(|scope| {
-        let waiter = scope.spawn(|| matches!(Claim::take(target, &access), Turn::Unguarded));
-        while openings() < 2 {
+    assert!((0..500).any(is_let_go));
+}
+
+#[test]
+fn a_claim_excludes_others_on_the_same_file_only() {
+    let folder = tempfile::tempdir().unwrap();
+    let (access, makers) = (&Access::default(), &AtomicUsize::new(0));
+    let _other = Claim::take(&folder.path().join("other"), access);
+    let make = || loop {
+        if let Turn::Mine(_claim) = Claim::take(&folder.path().join("file"), access) {
+            assert_eq!(makers.fetch_add(1, SeqCst), 0);
             thread::yield_now();
+            return makers.fetch_sub(1, SeqCst);
         }
-        claim.waive();
-        assert!(waiter.join().unwrap());
-    });
-    assert!(!path.exists());
+    };
+    thread::scope(|scope| (0..4).for_each(|_| _ = scope.spawn(|| (0..200).for_each(|_| _ = make()))));
 }
 
 #[test]
@@ -169,9 +184,8 @@ fn a_fulfilled_claim_leaves_only_the_wanted_file() {
         file.path()
     };
     let take = || if let Turn::Mine(claim) = Claim::take(target, access) { claim } else { panic!("nobody has it") };
-    let claim_path = (take(), only_file()).1;
-    fs::write(claim_path, "what a killed maker had written").unwrap();
-    for (content, is_missing) in [("first", true), ("2nd", false), ("third", true)] {
+    let long = "long".repeat(2000);
+    for (content, is_missing) in [("first", true), ("2nd", false), (&long, true)] {
         if is_missing {
             let _ = fs::remove_file(target);
         }

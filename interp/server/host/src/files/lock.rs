@@ -24,21 +24,28 @@ pub enum LockKind {
     Exclusive,
 }
 
-/// Locks an open file. `flock` has no time limit without signals, so this polls.
+/// Locks an open file.
 pub fn lock(file: &File, kind: LockKind, path: &Path, access: &Access) -> Result<(), FileError> {
-    let mut give_up = None;
-    let mut pause = FIRST_PAUSE;
+    let attempt = || match if kind == LockKind::Shared { file.try_lock_shared() } else { file.try_lock() } {
+        Err(TryLockError::WouldBlock) => None,
+        // A file system without locks must not make its files unusable.
+        Ok(()) | Err(TryLockError::Error(_)) => Some(()),
+    };
+    poll(|| access.deadline.cap(access.lock_wait), attempt).ok_or_else(|| {
+        FileError::io_as(FileErrorKind::Lock, "shared lock", path, &rustix::io::Errno::WOULDBLOCK.into())
+    })
+}
+
+/// Tries until it succeeds or its time is up. Without signals, the system's own waits for locks have no time limit.
+pub(super) fn poll<T>(patience: impl Fn() -> Duration, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    let (mut give_up, mut pause) = (None, FIRST_PAUSE);
     loop {
-        let attempt = if kind == LockKind::Shared { file.try_lock_shared() } else { file.try_lock() };
-        match attempt {
-            Err(TryLockError::WouldBlock) => {}
-            // A file system without locks must not make its files unusable.
-            Ok(()) | Err(TryLockError::Error(_)) => return Ok(()),
+        if let Some(outcome) = attempt() {
+            return Some(outcome);
         }
-        let (start, wait) = *give_up.get_or_insert_with(|| (Instant::now(), access.deadline.cap(access.lock_wait)));
+        let (start, wait) = *give_up.get_or_insert_with(|| (Instant::now(), patience()));
         if start.elapsed() >= wait {
-            let error = io::Error::from(rustix::io::Errno::WOULDBLOCK);
-            return Err(FileError::io_as(FileErrorKind::Lock, "shared lock", path, &error));
+            return None;
         }
         thread::sleep(pause);
         pause = LONGEST_PAUSE.min(pause * 2);

@@ -9,6 +9,7 @@ mod one_step;
 mod read;
 mod save;
 mod scratch;
+mod signs;
 mod text;
 
 use std::fs::Metadata;

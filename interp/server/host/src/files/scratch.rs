@@ -1,8 +1,8 @@
-//! Files that last only while their maker works: drafts and claims. The maker holds a lock on each, so one that can be
-//! locked was left by a killed process.
+//! Clearing away the drafts of killed processes. A maker holds a lock on its draft, so one that can be locked is
+//! abandoned.
 
 use std::cell::RefCell;
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::hash::{BuildHasher, RandomState};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::OpenOptionsExt;
@@ -16,7 +16,6 @@ use super::lock::is_at;
 
 // Apache refuses to serve names that start with ".ht".
 pub const DRAFT_PREFIX: &str = ".ht-draft-";
-pub const CLAIM_PREFIX: &str = ".ht-claim-";
 
 /// How long a thread that keeps saving to one folder goes without listing it.
 const SWEEP_PAUSE: Duration = Duration::from_secs(1);
@@ -30,8 +29,7 @@ pub fn sweep_beside(path: &Path) {
         return;
     }
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let name = entry.file_name();
-        if [DRAFT_PREFIX, CLAIM_PREFIX].iter().any(|prefix| name.as_bytes().starts_with(prefix.as_bytes())) {
+        if entry.file_name().as_bytes().starts_with(DRAFT_PREFIX.as_bytes()) {
             remove_if_abandoned(&entry.path());
         }
     }
@@ -51,14 +49,9 @@ fn remove_if_abandoned(path: &Path) {
     let flags = (OFlags::NONBLOCK | OFlags::NOFOLLOW).bits() as i32;
     if let Ok(file) = OpenOptions::new().read(true).custom_flags(flags).open(path)
         && file.try_lock().is_ok()
+        // Its name may have passed to another file.
+        && file.metadata().is_ok_and(|metadata| is_at(path, &metadata))
     {
-        remove_held(&file, path);
-    }
-}
-
-/// Removes a file that the caller has locked, unless its name has passed to another.
-pub fn remove_held(file: &File, path: &Path) {
-    if file.metadata().is_ok_and(|metadata| is_at(path, &metadata)) {
         let _ = fs::remove_file(path);
     }
 }
