@@ -124,3 +124,21 @@ fn nonsense_costs_only_its_connection_and_public_addresses_are_refused() {
     let refused = run(&folder, &["--fastcgi", &format!("0.0.0.0:{port}")]);
     assert!(refused.status == 1 && refused.errors.contains("loopback"), "{refused:?}");
 }
+
+/// `cgi-fcgi` reads 8 KB at a time, and fails on a record's header that it gets in two parts.
+#[test]
+fn cgi_fcgi_gets_an_answer_of_any_size() {
+    let folder = folder_with(&[("index.html", "^for[i](1;$form:size){x}")]);
+    let port = free_port();
+    let _server = Daemon::start(parser3(&folder, &["--fastcgi", &port.to_string()]), &folder, port, "TERM");
+    for size in (8_000..8_200).chain([70_001]) {
+        let answer = Command::new("cgi-fcgi")
+            .args(["-bind", "-connect", &format!("127.0.0.1:{port}")])
+            .envs([("REQUEST_METHOD", "GET"), ("PATH_INFO", "/index.html"), ("QUERY_STRING", &format!("size={size}"))])
+            .envs([("DOCUMENT_ROOT", folder.join("")), ("PATH_TRANSLATED", folder.join("index.html"))])
+            .output()
+            .unwrap();
+        assert!(answer.status.success(), "{size} bytes: {}", answer.status);
+        assert!(answer.stdout.ends_with(format!("\n{}", "x".repeat(size)).as_bytes()), "{answer:?}");
+    }
+}

@@ -14,7 +14,9 @@ pub const GET_VALUES_RESULT: u8 = 10;
 pub const UNKNOWN_TYPE: u8 = 11;
 
 const VERSION: u8 = 1;
-pub const MAX_CONTENT: usize = u16::MAX as usize;
+/// Records are padded to this, as the specification advises: `cgi-fcgi` fails on a header that it reads in two parts.
+const ALIGNMENT: usize = 8;
+const MAX_CONTENT: usize = u16::MAX as usize / ALIGNMENT * ALIGNMENT;
 
 pub struct Record {
     pub kind: u8,
@@ -45,8 +47,10 @@ pub fn write(output: &mut impl Write, kind: u8, request: u16, content: &[u8]) ->
     let content = &content[..content.len().min(MAX_CONTENT)];
     let ([request_high, request_low], [length_high, length_low]) =
         (request.to_be_bytes(), (content.len() as u16).to_be_bytes());
-    output.write_all(&[VERSION, kind, request_high, request_low, length_high, length_low, 0, 0])?;
-    output.write_all(content).map(|()| content.len())
+    let padding = content.len().next_multiple_of(ALIGNMENT) - content.len();
+    output.write_all(&[VERSION, kind, request_high, request_low, length_high, length_low, padding as u8, 0])?;
+    output.write_all(content)?;
+    output.write_all(&[0; ALIGNMENT][..padding]).map(|()| content.len())
 }
 
 /// Each is two lengths, a name and a value.
