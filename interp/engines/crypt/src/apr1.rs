@@ -1,15 +1,12 @@
 //! MD5-crypt, under the prefix that `htpasswd` gives it.
 
-use md5::block_api::compress;
-use md5::{Digest, Md5};
-
 use crate::ALPHABET;
 
 pub(crate) const PREFIX: &[u8] = b"$apr1$";
 
 pub(crate) fn hash(password: &[u8], salt: &[u8]) -> Vec<u8> {
     let salt = &salt[..salt.iter().take(8).take_while(|&&byte| byte != b'$').count()];
-    let inner = Md5::digest([password, salt, password].concat());
+    let inner = fast_md5::digest(&[password, salt, password].concat());
     let mut start = [password, PREFIX, salt].concat();
     start.extend(inner.iter().cycle().take(password.len()));
     let length_bits = (0..usize::BITS - password.len().leading_zeros()).map(|bit| password.len() >> bit & 1);
@@ -22,11 +19,13 @@ pub(crate) fn hash(password: &[u8], salt: &[u8]) -> Vec<u8> {
         let message = [first, part_if(2, salt), part_if(4, password), last].concat();
         (if kind & 1 == 0 { 0 } else { message.len() - 16 }, padded(message))
     });
-    let digest = (0..1000).fold(Md5::digest(start).into(), |digest: [u8; 16], round: usize| {
+    let digest = (0..1000).fold(fast_md5::digest(&start), |digest, round: usize| {
         let (at, message) = &mut messages[round % 2 + 2 * (round % 3).min(1) + 4 * (round % 7).min(1)];
         message[*at..][..16].copy_from_slice(&digest);
         let mut state = [0x6745_2301, 0xEFCD_AB89, 0x98BA_DCFE, 0x1032_5476];
-        compress(&mut state, message.as_chunks().0);
+        for block in message.as_chunks().0 {
+            fast_md5::transform(&mut state, block);
+        }
         std::array::from_fn(|byte| state[byte / 4].to_le_bytes()[byte % 4])
     });
 

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use md5::{Digest, Md5};
+use fast_md5::Md5;
 use parser3_host::files::{self, FileError, normalize_line_ends};
 use parser3_runtime::{Arg, Args, Error, Methods, Options, Result, Runtime, Taint, Terms, Text, Value, methods, terms};
 

@@ -143,7 +143,7 @@ pub const METHODS: Methods = {
     /// ba
     /// ```
     fn reverse(this: &Hash) -> Hash {
-        let reversed = Hash::from(this.map().clone().into_entries().rev().collect::<Map>());
+        let reversed = Hash::from(this.map().clone().reversed());
         reversed.set_default_value(this.default_value());
         reversed
     }

@@ -29,7 +29,7 @@ pub const METHODS: Methods = {
     /// 900150983cd24fb0d6963f7d28e17f72
     /// ```
     fn md5(rt: &mut Runtime, #[or("parameter must be string")] text: Text) -> Result<Text> {
-        Ok(Text::clean(hex(&Md5::digest(rt.escape(&text, Taint::AsIs)?))))
+        Ok(Text::clean(hex(&fast_md5::digest(&rt.escape(&text, Taint::AsIs)?))))
     }
 
     /// The SHA-1 hash of a text, in hexadecimal.

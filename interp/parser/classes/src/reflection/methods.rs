@@ -113,7 +113,10 @@ pub const METHODS: Methods = {
         let is_reversed = options.bool(rt, "reverse")?.unwrap_or(true);
         options.finish()?;
         let natives = |class: &'static NativeClass| class.all_methods().map(|method| (method.name, "native"));
-        let mut all = Map::new();
+        let mut all = Map::with_capacity(match &class {
+            Value::Builtin(class) => class.all_methods().count(),
+            _ => 0,
+        });
         match &class {
             Value::Builtin(class) => all.extend(natives(class)),
             Value::Class(class) => {
@@ -122,7 +125,7 @@ pub const METHODS: Methods = {
             }
             _ => {}
         }
-        Ok(if is_reversed { all.into_entries().rev().collect() } else { all })
+        Ok(if is_reversed { all.reversed() } else { all })
     }
 
     /// A method as a value, to be called later.

@@ -95,7 +95,13 @@ impl Xdoc {
     }
 
     fn list_of(self: &Rc<Self>, nodes: impl IntoIterator<Item = Node>) -> Map {
-        nodes.into_iter().map(|node| self.value_of(node)).enumerate().collect()
+        // A map that knows its size builds its index once.
+        let nodes = Vec::from_iter(nodes);
+        let mut list = Map::with_capacity(nodes.len());
+        for (number, node) in nodes.into_iter().enumerate() {
+            list.push(number.into(), self.value_of(node));
+        }
+        list
     }
 }
 

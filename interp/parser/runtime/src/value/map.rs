@@ -299,6 +299,12 @@ impl Map {
         (&entry.key, &self.values[position])
     }
 
+    pub fn reversed(self) -> Self {
+        let mut reversed = Self::with_capacity(self.len());
+        self.into_entries().rev().for_each(|(key, value)| reversed.push(key, value));
+        reversed
+    }
+
     pub fn into_entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
         let layout = self.layout;
         self.values.into_iter().enumerate().filter_map(move |(position, mut value)| {
