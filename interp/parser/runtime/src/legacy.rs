@@ -99,8 +99,9 @@ impl Runtime<'_> {
         self.keeps(Legacy::FreeNames) && matches!(name.as_bytes(), b"A" | b"syslog") && self.has_own(name)
     }
 
+    /// Whether the site has given the name a meaning here: as a method, a field or a local variable.
     #[cold]
-    fn has_own(&mut self, name: &Key) -> bool {
+    pub(crate) fn has_own(&mut self, name: &Key) -> bool {
         let has_method = self.this().user_class().is_some_and(|class| class.method(name).is_some());
         has_method || self.stored_field(self.this(), name).is_some() || self.local(name).is_some()
     }

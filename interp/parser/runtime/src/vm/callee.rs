@@ -199,12 +199,22 @@ impl Runtime<'_> {
     #[inline(never)]
     fn find_computed(&mut self, code: &Code, site: &CallSite, this: &mut Value) -> Result<Callable> {
         let name = FieldSite::new(self.key(code, site.name, site.place)?.into_owned());
-        let callee = match site.callee {
-            Callee::Bare { .. } => Callee::Bare { local: code.chunk.variables.find(&name) },
-            other => other,
+        let sought = Sought { name: &name, lookups: &Lookups::default() };
+        let found = match site.callee {
+            Callee::Bare { .. } => self.computed_bare_method(code.chunk.variables.find(&name), sought, this),
+            _ => self.find_named(code, &site.callee, sought, this),
         };
-        self.find_named(code, &callee, Sought { name: &name, lookups: &Lookups::default() }, this)
-            .map_err(|error| error.at_name(code.place(site.place), &name))
+        found.map_err(|error| error.at_name(code.place(site.place), &name))
+    }
+
+    /// Only a name that is written out puts operators first. A computed one finds them as methods of `MAIN`.
+    fn computed_bare_method(&mut self, local: Option<Reg>, sought: Sought<'_>, this: &mut Value) -> Result<Callable> {
+        let is_in_main = self.this().user_class().is_some_and(|class| Rc::ptr_eq(class, &self.main));
+        if is_in_main && !self.has_own(sought.name) {
+            self.bare_method(local, sought, this)
+        } else {
+            self.not_operator(local, sought, this)
+        }
     }
 
     /// `this` starts as the holder or the class that the call names.
