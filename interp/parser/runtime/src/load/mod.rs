@@ -223,7 +223,11 @@ impl Runtime<'_> {
         let installation = Installation::of_text(&program, class.clone(), options.replace, options.main);
         let Some(main) = self.descend(1, |rt| installation.run(rt))? else { return Ok(None) };
         main.settle(self.serial, Returns::Unsettled);
-        self.call_parser(&main, target.clone(), []).map(Some)
+        self.call_parser(&main, target.clone(), []).map(Some).inspect_err(|error| {
+            if let Some(text) = self.left_by_jump.take().filter(|_| error.exception().is_none()) {
+                self.write_text(&text);
+            }
+        })
     }
 
     fn compiled_text(&mut self, source: &Text, file: &Text, first_line: i32) -> Result<Rc<Program>> {

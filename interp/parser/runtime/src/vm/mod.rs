@@ -109,7 +109,7 @@ pub struct Runtime<'x> {
     field_counters: Vec<counter::FieldCounter>,
     /// How many times `^number.inc[]` and its like have changed a number in its place.
     pub(crate) numbers_changed: u32,
-    /// What a getter had given when a jump ended it. It is written if the getter was read to be written.
+    /// What a getter or the code of `^process` had given when a jump ended it. It is written if that was to be written.
     pub(crate) left_by_jump: Option<Text>,
 
     pub(crate) library: &'static Library,
