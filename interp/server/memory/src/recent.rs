@@ -56,7 +56,11 @@ unsafe fn prefetch_successor(block: *mut u8) -> *mut u8 {
     unsafe {
         let successor = block.cast::<*mut u8>().read();
         #[cfg(target_arch = "x86_64")]
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(successor.cast());
+        {
+            // Null ends every list. It is never in the TLB, so a prefetch of it would walk the page tables each time.
+            let mapped = std::hint::select_unpredictable(successor.is_null(), block, successor);
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(mapped.cast());
+        }
         successor
     }
 }
