@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from . import BENCH, report
-from .processes import Timing, cgi_environment, time_program
+from .processes import Timing, cgi_environment, median, time_once
 
 SIZE = 100_000
 FACTOR = 10
@@ -34,7 +34,7 @@ def measure(args: argparse.Namespace, job: Path, size: int, folder: Path) -> Tim
     env |= {"CONTENT_TYPE": "multipart/form-data; boundary=cut", "CONTENT_LENGTH": str(len(body))}
     methods = (f"@m{n}[a]\n^if($a > {n}){{<b>$a</b>}}\n" for n in range(size // 10 if job.stem == "source" else 0))
     (folder / "big.p").write_text("".join(methods))
-    timing = time_program([str(args.ours.program)], folder, args.rounds, env, body)
+    timing = median([time_once([str(args.ours.program)], folder, env, body) for _ in range(args.rounds)])
     if timing.output.startswith(b"Status"):
         raise SystemExit(f"{job.name}: {timing.output!r}")
     return timing

@@ -2,6 +2,7 @@
 
 import argparse
 import shutil
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from . import BENCH, report
 
 SLOWEST = 10
+CLOSE_RATIO = 1.5
 
 
 def seconds(program: Path, job: str) -> float | None:
@@ -23,6 +25,21 @@ def seconds(program: Path, job: str) -> float | None:
         return None
 
 
+def compare(args: argparse.Namespace, job: str) -> tuple[float, float] | None:
+    """The original's time and ours. A close race is run again, or the list of the slowest would be one of bad luck."""
+    originals, ours = [], []
+    for _ in range(2 * args.rounds + 1):
+        if not (original := seconds(args.original.program, job)):
+            return None
+        if not (own := seconds(args.ours.program, job)):
+            raise SystemExit(f"This job failed: {job}")
+        originals.append(original)
+        ours.append(own)
+        if originals[0] / ours[0] > CLOSE_RATIO:
+            break
+    return statistics.median(originals), statistics.median(ours)
+
+
 def run(args: argparse.Namespace) -> None:
     """`only` names files of jobs, or words that a job must hold. Then all results are shown."""
     results = []
@@ -30,10 +47,8 @@ def run(args: argparse.Namespace) -> None:
         for job in file.read_text().splitlines():
             if args.only and not any(word == file.stem or word in job for word in args.only):
                 continue
-            if original := seconds(args.original.program, job):
-                ours = seconds(args.ours.program, job)
-                if not ours:
-                    raise SystemExit(f"{file.name}: this job failed: {job}")
+            if both := compare(args, job):
+                original, ours = both
                 results.append((original / ours, original, ours, job))
     title = "The slowest built-in methods, in microseconds of processor time:"
     report.heading(title, "Job", "Original", "Ours", "Ratio")

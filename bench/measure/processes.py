@@ -13,18 +13,17 @@ class Timing(NamedTuple):
     megabytes: float
 
 
-def time_program(
-    command: list[str], folder: Path, rounds: int, env: dict[str, str] | None = None, stdin: bytes = b""
-) -> Timing:
-    """The median wall time, and the peak resident size."""
-    seconds = []
-    for _ in range(rounds):
-        started = time.perf_counter()
-        done = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", *command], cwd=folder, env=env, input=stdin, capture_output=True, check=True
-        )
-        seconds.append(time.perf_counter() - started)
-    return Timing(done.stdout.strip(), statistics.median(seconds), int(done.stderr.split()[-1]) / 1024)
+def time_once(command: list[str], folder: Path, env: dict[str, str] | None = None, stdin: bytes = b"") -> Timing:
+    """The wall time, and the peak resident size."""
+    started = time.perf_counter()
+    done = subprocess.run(
+        ["/usr/bin/time", "-f", "%M", *command], cwd=folder, env=env, input=stdin, capture_output=True, check=True
+    )
+    return Timing(done.stdout.strip(), time.perf_counter() - started, int(done.stderr.split()[-1]) / 1024)
+
+
+def median(timings: list[Timing]) -> Timing:
+    return timings[-1]._replace(seconds=statistics.median(timing.seconds for timing in timings))
 
 
 def cgi_environment(root: Path, page: str, config: Path) -> dict[str, str]:

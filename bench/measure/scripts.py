@@ -2,10 +2,23 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from . import BENCH, report
-from .processes import time_program
+from .processes import Timing, median, time_once
 from .report import count, quotient, times
+
+TURNS_PER_ROUND = 10
+
+
+def time_in_turns(commands: dict[str, list[str]], folder: Path, rounds: int) -> dict[str, Timing]:
+    """The machine's speed drifts, so short runs are many and take turns. The original's long ones are one a round."""
+    timings: dict[str, list[Timing]] = {name: [] for name in commands}
+    for turn in range(rounds * TURNS_PER_ROUND):
+        for name, command in commands.items():
+            if name != "original" or turn % TURNS_PER_ROUND == 0:
+                timings[name].append(time_once(command, folder))
+    return {name: median(taken) for name, taken in timings.items()}
 
 
 def run(args: argparse.Namespace) -> None:
@@ -19,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
         if script.with_suffix(".php").exists():
             commands["php"] = ["php", "-n", script.with_suffix(".php").name]
         commands["ours"] = [str(args.ours.program), "-f", "/dev/null", script.name]
-        results = {name: time_program(command, script.parent, args.rounds) for name, command in commands.items()}
+        results = time_in_turns(commands, script.parent, args.rounds)
         if len({result.output for result in results.values()}) != 1:
             sys.exit(f"{script.name}: the outputs differ: {results}")
         seconds = {name: result.seconds for name, result in results.items()}
