@@ -9,6 +9,9 @@ from .report import count, times
 from .servers import Setup
 from .traffic import QUERY, fetch, rates
 
+# These figures lead the report, and each rests on one page, so they get more turns than the small pages do.
+TURNS_PER_ROUND = 3
+
 # How we serve and how the peer does, in words and as the names of setups.
 WAYS = {
     ("as a module", "The original's module"): ("original", "ours"),
@@ -41,7 +44,7 @@ def measure(args: argparse.Namespace, folder: Path, application: str, db_port: i
                 ignored = b" \t\n" if theirs == "php" else b""
                 if bodies[ours].translate(None, ignored) != bodies[theirs].translate(None, ignored):
                     sys.exit(f"{application}: the body from {ours} differs from that of {theirs}")
-        return rates(args, urls)
+        return rates(urls, args.rounds * TURNS_PER_ROUND, args.seconds)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -1,6 +1,5 @@
 """Requests to a server on loopback."""
 
-import argparse
 import re
 import statistics
 import subprocess
@@ -28,7 +27,7 @@ def load(url: str, seconds: int) -> tuple[int, float]:
     return int(re.findall(r"(\d+) requests in", report)[0]), float(re.findall(r"Requests/sec:\s+([\d.]+)", report)[0])
 
 
-def rates(args: argparse.Namespace, urls: dict[str, str]) -> dict[str, float]:
+def rates(urls: dict[str, str], rounds: int, seconds: int) -> dict[str, float]:
     """Requests a second: the median of rounds, in each of which every address takes its turn."""
-    samples = [{name: load(url, args.seconds)[1] for name, url in urls.items()} for _ in range(args.rounds)]
+    samples = [{name: load(url, seconds)[1] for name, url in urls.items()} for _ in range(rounds)]
     return {name: statistics.median(sample[name] for sample in samples) for name in urls}

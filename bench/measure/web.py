@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
                 if (folder / "site" / f"{page}.php").exists():
                     urls["php"] = f"{hosts['php']}/{page}.php{QUERY}"
                 urls |= {name: f"{hosts[mpms[0]]}/{path}{QUERY}" for name, path in EXTRAS.get(page, {}).items()}
-                results[page] = rates(args, urls)
+                results[page] = rates(urls, args.rounds, args.seconds)
     for mpm in mpms:
         columns = "Page", "Original", "PHP", "Ours", "To the original", "To PHP"
         report.heading(f"Small pages under {mpm}, in requests a second:", *columns)
