@@ -112,8 +112,11 @@ pub const METHODS: Methods = {
         let (class, mut options) = (rt.class(&class)?, options.unwrap_or_default());
         let is_reversed = options.bool(rt, "reverse")?.unwrap_or(true);
         options.finish()?;
-        let natives = |class: &'static NativeClass| class.all_methods().map(|method| (method.name.into(), "native"));
-        let mut all: Vec<(Key, &str)> = Vec::new();
+        let natives = |class: &'static NativeClass| class.all_methods().map(|method| (method.name, "native"));
+        let mut all = Map::with_capacity(match &class {
+            Value::Builtin(class) => class.all_methods().count(),
+            _ => 0,
+        });
         match &class {
             Value::Builtin(class) => all.extend(natives(class)),
             Value::Class(class) => {
@@ -122,14 +125,6 @@ pub const METHODS: Methods = {
             }
             _ => {}
         }
-        if is_reversed {
-            let reversed: Map = all.iter().rev().cloned().collect();
-            if reversed.len() == all.len() {
-                return Ok(reversed);
-            }
-        }
-        // A name that comes twice keeps its first place and its last kind.
-        let all: Map = all.into_iter().collect();
         Ok(if is_reversed { all.reversed() } else { all })
     }
 

@@ -135,6 +135,16 @@ impl Layout {
         }
     }
 
+    /// Hashes no key again. Gaps that come to stand last are dropped.
+    pub fn reverse(&mut self) {
+        let end = self.entries.len() as u32;
+        self.index.iter_mut().flat_map(|index| index.iter_mut()).for_each(|at| *at = end - 1 - *at);
+        self.entries.reverse();
+        while self.entries.pop_if(|last| !last.is_live()).is_some() {}
+        self.entries.iter_mut().zip(1..).for_each(|(entry, serial)| entry.serial = serial);
+        self.first = 0;
+    }
+
     pub fn is_sparse(&self) -> bool {
         self.entries.len() > SCANNED + 2 * self.len as usize
     }

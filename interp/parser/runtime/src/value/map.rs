@@ -299,10 +299,11 @@ impl Map {
         (&entry.key, &self.values[position])
     }
 
-    pub fn reversed(self) -> Self {
-        let mut reversed = Self::with_capacity(self.len());
-        self.into_entries().rev().for_each(|(key, value)| reversed.push(key, value));
-        reversed
+    pub fn reversed(mut self) -> Self {
+        self.layout_to_rearrange().reverse();
+        self.values.reverse();
+        self.values.truncate(self.layout().entries.len());
+        self
     }
 
     pub fn into_entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
